@@ -1,0 +1,44 @@
+"""The errors and warnings that the package raises on purpose."""
+
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message is one line that names the cause."""
+
+
+class LimitError(InputError):
+    """Input past one of the limits in `exact.limits`."""
+
+
+class Undecided(ArithmeticError):
+    """No precision within the limit settled the question, so no answer is given."""
+
+
+class ExactWarning(UserWarning):
+    """A result is given, with something that its user should know."""
+
+
+def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:
+    """The error for a name that is not among the choices, with the near miss if there is one."""
+    from difflib import get_close_matches
+
+    known = {choice.lower(): choice for choice in choices}
+    typed = name.lower()
+    near = get_close_matches(typed, known, n=1) or [
+        choice
+        for choice in known
+        if min(len(typed), len(choice)) > 1
+        and (choice.startswith(typed) or typed.startswith(choice))
+    ]
+    if near:
+        hint = f"did you mean '{known[near[0]]}'?"
+    else:
+        listed = list(known.values())
+        hint = "choose from " + ", ".join(listed[:24]) + (", ..." if len(listed) > 24 else "")
+    return InputError(f"unknown {kind} {quoted(name)}: {hint}")
+
+
+def quoted(text: str) -> str:
+    """A user's text as it goes in a message: on one line, and short."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
