@@ -1,0 +1,25 @@
+"""Exact inputs, rising precision and rounding: the layer that makes every digit certain."""
+
+from exact.numbers.arithmetic import BALLS, EXACT, Arithmetic, Number
+from exact.numbers.closed_form import PI, Exact, I
+from exact.numbers.parsing import integer, is_symbolic, number
+from exact.numbers.precision import bits_for, precisions, refine, working_precision
+from exact.numbers.value import Value
+
+__all__ = [
+    "BALLS",
+    "EXACT",
+    "PI",
+    "Arithmetic",
+    "Exact",
+    "I",
+    "Number",
+    "Value",
+    "bits_for",
+    "integer",
+    "is_symbolic",
+    "number",
+    "precisions",
+    "refine",
+    "working_precision",
+]
