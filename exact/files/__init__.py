@@ -1,0 +1,53 @@
+"""The one way of reading files: samples, states, tables and results to check.
+
+Every failure is an `InputError` of one line that names the file, the line and the cause.
+Nothing is unpickled or evaluated. NumPy is imported only by the calls that return arrays.
+
+`file_kind(path)` is "text", "json", "npy" or "npz", by content first and then by name.
+
+**Delimited text**, in any encoding and dialect, read once from top to bottom (a pipe works too):
+
+    with open_sheet(path, names=["n", "x", "value"]) as sheet:
+        sheet.preamble           # the comments and titles above the data, without their '#'
+        sheet.header             # the column names as written, or None
+        sheet.columns            # indices of the data columns: no pandas index, no empty column
+        x = sheet.find("x")      # the column with any of these names, in any case, or None
+        for row in sheet:        # row.line, and row.cells: texts with decimal points
+            sheet.cell(row, x, to_float)        # or to_complex, to_exact, any parser of text
+            raise sheet.error(row.line, "the cause", column=x)
+
+`names` are the column names that the caller knows. They tell a header from a title, and let a
+header stand in a comment, where `numpy.savetxt` puts it. In place of the loop,
+`sheet.floats([0, 1])` gives finite float64 columns fast, in blocks of (rows, columns).
+
+**Cells.** `to_exact(text)` is the number as written. `to_float(text)` and `to_complex(text)` are
+the double that it was printed from, and take nan and inf. `is_number(text)` is a cheap guess.
+
+**Arrays and JSON.** `load_arrays(path)` maps the names in a .npz file to arrays; a .npy file has
+the one name "". `load_json(path)` leaves every number as its text.
+
+**States.** `read_matrix(path)` gives rows of `Exact`: a square matrix, or a ket as one column.
+"""
+
+from exact.files.arrays import load_arrays
+from exact.files.cells import is_number, to_complex, to_exact, to_float
+from exact.files.layout import find_column
+from exact.files.matrix import read_matrix
+from exact.files.sheet import Row, Sheet, open_sheet
+from exact.files.source import FilePath, file_kind, load_json
+
+__all__ = [
+    "FilePath",
+    "Row",
+    "Sheet",
+    "file_kind",
+    "find_column",
+    "is_number",
+    "load_arrays",
+    "load_json",
+    "open_sheet",
+    "read_matrix",
+    "to_complex",
+    "to_exact",
+    "to_float",
+]

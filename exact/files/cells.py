@@ -1,0 +1,97 @@
+"""The text of one cell: whether it looks like a number, and which number it is."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+from exact.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from exact.numbers import Exact
+
+_NUMBER = re.compile(
+    r"""(?!\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d\d|\d\d?:\d\d)     # not a date or a time
+    (?:np\.\w+)?[-+−–(]*
+    (?:[.,]?\d|(?:nan|inf|infinity|indeterminate|pi|π|sqrt)(?![a-hk-z_]))
+    [^\s;,]*(?:,[^\s;,]+)*""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_MISSING = re.compile(r"n/?a|null|none|#N/A|#[A-Z/0]+[!?]", re.IGNORECASE)
+_SPACED = re.compile(r"(?<=\S) +([-+−–*/]) +(?=\S)|(?<=[\d.]) +(?=(?:[Iij]|im)\)?$)")
+_PADDED = re.compile(r"(?<=[(,]) +| +(?=[,)])")
+_PAIR = re.compile(r"\(([^(),]+),([^(),]+)\)")  # a complex number from C++ or Fortran
+_WRAPPED = re.compile(r"np\.(?:float|complex|int)\d+\((.*)\)")  # the repr of a NumPy scalar
+_BRACKETED = re.compile(r"\(\d*\.?\d+\)")
+_NOT_FINITE = re.compile(
+    r"([-+]?)(?:(inf|infinity|1\.#inf0*)|[qs]?nan(?:\(\w*\))?|1\.#(?:ind|[qs]nan)0*|indeterminate)",
+    re.IGNORECASE,
+)
+_PARTS = re.compile(
+    r"(.*?)(?:(?<![eEdDpP^+])\+?([-+][^-+]*?(?:[eEdDpP^][-+]\d+)?))?\*?(?:im|[ijI])"
+)
+
+
+def compact(text: str) -> str:
+    """A cell without the spaces that programs put inside a number, as in `1 + 2 I`."""
+    return _PADDED.sub("", _SPACED.sub(r"\1", text)) if " " in text else text
+
+
+def is_number(text: str) -> bool:
+    """Whether a cell stands for a number, be it a bad or a missing one, and so is not a name."""
+    if text.count("(") != text.count(")"):
+        return False
+    return bool(_NUMBER.fullmatch(compact(text)) or _MISSING.fullmatch(text))
+
+
+def _bare(text: str) -> str:
+    text = text.strip()
+    if not text:
+        raise InputError("the cell is empty")
+    if _BRACKETED.fullmatch(text):
+        raise InputError(f"{quoted(text)} may be a spreadsheet's negative number: write its sign")
+    wrapped = _WRAPPED.fullmatch(text)
+    return wrapped[1] if wrapped else text
+
+
+def to_exact(text: str) -> Exact:
+    """The number as it is written."""
+    from exact.numbers import number
+
+    text = _bare(text)
+    if pair := _PAIR.fullmatch(text):
+        return number(pair[1].strip()) + number(pair[2].strip()) * number("1j")
+    return number(text)
+
+
+def to_float(text: str) -> float:
+    """The double that a cell was printed from. It may be nan or infinite."""
+    if "_" not in text:
+        try:
+            return float(text)
+        except ValueError:
+            pass
+    value = to_complex(text)
+    if value.imag != 0:
+        raise InputError(f"{quoted(text)} is not a real number")
+    return value.real
+
+
+def to_complex(text: str) -> complex:
+    """The pair of doubles that a cell was printed from. Either may be nan or infinite."""
+    text = _bare(text).replace("−", "-").replace("∞", "inf")
+    if "_" not in text and not text.isalpha():  # Python would take a lone 'j'
+        try:
+            return complex(text)
+        except ValueError:
+            pass
+    if special := _NOT_FINITE.fullmatch(text):
+        return complex(float(special[1] + ("inf" if special[2] else "nan")))
+    if pair := _PAIR.fullmatch(text):
+        return complex(to_float(pair[1]), to_float(pair[2]))
+    if re.search("nan|inf", text, re.IGNORECASE) and (
+        parts := _PARTS.fullmatch(text.strip("()").replace(" ", ""))
+    ):
+        real, imag = parts.groups() if parts[2] else ("0", parts[1])
+        return complex(to_float(real), to_float(imag))
+    return complex(to_exact(text))

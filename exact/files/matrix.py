@@ -1,0 +1,224 @@
+"""A ket or a density matrix from a file. Whether it is a state is for `exact.states` to judge."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from exact import limits
+from exact.errors import InputError
+from exact.files.arrays import load_arrays
+from exact.files.cells import to_exact
+from exact.files.sheet import Row, Sheet, open_sheet
+from exact.files.source import FilePath, file_kind, load_json
+
+if TYPE_CHECKING:
+    from exact.numbers import Exact
+
+    Matrix = list[list[Exact]]
+
+_REAL = ("real", "re", "real part")
+_IMAG = ("imag", "im", "imaginary", "imaginary part", "imag part")
+_VALUE = ("value", "amplitude", "psi", "ket", "rho")
+_ROW, _COLUMN = ("m", "row", "i"), ("n", "column", "col", "j", "index")
+_KEYS = ("rho", "density_matrix", "matrix", "state", "ket", "psi", "amplitudes", "data")
+
+
+def read_matrix(path: FilePath) -> Matrix:
+    """The numbers of a state's file, exactly: a square matrix, or a ket as one column."""
+    name, kind = os.fspath(path), file_kind(path)
+    if kind == "text":
+        with open_sheet(path, (*_REAL, *_IMAG, *_VALUE, *_ROW, *_COLUMN)) as sheet:
+            return _from_sheet(sheet)
+    if kind == "json":
+        return _from_json(load_json(path), name)
+    arrays = load_arrays(path, lambda shape: _check_size(max(shape, default=1), name))
+    array = _member(arrays, name)
+    if array.dtype.kind not in "iufc":
+        raise InputError(f"{name} holds values of type {array.dtype}, not numbers")
+    if array.ndim not in (1, 2):
+        raise InputError(f"{name} has shape {array.shape}: a state is a vector or a square matrix")
+    return _ket_or_square(_parse(array if array.ndim == 2 else [array], name), name)
+
+
+def _check_size(size: int, name: str) -> None:
+    limits.check("state_size", size, f"the size of the state in {name}")
+
+
+def _member(members: dict[str, Any], name: str) -> Any:
+    """The state among the named parts of a file."""
+    by_key = {key.strip().lower(): value for key, value in members.items()}
+    found = [key for key in _KEYS if key in by_key and not isinstance(by_key[key], str)]
+    if len(found) == 1 or "rho" in found:
+        return by_key[found[0]]
+    if len(members) == 1 and not by_key.keys() & set(_IMAG):
+        return next(iter(members.values()))
+    listed = ", ".join(map(repr, list(members)[:8])) or "nothing"
+    raise InputError(f"{name} holds {listed}: keep the state alone, or name it 'rho' or 'ket'")
+
+
+def _ket_or_square(rows: Matrix, name: str) -> Matrix:
+    if not rows or not rows[0]:
+        raise InputError(f"{name} holds no numbers")
+    height, width = len(rows), len(rows[0])
+    _check_size(max(height, width), name)
+    if height == 1:
+        return [[x] for x in rows[0]]
+    if width not in (1, height):
+        raise InputError(f"{name} is not square: it has {height} rows and {width} columns")
+    return rows
+
+
+def _join(real: Exact, imag: Exact) -> Exact:
+    from exact.numbers import I
+
+    return real + I * imag
+
+
+def _is_near_one(terms: Sequence[float]) -> bool:
+    return abs(sum(terms) - 1) < 0.02
+
+
+def _is_ket(rows: Matrix) -> bool:
+    return _is_near_one([abs(complex(x)) * abs(complex(x)) for row in rows for x in row])
+
+
+def _is_qubit(rows: Matrix) -> bool:
+    (a, b), (c, d) = ([float(x) for x in row] for row in rows)
+    return abs(b - c) < 0.02 and _is_near_one([a, d])
+
+
+def _from_columns(rows: Matrix, name: str) -> Matrix:
+    """Rows of text, in which real and imaginary parts may stand in turn."""
+    height, width = len(rows), len(rows[0]) if rows else 0
+    if height < 2 or width not in (2, 2 * height) or not all(x.is_real for r in rows for x in r):
+        return _ket_or_square(rows, name)
+    if width == height:
+        # Where both readings give a state, it is the same one: (c², cs; cs, s²) is the ket
+        # (c + is)·(c, s). Where only the ket does, it may as well be a faulty matrix.
+        if _is_ket(rows) and not _is_qubit(rows):
+            raise InputError(
+                f"{name} is ambiguous: as a 2 × 2 matrix it is not Hermitian with trace 1; "
+                "if it is a ket, name its columns 'real' and 'imag'"
+            )
+        return rows
+    if width == 2 and not _is_ket(rows):
+        raise InputError(
+            f"{name} is not square: it has {height} rows and 2 columns, "
+            "which are not the real and imaginary parts of a normalised ket either"
+        )
+    _check_size(height, name)
+    return [[_join(*row[j : j + 2]) for j in range(0, width, 2)] for row in rows]
+
+
+def _from_sheet(sheet: Sheet) -> Matrix:
+    _check_size((len(sheet.columns) + 1) // 2, sheet.name)
+    if len(sheet.columns) <= 5 and (named := _from_named_columns(sheet)):
+        return named
+    rows: list[Row] = []
+    for row in sheet:
+        rows.append(row)
+        _check_size(len(rows), sheet.name)
+    width = len(sheet.columns)
+    if len(rows) == width + 1 > 2 and rows[0].cells == [str(j) for j in range(width)]:
+        del rows[0]  # the column labels of a data frame
+    for row in rows:
+        for column, cell in enumerate(row.cells):
+            if cell and column and column not in sheet.columns:
+                raise sheet.error(row.line, "this column is empty in the rows above", column)
+    matrix = [[sheet.cell(row, j, to_exact) for j in sheet.columns] for row in rows]
+    if sheet.separator == "," and width == 2 and not sheet.header and not _is_ket(matrix):
+        # Two columns of whole numbers that are no state may be one column of decimal commas.
+        texts = [".".join(row.cells) for row in rows]
+        if all(re.fullmatch(r"-?\d\.\d+([eE][-+]?\d+)?", text) for text in texts):
+            ket = [[to_exact(text)] for text in texts]
+            if _is_ket(ket):
+                return ket
+    return _from_columns(matrix, sheet.name)
+
+
+def _from_named_columns(sheet: Sheet) -> Matrix | None:
+    """One element in each row, under a header such as 'real,imag' or 'm,n,value'."""
+    from exact.numbers import integer, number
+
+    try:
+        real, imag, value = sheet.find(*_REAL), sheet.find(*_IMAG), sheet.find(*_VALUE)
+        indices = [i for i in (sheet.find(*_ROW), sheet.find(*_COLUMN)) if i is not None]
+    except InputError:  # 're,im,re,im'
+        return None
+    real = value if real is None else real
+    if real is None:
+        return None
+    elements: dict[tuple[int, ...], Exact] = {}
+    for position, row in enumerate(sheet):
+        at = tuple(sheet.cell(row, i, lambda x: integer(x, "an index")) for i in indices)
+        at = at or (position,)
+        _check_size(max(at) + 1, sheet.name)
+        if at in elements:
+            raise sheet.error(row.line, f"element {', '.join(map(str, at))} is given twice")
+        element = sheet.cell(row, real, to_exact)
+        elements[at] = element if imag is None else _join(element, sheet.cell(row, imag, to_exact))
+    span, zero = range(max(map(max, elements), default=0) + 1), number(0)
+    if len(indices) < 2:
+        return [[elements.get((m,), zero)] for m in span]
+    return [[elements.get((m, n), zero) for n in span] for m in span]
+
+
+def _parts(node: dict[str, Any]) -> tuple[Any, Any] | None:
+    """The real and the imaginary part of an object that has them."""
+    by_key = {key.strip().lower(): value for key, value in node.items()}
+    real, imag = ([by_key[key] for key in keys if key in by_key] for keys in (_REAL, _IMAG))
+    return (real[0], imag[0]) if len(real) == len(imag) == 1 else None
+
+
+def _element(x: Any) -> Exact:
+    from exact.numbers import number
+
+    if isinstance(x, str):
+        return to_exact(x)
+    pair = _parts(x) if isinstance(x, dict) else x
+    if isinstance(pair, list | tuple) and [type(part) for part in pair] == [str, str]:
+        return _join(to_exact(pair[0]), to_exact(pair[1]))
+    if x is None or isinstance(x, bool | list | dict):
+        kind = {list: "a list", dict: "an object", bool: str(x).lower()}.get(type(x), "null")
+        raise InputError(f"expected a number, not {kind}")
+    return number(x)
+
+
+def _parse(rows: Any, name: str) -> Matrix:
+    matrix: Matrix = []
+    for m, row in enumerate(rows):
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"{name}: row {m + 1} has {len(row)} numbers, row 1 has {len(rows[0])}"
+            )
+        matrix.append([])
+        for n, x in enumerate(row):
+            try:
+                matrix[m].append(_element(x))
+            except InputError as error:
+                where = f"row {m + 1}, column {n + 1}" if len(rows) > 1 else f"element {n + 1}"
+                raise type(error)(f"{name}, {where}: {error}") from None
+    return matrix
+
+
+def _from_lists(node: Any, name: str) -> Matrix:
+    if not isinstance(node, list):
+        raise InputError(f"{name} holds no list of numbers, and no list of rows")
+    rows = node if node and all(isinstance(row, list) for row in node) else [node]
+    _check_size(max(len(rows), (len(rows[0]) + 1) // 2), name)
+    return _parse(rows, name)
+
+
+def _from_json(node: Any, name: str) -> Matrix:
+    while isinstance(node, dict) and _parts(node) is None:
+        node = _member(node, name)
+    parts = _parts(node) if isinstance(node, dict) else None
+    if parts is None:
+        return _from_columns(_from_lists(node, name), name)
+    real, imag = (_from_lists(part, name) for part in parts)
+    if list(map(len, real)) != list(map(len, imag)):
+        raise InputError(f"{name}: the real and the imaginary part differ in shape")
+    return _ket_or_square([list(map(_join, *pair)) for pair in zip(real, imag, strict=True)], name)

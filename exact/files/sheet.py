@@ -1,0 +1,254 @@
+"""Delimited text as a stream of rows, or of float64 blocks."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+from exact import limits
+from exact.errors import InputError, quoted
+from exact.files.cells import is_number, to_float
+from exact.files.layout import COMMENT, Line, detect, find_column, split
+from exact.files.source import FilePath, open_text, read_blocks
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+T = TypeVar("T")
+Block = tuple[int, str]  # whole lines, and the number of the first
+
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 40_000
+_PLAIN = re.compile(r"[-+\d.eE \t,;]*")
+_LOOSE_SIGN = re.compile(r"[-+]\s")
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*$')
+_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"[-+−]?\d+[.,]\d+[.,][\d.,]+")
+_PAIR = re.compile(r"\([^,]*[.eE][^,]*,.*\)|\(.*,(?:[^,]*\.[^,]*|\s*[-+]?\d+\s*)\)")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@contextmanager
+def open_sheet(path: FilePath, names: Collection[str] = ()) -> Iterator[Sheet]:
+    """Open delimited text. `names` are the column names that its header may have."""
+    with open_text(path) as file:
+        yield Sheet(os.fspath(path), read_blocks(file, os.fspath(path)), names)
+
+
+def _numbered(texts: Iterator[str]) -> Iterator[Block]:
+    first = 1
+    for text in texts:
+        if text.count('"') % 2:  # a quoted cell may go on in the next block
+            text += next(texts, "")
+        yield first, text
+        first += text.count("\n")
+
+
+def _lines(block: Block) -> Iterator[Line]:
+    """The lines that are not blank. A line break inside quotes does not end a line."""
+    first, text = block
+    lines = text.replace("\ufeff", "").rstrip("\x1a").split("\n")
+    end = 0
+    for index, line in enumerate(lines):
+        if index < end or not line.strip():
+            continue
+        if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not COMMENT.match(line):
+            rest = range(index + 1, min(index + 20, len(lines)))
+            closing = next((i for i in rest if lines[i].count('"') % 2), index)
+            # Two stray quotes must not swallow the rows between them.
+            if not any(
+                re.match(r"\s*-?[\d.]+[,;\t]", inner) for inner in lines[index + 1 : closing + 1]
+            ):
+                end = closing + 1
+                line = " ".join(lines[index:end])
+        yield first + index, line
+
+
+class Sheet:
+    """The rows of a file, to be read once. See `exact.files`."""
+
+    def __init__(self, name: str, texts: Iterator[str], names: Collection[str] = ()) -> None:
+        self.name = name
+        blocks = _numbered(texts)
+        head, sample = self._look_ahead(blocks)
+        layout = detect(sample, names)
+        if layout is None:
+            raise InputError(f"{name} has no rows of numbers" if sample else f"{name} is empty")
+        self.header, self.preamble, self.width = layout.header, layout.preamble, layout.width
+        self.separator, self._start = layout.separator, layout.start
+        self._blocks = chain(head, blocks)
+        self._count = 0
+
+        rows = [
+            split(text, self.separator)
+            for line, text in sample
+            if line >= self._start and not COMMENT.match(text)
+        ]
+        # The decimal marks in numbers that can be read in only one way.
+        self._marks = {
+            mark
+            for cell in chain(*rows)
+            for mark in ".,"
+            if mark in cell
+            and is_number(cell)
+            and not any(form.fullmatch(cell) for form in (_THOUSANDS, _GROUPED, _PAIR))
+        }
+        self.columns = [i for i in range(self.width) if self._has_data(i, rows)]
+
+    @staticmethod
+    def _look_ahead(blocks: Iterator[Block]) -> tuple[list[Block], list[Line]]:
+        head: list[Block] = []
+        sample: list[Line] = []
+        count = size = 0
+        for block in blocks:
+            head.append(block)
+            for line in _lines(block):
+                sample.append(line)
+                if not COMMENT.match(line[1]):
+                    count, size = count + 1, size + len(line[1])
+                if count >= _SAMPLE_LINES or (size >= _SAMPLE_CHARACTERS and count >= 4):
+                    return head, sample
+        return head, sample
+
+    def _has_data(self, column: int, rows: Sequence[Sequence[str]]) -> bool:
+        title = self.header[column] if self.header else ""
+        if column == 0 and self.header and self.width > 1 and title in ("", "Unnamed: 0"):
+            return False
+        return bool(title) or any(column < len(cells) and cells[column] for cells in rows)
+
+    def find(self, *names: str) -> int | None:
+        """The column that has one of these names, in any case and with or without a unit."""
+        try:
+            return find_column(self.header or (), *names)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+
+    def error(self, line: int, cause: str, column: int | None = None) -> InputError:
+        """The error for a line, or for one of its cells."""
+        where = f"{self.name}, line {line}"
+        if column is not None:
+            title = self.header[column] if self.header else ""
+            where += f", column {quoted(title) if title else column + 1}"
+        return InputError(f"{where}: {cause}")
+
+    def cell(self, row: Row, column: int, parse: Callable[[str], T]) -> T:
+        """A parsed cell. If it is bad, the error says where it stands."""
+        try:
+            return parse(row.cells[column])
+        except InputError as error:
+            raise type(error)(*self.error(row.line, str(error), column).args) from None
+
+    def __iter__(self) -> Iterator[Row]:
+        for block in self._blocks:
+            yield from self._rows(block)
+
+    def _tally(self, rows: int) -> None:
+        self._count += rows
+        limits.check("rows", self._count, f"the number of rows in {self.name}")
+
+    def _rows(self, block: Block) -> Iterator[Row]:
+        separator, count = self.separator, 0
+        for line, text in _lines(block):
+            if line < self._start:
+                continue
+            if _PLAIN.fullmatch(text) and not _LOOSE_SIGN.search(text):
+                cells = (
+                    text.split()
+                    if separator == " "
+                    else list(map(str.strip, text.split(separator)))
+                )
+            elif COMMENT.match(text):
+                continue
+            else:
+                cells = split(text, separator)
+            if not any(cells):
+                continue
+            if len(cells) != self.width:
+                cells = self._fitted(line, cells)
+            if "," in self._marks or ("," in text and (separator != "," or '"' in text)):
+                cells = [self._with_point(line, i, cell) for i, cell in enumerate(cells)]
+            count += 1
+            yield Row(line, cells)
+        self._tally(count)
+
+    def _fitted(self, line: int, cells: list[str]) -> list[str]:
+        if len(cells) > self.width and not any(cells[self.width :]):
+            return cells[: self.width]
+        found = "1 cell" if len(cells) == 1 else f"{len(cells)} cells"
+        others = "the header has" if self.header else "other rows have"
+        cause = f"it has {found}, where {others} {self.width}"
+        if self.separator == "," and len(cells) > self.width:
+            cause += "; decimal commas need semicolons or tabs between the cells"
+        raise self.error(line, cause)
+
+    def _with_point(self, line: int, column: int, cell: str) -> str:
+        grouped = _THOUSANDS.fullmatch(cell)
+        if (grouped and self._marks - {grouped[1]}) or _GROUPED.fullmatch(cell):
+            if not is_number(cell):  # a date
+                return cell
+            cause = f"{quoted(cell)} is ambiguous: use one decimal mark, and none for thousands"
+            raise self.error(line, cause, column)
+        if "," not in cell or (_PAIR.fullmatch(cell) and "," not in self._marks):
+            return cell
+        return re.sub(r"(?<![^\d+−-]),(?=\d)|(?<=0[xX][01]),", ".", cell)
+
+    def floats(self, columns: Sequence[int]) -> Iterator[NDArray[np.float64]]:
+        """These columns as finite doubles, in blocks of shape (rows, len(columns))."""
+        import numpy as np
+
+        for first, text in self._blocks:
+            if first < self._start:
+                rest = text.split("\n", self._start - first)[self._start - first :]
+                first, text = self._start, "".join(rest)
+            values = self._plain_floats(text, columns)
+            if values is None:
+                rows = self._rows((first, text))
+                cells = [self.cell(row, i, _to_finite) for row in rows for i in columns]
+                values = np.array(cells, dtype=float).reshape(-1, len(columns))
+            else:
+                self._tally(len(values))
+            yield values
+
+    def _plain_floats(self, text: str, columns: Sequence[int]) -> NDArray[np.float64] | None:
+        """NumPy's reading of a block, if there is nothing in it that needs a closer look."""
+        import numpy as np
+
+        if self.separator != "," and "," in text:
+            if "." in text or "." in self._marks:
+                return None
+            text = text.replace(",", ".")
+        elif "," in self._marks:
+            return None
+        if not text.strip() or any(mark in text for mark in '#%!"(`') or "//" in text:
+            return None
+        lines = text.replace("−", "-").replace("D", "e").split("\n")
+        if self.separator != " ":
+            lines = [line.rstrip(self.separator + " ") for line in lines]
+        elif _LOOSE_SIGN.search(text):
+            return None
+        fields = [(str(i), "f8" if i in columns else "U1") for i in range(self.width)]
+        if not any(lines):
+            return None
+        try:
+            delimiter = self.separator.strip(" ") or None
+            table = np.loadtxt(lines, fields, comments=None, delimiter=delimiter, ndmin=1)
+        except ValueError:
+            return None
+        values = np.column_stack([table[str(i)] for i in columns])
+        return values if np.isfinite(values).all() else None
+
+
+def _to_finite(text: str) -> float:
+    value = to_float(text)
+    if not math.isfinite(value):
+        raise InputError(f"{quoted(text)} is not a finite number")
+    return value
