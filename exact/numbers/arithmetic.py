@@ -21,6 +21,8 @@ Number = Any  # an acb, an Exact or a SymPy expression, according to the arithme
 class Arithmetic:
     """The operations beyond + − × ÷ and integer powers. Each converts its own arguments."""
 
+    symbolic = False
+
     def __call__(self, x: Any) -> Number:
         raise NotImplementedError
 
@@ -37,6 +39,12 @@ class Arithmetic:
 
     def sqrt(self, x: Any) -> Number:
         return self(x).sqrt()
+
+    def cos(self, x: Any) -> Number:
+        return self(x).cos()
+
+    def sin(self, x: Any) -> Number:
+        return self(x).sin()
 
     def cosh(self, x: Any) -> Number:
         return self(x).cosh()
@@ -84,9 +92,19 @@ class Arithmetic:
         """Σ term(u) from `first` to `last`. `index` is the letter for a symbolic sum."""
         return self.total(map(term, range(first, last + 1)))
 
-    def when_zero(self, test: Any, then: Callable[[], Number]) -> Number:
-        """`then()` if the integer `test` is 0, and otherwise 0."""
-        return self(0) if test else then()
+    def min(self, m: Any, n: Any) -> Any:
+        return min(m, n)
+
+    def equal(self, m: Any, n: Any) -> Any:
+        """The condition m = n on indices. Conditions combine with &."""
+        return m == n
+
+    def even(self, n: Any) -> Any:
+        return self.equal(n % 2, 0)
+
+    def when(self, condition: Any, then: Callable[[], Number]) -> Number:
+        """`then()` if the condition holds, and otherwise 0."""
+        return then() if condition else self(0)
 
 
 class Balls(Arithmetic):

@@ -69,7 +69,10 @@ def spend(bits: int, times: int = 1) -> None:
 
 
 class Exact:
-    """An exact complex number in closed form. `exact.numbers.number` makes one from any input."""
+    """An exact complex number in closed form. `exact.numbers.number` makes one from any input.
+
+    `==` compares normal forms, so True is a proof and False is not. `<` compares real parts.
+    """
 
     __slots__ = ("terms",)
     terms: dict[Monomial, Any]
@@ -247,10 +250,17 @@ class Exact:
 
     def exp(self) -> Exact:
         # Multiples of π/12 are sums of square roots; writing them so exposes cos(π/3) = 1/2.
-        twelfths = int(12 * self.terms.get(Monomial(-1, _PI_ONLY), 0) // 1)
+        angle = mpq(self.terms.get(Monomial(-1, _PI_ONLY), 0))
+        twelfths = int(12 * angle if (12 * angle).denominator == 1 else 6 * (2 * angle // 1))
         if not twelfths:
             return Exact({Monomial(exponent=self or None): mpq(1)})
         return _root_of_unity(twelfths % 24) * (self - I * PI * mpq(twelfths, 12)).exp()
+
+    def cos(self) -> Exact:
+        return ((I * self).exp() + (-I * self).exp()) / 2
+
+    def sin(self) -> Exact:
+        return ((I * self).exp() - (-I * self).exp()) / (2 * I)
 
     # Other forms
 

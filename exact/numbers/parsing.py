@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import sys
-from numbers import Rational
+from numbers import Complex, Rational
 from typing import Any
 
 from gmpy2 import mpq, mpz
@@ -99,9 +99,8 @@ def _convert(x: Any) -> Exact:
         if exponent and not mantissa:
             raise InputError(f"{x} is not a finite number")
         return _scaled((-1) ** negative * int(mantissa), 2, int(exponent))
-    if isinstance(x, complex) or hasattr(x, "_mpc_") or "complex" in str(getattr(x, "dtype", "")):
-        if getattr(x, "ndim", 0) == 0:
-            return _convert(x.real) + I * _convert(x.imag)
+    if isinstance(x, Complex) or type(x).__name__ in ("mpc", "acb"):
+        return _convert(x.real) + I * _convert(x.imag)
     raise InputError(f"expected one number, not a {type(x).__name__}")
 
 
@@ -153,9 +152,7 @@ def _apply(name: str, x: Exact) -> Exact:
     with working_precision(64):
         size = float(abs(w.ball().real).upper()) / math.log(10)
     limits.check("exponent", size if size == size else math.inf, f"the exponent of {name}(...)")
-    if name == "exp":
-        return w.exp()
-    return (w.exp() + (-w).exp()) / 2 if name == "cos" else (w.exp() - (-w).exp()) / (2 * I)
+    return {"exp": Exact.exp, "cos": Exact.cos, "sin": Exact.sin}[name](x)
 
 
 class _Parser:

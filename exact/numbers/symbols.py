@@ -13,6 +13,8 @@ LONGEST_EXPANDED_SUM = 64
 
 
 class Symbols(Arithmetic):
+    symbolic = True
+
     def __call__(self, x: Any) -> Number:
         return x if isinstance(x, sympy.Basic) else EXACT(x).to_sympy()
 
@@ -25,6 +27,12 @@ class Symbols(Arithmetic):
 
     def sqrt(self, x: Any) -> Number:
         return sympy.sqrt(self(x))
+
+    def cos(self, x: Any) -> Number:
+        return sympy.cos(self(x))
+
+    def sin(self, x: Any) -> Number:
+        return sympy.sin(self(x))
 
     def cosh(self, x: Any) -> Number:
         return sympy.cosh(self(x))
@@ -69,8 +77,13 @@ class Symbols(Arithmetic):
         u = sympy.Dummy(index, integer=True, nonnegative=True)
         return sympy.Sum(term(u), (u, first, last))
 
-    def when_zero(self, test: Any, then: Callable[[], Number]) -> Number:
-        condition = sympy.Eq(test, 0)
+    def min(self, m: Any, n: Any) -> Any:
+        return sympy.Min(m, n)
+
+    def equal(self, m: Any, n: Any) -> Any:
+        return sympy.Eq(m, n)
+
+    def when(self, condition: Any, then: Callable[[], Number]) -> Number:
         if condition == sympy.false:
             return sympy.Integer(0)
         return sympy.Piecewise((then(), condition), (0, True))

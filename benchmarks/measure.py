@@ -1,0 +1,27 @@
+"""Time and peak memory of a whole process, for the benchmarks beside this file."""
+
+import os
+import subprocess
+import sys
+import time
+
+EXACT = [sys.executable, "-m", "exact"]
+
+
+def measure(command, repeats=1):
+    """(seconds, megabytes) of the fastest of `repeats` runs on one core. Output is discarded."""
+    runs = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, preexec_fn=_one_core)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise SystemExit(f"failed: {' '.join(map(str, command))}")
+        unit = 1e6 if sys.platform == "darwin" else 1e6 / 1024
+        runs.append((time.perf_counter() - start, usage.ru_maxrss / unit))
+    return min(runs)
+
+
+def _one_core():
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})

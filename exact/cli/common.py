@@ -1,0 +1,54 @@
+"""The flags and output forms that the commands share."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable
+from typing import Any
+
+from exact.errors import InputError, quoted
+from exact.numbers.value import DEFAULT_DIGITS
+from exact.quantities import QUANTITIES
+
+
+def add_digits(parser: argparse.ArgumentParser, default: int | None = DEFAULT_DIGITS) -> None:
+    suffix = f" (default {default})" if default else ""
+    parser.add_argument("--digits", type=int, default=default, metavar="N", help="digits" + suffix)
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_plot(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--plot", metavar="FILE", help="draw the result in a .png, .pdf or .svg")
+
+
+def add_jobs(parser: argparse.ArgumentParser, default: int | None = None) -> None:
+    parser.add_argument("--jobs", type=int, default=default, metavar="N", help="use N processes")
+
+
+def list_quantities(parser: argparse.ArgumentParser) -> None:
+    """End the command's help with the quantities."""
+    lines = (f"  {q.signature}\n      {q.definition}" for q in QUANTITIES.values())
+    parser.epilog = "quantities:\n" + "\n".join(lines)
+
+
+def assignments(words: Iterable[str]) -> dict[str, str]:
+    """["n=2", "lam=1/3"] as {"n": "2", "lam": "1/3"}."""
+    given: dict[str, str] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not (name and equals):
+            raise InputError(f"expected name=value, not {quoted(word)}")
+        if name in given:
+            raise InputError(f"{name} is given twice")
+        given[name] = value
+    return given
+
+
+def print_json(fields: dict[str, Any]) -> None:
+    """Print one object with its format version. NaN and infinity are not JSON: pass strings."""
+    import json
+
+    print(json.dumps({"format": 1, **fields}, indent=1, allow_nan=False))

@@ -1,0 +1,66 @@
+"""Print one value, correctly rounded, or its formula.
+
+Numbers are exact: 0.49, 1/3, 1e-12, 1+0.5j, pi/4. A state is fock:3, coherent:1+0.5j, thermal:2,
+squeezed:0.1+0.2j, cat:1+0.5j, or a file with a ket or a density matrix.
+
+examples:
+  exact eval kernel n=2 m=5 lam=0.49 r=3/2 --digits 30
+  exact eval distribution state=cat:2 lam=-1 q=0 p=0.5
+  exact eval c k=0 --symbolic
+"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import Any
+
+from exact.cli.common import add_digits, add_json, assignments, list_quantities, print_json
+from exact.quantities import lookup
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", metavar="NAME", help="a quantity, from the list below")
+    parser.add_argument("arguments", nargs="*", default=[], metavar="k=v", help="its arguments")
+    add_digits(parser)
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument(
+        "--symbolic", action="store_true", help="print the formula; arguments left out stay symbols"
+    )
+    form.add_argument("--latex", action="store_true", help="the same, in LaTeX")
+    add_json(parser)
+    list_quantities(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    quantity, given = lookup(args.name), assignments(args.arguments)
+    if args.symbolic or args.latex:
+        text = _formula(quantity.with_symbols(given).expr, args.latex)
+        fields = {"formula": text}
+    else:
+        text = quantity(**given).decimal(args.digits)
+        fields = {"digits": args.digits, "value": text}
+    if args.json:
+        print_json({"quantity": quantity.name, "arguments": given, **fields})
+    else:
+        print(text)
+    return 0
+
+
+def _formula(expr: Any, latex: bool) -> str:
+    import sympy
+
+    if hasattr(sys, "set_int_max_str_digits"):
+        sys.set_int_max_str_digits(0)  # 2000! has more digits than Python prints by default
+    # Summation indices print as plain letters, numbered if an argument has the letter.
+    taken = {symbol.name for symbol in expr.free_symbols}
+    letters = {
+        index: sympy.Symbol(index.name + "1" * (index.name in taken), **index.assumptions0)
+        for index in expr.atoms(sympy.Dummy)
+    }
+    expr = expr.xreplace(letters)
+    if not latex:
+        return str(expr)
+    greek = {"lam": r"\lambda", "lam2": r"\lambda'"}
+    names = {symbol: greek[symbol.name] for symbol in expr.free_symbols if symbol.name in greek}
+    return str(sympy.latex(expr, symbol_names=names))

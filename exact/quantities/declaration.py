@@ -1,0 +1,219 @@
+"""How a quantity is declared. The declaration gives its function, commands, help and docs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from exact import states
+from exact.errors import InputError, unknown
+from exact.numbers import Arithmetic, Exact, Number, Value, integer, is_symbolic, number
+
+Formula = Callable[..., Number]
+
+
+class Kind(NamedTuple):
+    """A kind of argument: its domain in words, its reader, and its symbol's assumptions."""
+
+    name: str
+    domain: str
+    read: Callable[[Any, str], Any]
+    assumptions: tuple[str, ...] = ()
+
+
+def _complex(x: Any, name: str) -> Exact:
+    try:
+        return number(x)
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def _real(x: Any, name: str) -> Exact:
+    if not (value := _complex(x, name)).is_real:
+        raise InputError(f"{name} must be real, not {value}")
+    return value
+
+
+def _radius(x: Any, name: str) -> Exact:
+    if (value := _real(x, name)) < 0:
+        raise InputError(f"{name} must be 0 or more, not {value}")
+    return value
+
+
+def _index(x: Any, name: str) -> int:
+    return integer(x if type(x) is int else _complex(x, name), name)
+
+
+INDEX = Kind("index", "integer ≥ 0", _index, ("integer", "nonnegative"))
+REAL = Kind("real", "real", _real, ("real",))
+RADIUS = Kind("radius", "real ≥ 0", _radius, ("nonnegative",))
+COMPLEX = Kind("complex", "complex", _complex)
+STATE = Kind("state", "a state", lambda x, name: states.state(x))
+
+QUANTITIES: dict[str, Quantity] = {}
+
+
+class Quantity:
+    """A formula with its arguments and domain. Call it to get a `Value`."""
+
+    def __init__(
+        self,
+        formula: Formula,
+        parameters: dict[str, Kind],
+        requires: Mapping[str, Callable[..., bool]],
+        defaults: Mapping[str, Callable[..., Any]],
+        real: Callable[..., bool] | None,
+    ) -> None:
+        self.name = self.__name__ = formula.__name__
+        self.formula = self.symbolic_formula = formula
+        self.parameters = parameters
+        self.requires = requires
+        self.defaults = defaults
+        self._real = real
+        self.definition = " ".join((formula.__doc__ or "").split("\n\n")[0].split())
+        self.__doc__ = f"{self.signature}: {self.definition}\n\nDomain: {self.domain}."
+
+    @property
+    def signature(self) -> str:
+        return f"{self.name}({', '.join(self.parameters)})"
+
+    @property
+    def domain(self) -> str:
+        groups: dict[str, list[str]] = {}
+        for name, kind in self.parameters.items():
+            if kind is not STATE:
+                groups.setdefault(kind.domain, []).append(name)
+        kinds = [f"{', '.join(names)} {domain}" for domain, names in groups.items()]
+        return "; ".join([*kinds, *self.requires])
+
+    def symbolic(self, formula: Formula) -> Formula:
+        """Decorator for a separate SymPy form, where the numeric one branches or uses Arb's."""
+        self.symbolic_formula = formula
+        return formula
+
+    def __call__(self, /, *args: Any, **kwargs: Any) -> Value:
+        if len(args) > len(self.parameters):
+            raise InputError(f"{self.signature} takes {len(self.parameters)} arguments")
+        given = dict(zip(self.parameters, args, strict=False))
+        if twice := given.keys() & kwargs.keys():
+            raise InputError(f"{self.name}: {min(twice)} is given twice")
+        return self.at(self.bind(given | kwargs))
+
+    def read(self, name: str, x: Any) -> Any:
+        """One argument in its exact form: an int, an `Exact` or a `State`. Symbols stay."""
+        if name not in self.parameters:
+            raise unknown(f"argument of {self.signature},", name, self.parameters)
+        kind = self.parameters[name]
+        if is_symbolic(x) and not x.is_Matrix:
+            return states.State() if kind is STATE else x
+        return kind.read(x, name)
+
+    def bind(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """All the arguments in order, exact and within the domain."""
+        return self.complete(
+            {
+                name: self.read(name, x)
+                for name, x in given.items()
+                if x is not None or name not in self.defaults
+            }
+        )
+
+    def complete(self, read: Mapping[str, Any]) -> dict[str, Any]:
+        """Add the defaults to arguments that `read` returned, and check the domain."""
+        if missing := [n for n in self.parameters if n not in read and n not in self.defaults]:
+            raise InputError(f"{self.signature} needs {', '.join(missing)}")
+        arguments = {
+            name: read[name]
+            if name in read
+            else self.defaults[name](**_for(self.defaults[name], read))
+            for name in self.parameters
+        }
+        for text, holds in self.requires.items():
+            needed = _for(holds, arguments)
+            if not any(map(is_symbolic, needed.values())) and not holds(**needed):
+                raise InputError(f"{self.name} needs {text}, which fails at {_listed(needed)}")
+        return arguments
+
+    def is_real(self, arguments: Mapping[str, Any]) -> bool:
+        """Whether the value is real by its kind. If not, it may still be real by chance."""
+        if self._real:
+            return self._real(**_for(self._real, arguments))
+        return all(type(x) is int or x.is_real for x in arguments.values())
+
+    def at(self, arguments: Mapping[str, Any]) -> Value:
+        """The value at arguments that `bind` returned."""
+        free = [n for n, x in arguments.items() if is_symbolic(x) or type(x) is states.State]
+        real = not free and self.is_real(arguments)
+
+        def numeric(F: Arithmetic) -> Number:
+            if free:
+                raise InputError(f"{free[0]} is a symbol, so {self.name} has only its .expr")
+            value = self.formula(F, **arguments)
+            return F.re(value) if real else value
+
+        def symbolic() -> Any:
+            from exact.numbers.symbols import SYMBOLS as S
+
+            converted = {
+                n: x if isinstance(x, states.State) else S(x) for n, x in arguments.items()
+            }
+            return S(self.symbolic_formula(S, **converted))
+
+        return Value(numeric, symbolic, lambda: f"{self.name}({_listed(arguments)})")
+
+    def with_symbols(self, given: Mapping[str, Any]) -> Value:
+        """The value with a symbol for each argument that is left out."""
+        from sympy import Symbol
+
+        symbols = {
+            name: Symbol(name, **dict.fromkeys(kind.assumptions, True))
+            for name, kind in self.parameters.items()
+            if name not in self.defaults or not _for(self.defaults[name], given)
+        }
+        return self(**symbols | dict(given))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return lookup, (self.name,)
+
+    def __repr__(self) -> str:
+        return f"<quantity {self.signature}>"
+
+
+def quantity(
+    requires: Mapping[str, Callable[..., bool]] | None = None,
+    defaults: Mapping[str, Callable[..., Any]] | None = None,
+    real: Callable[..., bool] | None = None,
+    **parameters: Kind,
+) -> Callable[[Formula], Quantity]:
+    """Declare `formula(F, …)` as a quantity. Its docstring's first paragraph is the definition.
+
+    `requires` maps each further condition, in words, to its test. `real` says when the value is
+    real, if that is not "when all the arguments are". Each such function, like those in
+    `defaults`, takes the arguments that it names.
+    """
+
+    def declare(formula: Formula) -> Quantity:
+        declared = Quantity(formula, parameters, requires or {}, defaults or {}, real)
+        QUANTITIES[declared.name] = declared
+        return declared
+
+    return declare
+
+
+def lookup(name: str | Quantity) -> Quantity:
+    """The quantity of that name."""
+    if isinstance(name, Quantity):
+        return name
+    if not isinstance(name, str) or name not in QUANTITIES:
+        raise unknown("quantity", str(name), QUANTITIES)
+    return QUANTITIES[name]
+
+
+def _for(function: Callable[..., Any], arguments: Mapping[str, Any]) -> dict[str, Any]:
+    code = function.__code__
+    return {n: arguments[n] for n in code.co_varnames[: code.co_argcount] if n in arguments}
+
+
+def _listed(arguments: Mapping[str, Any]) -> str:
+    texts = {name: str(x) for name, x in arguments.items()}
+    return ", ".join(f"{n}={x if len(x) < 80 else x[:77] + '...'}" for n, x in texts.items())

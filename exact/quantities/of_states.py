@@ -1,0 +1,75 @@
+"""The quantities of a state: its elements, its distributions and their moments."""
+
+from __future__ import annotations
+
+from exact.numbers import Arithmetic, Exact, Number
+from exact.quantities.declaration import COMPLEX, INDEX, RADIUS, REAL, STATE, quantity
+from exact.quantities.quadratures import c
+from exact.states import State
+
+
+def _converges(state: State, lam: Exact) -> bool:
+    """Whether Σ λⁿ·⟨n|D(z)*ρD(z)|n⟩ converges. For |λ| ≤ 1 it does for every state."""
+    return all(lam.abs2() <= 1 or lam.abs2() < z.abs2() for z in state.singularities(0))
+
+
+CONVERGENT = {"|lam| ≤ 1, or Σ |lam|ⁿ·ρ_nn < ∞": _converges}
+
+
+@quantity(state=STATE, m=INDEX, n=INDEX)
+def rho(F: Arithmetic, state: State, m: int, n: int) -> Number:
+    """ρ_mn = ⟨m|ρ|n⟩."""
+    return state.rho(F, m, n)
+
+
+@quantity(state=STATE, x=REAL, theta=REAL, real=lambda state: state.is_hermitian)
+def quadrature(F: Arithmetic, state: State, x: Exact, theta: Exact) -> Number:
+    """W^qd_ρ(x,θ), the probability density of the quadrature Q_θ = Q·cos θ + P·sin θ."""
+    return state.quadrature(F, x, theta)
+
+
+@quantity(
+    state=STATE,
+    lam=COMPLEX,
+    q=REAL,
+    p=REAL,
+    requires=CONVERGENT,
+    real=lambda state, lam: state.is_hermitian and lam.is_real,
+)
+def distribution(F: Arithmetic, state: State, lam: Exact, q: Exact, p: Exact) -> Number:
+    """W^λ_ρ = tr[ρ·D(z)·K^λ·D(z)*] at z = (q+ip)/√2, display 4-2. λ = −1 gives 2π times the
+    Wigner function, and λ = 0 gives ⟨z|ρ|z⟩.
+    """
+    return state.distribution(F, lam, q, p)
+
+
+@quantity(state=STATE, k=INDEX, l=INDEX)
+def quadrature_moment(F: Arithmetic, state: State, k: int, l: int) -> Number:
+    """W^qd_{ρ,k,l} = Σ_n c_ln(k)·ρ_{n+k,n}, eq. (7)."""
+
+    def term(n: int) -> Number:
+        element = state.rho(F, n + k, n)
+        return element if element == 0 else c.formula(F, l, n, k) * element
+
+    return F.sum(term, 0, l, "n")
+
+
+@quantity(state=STATE, lam=COMPLEX, k=INDEX, r=RADIUS, requires=CONVERGENT)
+def radial(F: Arithmetic, state: State, lam: Exact, k: int, r: Exact) -> Number:
+    """W^λ_{ρ,k}(r) = Σ_n ρ_{n+k,n}·K^λ_{n,n+k}(r), eq. (16)."""
+    return state.radial(F, lam, k, r)
+
+
+@quantity(state=STATE, lam=COMPLEX, k=INDEX, l=INDEX, requires=CONVERGENT)
+def radial_derivative(F: Arithmetic, state: State, lam: Exact, k: int, l: int) -> Number:
+    """W^λ_{ρ,k,l}, the l-th derivative of e^{(1−λ)r²}·W^λ_{ρ,k}(r) at r = 0, display 4.4-6.
+
+    By eq. (26) it is l!·(1−λ)^{l+1}/(p+k)! · G_k^(p)(λ)/p! for l = k+2p, and otherwise 0.
+    """
+    p = (l - k) // 2
+
+    def derivative() -> Number:
+        scale = F.factorial(l) * F(1 - lam) ** (l + 1) / F.factorial(p + k)
+        return scale * state.taylor(F, lam, k, p)
+
+    return F.when(F.even(l + k) & (l >= k), derivative)

@@ -1,0 +1,109 @@
+"""The quantities of section 3 and Appendix B: Dawson's integral and the pattern functions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from exact.numbers import Arithmetic, Exact, Number
+from exact.quantities.declaration import COMPLEX, INDEX, quantity
+from exact.states import basis
+
+HALF = Exact(1) / 2
+
+
+@quantity(n=INDEX, x=COMPLEX)
+def hermite_function(F: Arithmetic, n: int, x: Exact) -> Number:
+    """h_n(x) = H_n(x)·e^{−x²/2}/√(2ⁿ·n!·√π), the wave function of |n⟩."""
+    return basis.hermite_function(F, n, x)
+
+
+@quantity(x=COMPLEX)
+def dawson(F: Arithmetic, x: Exact) -> Number:
+    """Dawson's integral, daw(x) = e^{−x²}·∫₀ˣ e^{t²} dt, display 3-3."""
+    return F(x) * F.hyp1f1(1, 3 * HALF, -x * x)
+
+
+@dawson.symbolic
+def _dawson(S: Any, x: Any) -> Number:
+    return S.sqrt(S.pi) / 2 * S.exp(-(x**2)) * S.erfi(x)
+
+
+@quantity(j=INDEX, x=COMPLEX)
+def y_derivative(F: Arithmetic, j: int, x: Exact) -> Number:
+    """Y^(j)(x), the j-th derivative of Y = 2·daw′.
+
+    Y(x) = 2·₁F₁(1; 1/2; −x²), and its derivatives are ₁F₁ too.
+    """
+    p = (j + 1) // 2
+    scale = 2 * F(-4) ** p * F.factorial(p)
+    if j % 2:
+        return scale * F(x) * F.hyp1f1(p + 1, 3 * HALF, -x * x)
+    return scale * F.hyp1f1(p + 1, HALF, -x * x)
+
+
+@y_derivative.symbolic
+def _y_derivative(S: Any, j: Any, x: Any) -> Number:
+    """daw′ = 1 − 2x·daw makes each derivative a polynomial times daw, plus a polynomial."""
+
+    def term(i: Any) -> Number:
+        return (-2) ** i * S.factorial(j - i) / S.factorial(j - 2 * i) * S.hermite(j - 2 * i, x)
+
+    return 2 * (-1) ** j * (S.sum(term, 0, j // 2, "i") - S.hermite(j + 1, x) * _dawson(S, x))
+
+
+@quantity(j=INDEX, m=INDEX, n=INDEX)
+def y_element(F: Arithmetic, j: int, m: int, n: int) -> Number:
+    """⟨m|Y^(j)(Q)|n⟩ = ∫ Y^(j)(x)·h_m(x)·h_n(x) dx, by displays B-4 and B-5."""
+    d = abs(m - n)
+    low, half = F.min(m, n), (j + d) // 2
+
+    def element() -> Number:
+        root = F.sqrt(F(2) ** j * F.factorial(low) / F.factorial(low + d))
+        return (-1) ** (half + low) * F.factorial(half) * root * F.binomial(half - d, low)
+
+    return F.when(F.even(j + m + n), element)
+
+
+@quantity(l=INDEX, n=INDEX, k=INDEX)
+def c(F: Arithmetic, l: int, n: int, k: int) -> Number:
+    """c_ln(k) = (−1)^{l+n+k}·2^{k/2+l}·(k+l)!·√(n!/(n+k)!)·C(l,n), eq. (8)."""
+    root = F.sqrt(F(2) ** k * F.factorial(n) / F.factorial(n + k))
+    return (-1) ** (l + n + k) * F(2) ** l * F.factorial(k + l) * root * F.binomial(l, n)
+
+
+@quantity(n=INDEX, l=INDEX, k=INDEX)
+def c_inverse(F: Arithmetic, n: int, l: int, k: int) -> Number:
+    """(−1)^k·√((n+k)!/(2^k·n!))·C(n,l)/(2^l·(k+l)!), the coefficient of W_{ρ,k,l} in eq. (11)."""
+    root = F.sqrt(F.factorial(n + k) / (F(2) ** k * F.factorial(n)))
+    return (-1) ** k * root * F.binomial(n, l) / (F(2) ** l * F.factorial(k + l))
+
+
+@quantity(n=INDEX, k=INDEX, x=COMPLEX)
+def pattern(F: Arithmetic, n: int, k: int, x: Exact) -> Number:
+    """Σ_l c_inverse(n,l,k)·Y^(k+2l)(x), the pattern function of ρ_{n+k,n}.
+
+    The sum equals (h_n·φ_{n+k})′, which takes four function values whatever n is. Both h and φ
+    obey f_n′ = x·f_n − √(2n+2)·f_{n+1}.
+    """
+    m = n + k
+    h, h_next = (basis.hermite_function(F, j, x) for j in (n, n + 1))
+    phi, phi_next = (irregular_function(F, j, x) for j in (m, m + 1))
+    return (2 * F(x) * h - F.sqrt(2 * n + 2) * h_next) * phi - F.sqrt(2 * m + 2) * h * phi_next
+
+
+@pattern.symbolic
+def _pattern(S: Any, n: Any, k: Any, x: Any) -> Number:
+    def term(l: Any) -> Number:
+        return c_inverse.formula(S, n, l, k) * _y_derivative(S, k + 2 * l, x)
+
+    return S.sum(term, 0, n, "l")
+
+
+def irregular_function(F: Arithmetic, m: int, x: Exact) -> Number:
+    """φ_m(x): the oscillator's solution at h_m's energy with the other parity, and Wronskian 2."""
+    p = m // 2
+    at_zero = (-1) ** p * F.sqrt(F.factorial(2 * p)) / (F(2) ** p * F.factorial(p))  # π^¼·h_2p(0)
+    scale = 2 * F.sqrt(F.sqrt(F.pi)) * F.exp(-x * x / 2) / at_zero
+    if m % 2:
+        return -scale / F.sqrt(2 * m) * F.hyp1f1(-m * HALF, HALF, x * x)
+    return scale * F(x) * F.hyp1f1((1 - m) * HALF, 3 * HALF, x * x)

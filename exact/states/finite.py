@@ -1,0 +1,170 @@
+"""States with finitely many elements, for which the paper's sums are finite."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from flint import acb_poly
+
+from exact.numbers import BALLS, EXACT, Arithmetic, Exact, Number, working_precision
+from exact.states import basis
+from exact.states.base import State, taylor_weight
+
+
+class Finite(State):
+    """A state with ρ_mn = 0 unless m, n < `size`."""
+
+    size: int
+
+    def diagonal(self, F: Arithmetic, k: int) -> dict[int, Number]:
+        """The elements ρ_{n+k,n} that are not zero, by n. k may be negative."""
+        raise NotImplementedError
+
+    def offsets(self) -> Iterable[int]:
+        """The k ≥ 0 for which diagonal k or −k may have elements."""
+        raise NotImplementedError
+
+    def _on_diagonal(self, F: Arithmetic, k: Any, term: Callable[[int], Number]) -> Number:
+        """term(k), by cases if k is a symbol."""
+        if not F.symbolic or k.is_Integer:
+            return term(int(k))
+
+        def case(j: int) -> Number:
+            return F.when(F.equal(k, j), lambda: term(j))
+
+        return F.total(map(case, {sign * j for j in self.offsets() for sign in (1, -1)}))
+
+    def rho(self, F: Any, m: Any, n: Any) -> Number:
+        def element(k: int) -> Number:
+            return F.total(x * F.KroneckerDelta(n, j) for j, x in self.diagonal(F, k).items())
+
+        return self._on_diagonal(F, m - n, element) if F.symbolic else self.element(F, m, n)
+
+    def element(self, F: Arithmetic, m: int, n: int) -> Number:
+        """ρ_mn at known indices."""
+        raise NotImplementedError
+
+    def distribution(self, F: Any, lam: Any, q: Any, p: Any) -> Number:
+        if F.symbolic:
+            z, z_bar = (q + F.i * p) / F.sqrt(2), (q - F.i * p) / F.sqrt(2)
+            return F.total(
+                x * basis.element_sum(F, n, n + k, lam, z, z_bar)
+                for k in {sign * j for j in self.offsets() for sign in (1, -1)}
+                for n, x in self.diagonal(F, k).items()
+            )
+        r = ((q * q + p * p) / 2).sqrt()
+        turn = (F(q) + F.i * F(p)) / F.sqrt(2) / F(r) if r else F(1)  # e^{iθ}
+        total = F(0)
+        for k in self.offsets():
+            below = self.diagonal(F, k)
+            above = {n - k: x for n, x in self.diagonal(F, -k).items()} if k else {}
+            K = basis.kernels(F, below.keys() | above.keys(), k, lam, r)
+            total += F.conj(turn) ** k * F.total(x * K[n] for n, x in below.items())
+            total += turn**k * F.total(x * K[n] for n, x in above.items())
+        return total
+
+    def radial(self, F: Arithmetic, lam: Any, k: Any, r: Any) -> Number:
+        def total(k: int) -> Number:
+            elements = self.diagonal(F, k) if k >= 0 else {}
+            K = basis.kernels(F, elements, k, lam, r)
+            return F.total(x * K[n] for n, x in elements.items())
+
+        return self._on_diagonal(F, k, total)
+
+    def taylor(self, F: Arithmetic, lam: Any, k: Any, p: Any) -> Number:
+        def total(k: int) -> Number:
+            elements = self.diagonal(F, k) if k >= 0 else {}
+            return F.total(x * taylor_weight(F, lam, k, p, n) for n, x in elements.items())
+
+        return self._on_diagonal(F, k, total)
+
+    def diagonal_bound(self, k: int) -> Exact:
+        """The sum itself, rounded up, since a rounded matrix need not be positive."""
+        with working_precision(64):
+            total = BALLS.total(abs(x) for x in self.diagonal(BALLS, k).values())
+            mantissa, exponent = total.real.upper().man_exp()
+        return max(Exact(1), int(mantissa) * Exact(2) ** int(exponent))
+
+
+class Ket(Finite):
+    """|ψ⟩⟨ψ|, from the amplitudes ⟨n|ψ⟩ that are not zero."""
+
+    def __init__(self, amplitudes: dict[int, Exact], name: str) -> None:
+        self.amplitudes = amplitudes
+        self.name = name
+        self.size = max(amplitudes) + 1
+        self.is_real = all(x.is_real for x in amplitudes.values())
+
+    def element(self, F: Arithmetic, m: int, n: int) -> Number:
+        return F(self.amplitudes.get(m, 0)) * F.conj(self.amplitudes.get(n, 0))
+
+    def diagonal(self, F: Arithmetic, k: int) -> dict[int, Number]:
+        return {n: self.element(F, n + k, n) for n in self.amplitudes if n + k in self.amplitudes}
+
+    def offsets(self) -> Iterable[int]:
+        if len(self.amplitudes) > 100:
+            return range(self.size)
+        return sorted({abs(m - n) for m in self.amplitudes for n in self.amplitudes})
+
+    def quadrature(self, F: Arithmetic, x: Any, theta: Any) -> Number:
+        """|Σ ψ_n·e^{−inθ}·h_n(x)|²."""
+        h = basis.hermite_functions(F, self.amplitudes, x)
+        first = min(self.amplitudes)  # an overall phase drops out
+
+        def wave(sign: int, conj: Callable[[Exact], Exact]) -> Number:
+            return F.total(
+                F(conj(c)) * F.cis(sign * (n - first) * F(theta)) * h[n]
+                for n, c in self.amplitudes.items()
+            )
+
+        return wave(-1, EXACT) * wave(1, EXACT.conj)
+
+    def distribution(self, F: Arithmetic, lam: Any, q: Any, p: Any) -> Number:
+        """In balls, by normal ordering, which takes one polynomial shift in place of N² kernels.
+
+        With u = 1−λ, D(z)K^λD(z)* = u·e^{−u|z|²}·e^{uza*}·λ^N·e^{uz̄a}, and e^{ca} shifts the
+        Bargmann function Σ ψ_n·wⁿ/√n! by c.
+        """
+        if F is not BALLS or len(self.amplitudes) ** 2 < self.size:
+            return super().distribution(F, lam, q, p)
+        u, z = F(1 - lam), (F(q) + F.i * F(p)) / F.sqrt(2)
+        factorials = [F.factorial(n) for n in range(self.size)]
+        f = [F(self.amplitudes.get(n, 0)) / F.sqrt(x) for n, x in enumerate(factorials)]
+        right = acb_poly(f)(acb_poly([u * F.conj(z), 1]))
+        left = acb_poly([F.conj(c) for c in f])(acb_poly([u * z, 1]))
+        lam = F(lam)
+        total = F.total(lam**n * x * left[n] * right[n] for n, x in enumerate(factorials))
+        return u * F.exp(-u * F((q * q + p * p) / 2)) * total
+
+
+class Matrix(Finite):
+    """A density matrix, from its elements ρ_mn that are not zero, taken as they stand."""
+
+    def __init__(self, elements: dict[tuple[int, int], Exact], name: str) -> None:
+        self.elements = elements
+        self.name = name
+        self.size = max(map(max, elements)) + 1
+        self.is_real = all(x.is_real for x in elements.values())
+        self.is_hermitian = all(
+            elements.get((n, m)) == x.conjugate() for (m, n), x in elements.items()
+        )
+        self._diagonals: dict[int, dict[int, Exact]] = {}
+        for (m, n), x in elements.items():
+            self._diagonals.setdefault(m - n, {})[n] = x
+
+    def element(self, F: Arithmetic, m: int, n: int) -> Number:
+        return F(self.elements.get((m, n), 0))
+
+    def diagonal(self, F: Arithmetic, k: int) -> dict[int, Number]:
+        return {n: F(x) for n, x in self._diagonals.get(k, {}).items()}
+
+    def offsets(self) -> Iterable[int]:
+        return sorted(set(map(abs, self._diagonals)))
+
+    def quadrature(self, F: Arithmetic, x: Any, theta: Any) -> Number:
+        h = basis.hermite_functions(F, {n for pair in self.elements for n in pair}, x)
+        return F.total(
+            F.cis(-k * F(theta)) * F.total(F(c) * h[n] * h[n + k] for n, c in diagonal.items())
+            for k, diagonal in self._diagonals.items()
+        )
