@@ -1,0 +1,154 @@
+"""Ranges of exact numbers. A point is worked out when it is asked for, so length costs nothing."""
+
+from __future__ import annotations
+
+import operator
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
+from typing import Any, NamedTuple, overload
+
+from exact import limits
+from exact.errors import InputError, quoted
+from exact.numbers.closed_form import Exact
+from exact.numbers.parsing import number
+
+FORMS = "write 0..99 for integers, -5..5:101 for 101 points, or a list a,b,c"
+
+
+class Run(NamedTuple):
+    """The `size` points first + i·step."""
+
+    first: Exact
+    step: Exact
+    size: int
+
+    def at(self, i: int) -> Exact:
+        if not i:
+            return self.first
+        first, step = self.first.rational, self.step.rational
+        if first is None or step is None:
+            return self.first + self.step * i
+        return Exact(first + step * i)
+
+    def __str__(self) -> str:
+        if self.size == 1:
+            return str(self.first)
+        whole = self.first.is_integer and self.step in (1, -1)
+        return f"{self.first}..{self.at(self.size - 1)}" + ("" if whole else f":{self.size}")
+
+
+class _Points(Sequence[Run]):
+    """A list or an array as runs of one point. An `Exact` takes 50 times the room of a double."""
+
+    def __init__(self, items: Any) -> None:
+        self.items = items
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __getitem__(self, index: Any) -> Any:
+        return _point(self.items[index])
+
+
+class Range(Sequence[Exact]):
+    """Runs of evenly spaced points, one after another. `str` gives text that reads back as it."""
+
+    def __init__(self, runs: Sequence[Run]) -> None:
+        self.runs = runs
+        self._starts: Sequence[int] = (
+            range(len(runs) + 1)
+            if isinstance(runs, _Points)
+            else [0, *accumulate(run.size for run in runs)]
+        )
+        limits.check("rows", self._starts[-1], "the number of points in a range")
+        if not self._starts[-1]:
+            raise InputError("the range is empty")
+
+    def __len__(self) -> int:
+        return self._starts[-1]
+
+    @overload
+    def __getitem__(self, index: int) -> Exact: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Exact]: ...
+    def __getitem__(self, index: int | slice) -> Exact | list[Exact]:
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self))[index]]
+        index = range(len(self))[operator.index(index)]
+        run = bisect_right(self._starts, index) - 1
+        return self.runs[run].at(index - self._starts[run])
+
+    def __iter__(self) -> Iterator[Exact]:
+        return (run.at(i) for run in self.runs for i in range(run.size))
+
+    def landmarks(self) -> Iterator[Exact]:
+        """The first, second and last point of each run.
+
+        If these are all integers, all real, or all in one convex set, then so is every point.
+        """
+        for run in self.runs:
+            yield from map(run.at, sorted({0, min(1, run.size - 1), run.size - 1}))
+
+    def __str__(self) -> str:
+        return ",".join(map(str, self.runs))
+
+    def __repr__(self) -> str:
+        return f"parse_range({quoted(str(self))})"
+
+
+def parse_range(source: Any) -> Range:
+    """The exact points that `source` stands for.
+
+    Text is `0..99` (integers, both ends, either way), `-5..5:101` (101 evenly spaced points), one
+    number, or several of these with commas between. From Python it also takes a number, a `range`,
+    or a list or array of numbers.
+    """
+    if isinstance(source, Range):
+        return source
+    if isinstance(source, str):
+        return Range([_run(text.strip(), source) for text in source.split(",")])
+    if isinstance(source, range):
+        size = max(0, -((source.start - source.stop) // source.step))  # len() can overflow
+        return Range([Run(number(source.start), number(source.step), size)])
+    dimensions = getattr(source, "ndim", None)
+    if dimensions == 0 or not hasattr(source, "__iter__"):
+        return Range([_point(source)])
+    if isinstance(source, (Mapping, set, frozenset, bytes)) or not hasattr(source, "__len__"):
+        raise InputError(f"a range is text, a list or an array, not a {type(source).__name__}")
+    if dimensions not in (None, 1):
+        raise InputError(f"a range has one dimension, and this array has {dimensions}")
+    limits.check("rows", len(source), "the number of points in a range")
+    return Range(_Points(source.copy() if hasattr(source, "flat") else list(source)))
+
+
+_ZERO = Exact()
+
+
+def _point(x: Any) -> Run:
+    return Run(number(x), _ZERO, 1)
+
+
+def _run(text: str, whole: str) -> Run:
+    def fail(why: str) -> InputError:
+        return InputError(f"{quoted(whole)} is not a range: {why}")
+
+    span, colon, count = text.partition(":")
+    ends = span.split("..")
+    if "..." in text or len(ends) > 2 or (colon and len(ends) < 2) or ":" in count:
+        raise fail(FORMS)
+    if not all(end.strip() for end in ends):
+        raise fail(f"a number is missing; {FORMS}")
+    if len(ends) == 1:
+        return _point(text)
+    first, last = map(number, ends)
+    if not colon:
+        if not (first.is_integer and last.is_integer):
+            raise fail(f"its ends are not integers, so give the number of points, as in {text}:11")
+        return Run(first, Exact(-1 if last < first else 1), abs(int(last - first)) + 1)
+    size = number(count) if count.strip() else _ZERO
+    if not size.is_integer or size < 1:
+        raise fail("what follows the colon is the number of points, a whole number from 1 up")
+    if size == 1 and first != last:
+        raise fail("one point cannot be at both ends")
+    return Run(first, (last - first) / max(int(size) - 1, 1), int(size))
