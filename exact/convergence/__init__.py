@@ -1,0 +1,5 @@
+"""The reconstruction series: where they converge, how they cancel, and how to get past 1/2."""
+
+from exact.convergence.series import weight
+
+__all__ = ["weight"]

@@ -1,0 +1,94 @@
+"""Reconstruct a density matrix, from the distribution of a state or from measured samples.
+
+With --state, the method sees only the state's distribution. The output is the matrix, a certified
+bound on every element's error, and the distance from the true matrix. A state is fock:3,
+coherent:1+0.5j, thermal:2, squeezed:0.1+0.2j, cat:1+0.5j, or a file with a ket or a density matrix.
+
+methods for the matrix:
+  quadrature       eq. (11), for every state
+  finite           eq. (13) with the angles pi*t/p, for a state of finite size p
+  integration      eq. (21), for 0 < |lam| <= 1 with Re(1/lam) < 1; lam = -1 is the Wigner function
+  differentiation  eq. (27), for |lam| < 1/2 and wherever else it converges
+  resummed         eq. (27) resummed, for every |lam| < 1
+
+methods for the lam-distribution at the point --q, --p:
+  markov           eq. (17), from the quadratures
+  convolution      section 4.2, from the distribution at a smaller --from-lam
+  deconvolution    eq. (20), from the distribution at a larger --from-lam
+
+examples:
+  exact reconstruct --state cat:1+0.5j --method integration --lam -1 --size 4 --digits 10
+  exact reconstruct --state fock:1 --method deconvolution --from-lam 0 --lam -1 --q 0 --p 0
+  exact reconstruct --data samples.txt --size 5 --efficiency 0.8
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from exact.cli import reconstruct_data
+from exact.cli.common import add_json, add_plot, print_json
+from exact.errors import InputError, unknown
+from exact.numbers.value import DEFAULT_DIGITS
+
+POINT_OPTIONS = ("q", "p", "from_lam")
+STATE_OPTIONS = ("state", "method", "lam", "digits", *POINT_OPTIONS)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--size", type=int, metavar="N", help="reconstruct the top N x N corner")
+    add_json(parser)
+    add_plot(parser)
+    parser.add_argument("-o", "--output", metavar="FILE", help="save the matrix as .npy or .json")
+    add = parser.add_argument_group("from a state's distribution").add_argument
+    add("--state", metavar="S", help="a named state or a file")
+    add("--method", metavar="M", help="one of the methods above (default quadrature)")
+    add("--lam", metavar="L", help="the parameter of the distribution")
+    add("--digits", type=int, metavar="D", help=f"errors under 10^-D (default {DEFAULT_DIGITS})")
+    add("--from-lam", metavar="L", help="the parameter that a (de)convolution starts from")
+    add("--q", metavar="Q", help="the point at which a distribution is wanted (default 0)")
+    add("--p", metavar="P", help="its second coordinate (default 0)")
+    reconstruct_data.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.data is not None:
+        _refuse(args, STATE_OPTIONS, "--data")
+        return reconstruct_data.run(args)
+    if args.state is None:
+        raise InputError("reconstruct needs --state or --data (see exact reconstruct --help)")
+    _refuse(args, reconstruct_data.OPTIONS, "--state")
+
+    from exact.reconstruction import conversion, matrices, results
+
+    method = "quadrature" if args.method is None else args.method
+    digits = DEFAULT_DIGITS if args.digits is None else args.digits
+    result: results.Reconstruction | results.DistributionValue
+    if method in conversion.METHODS:
+        _refuse(args, ("size", "plot", "output"), f"--method {method}")
+        given = {name: x for name in POINT_OPTIONS if (x := getattr(args, name)) is not None}
+        result = conversion.reconstruct_distribution(
+            args.state, method, args.lam, digits=digits, **given
+        )
+    elif method in matrices.METHODS:
+        _refuse(args, POINT_OPTIONS, f"--method {method}")
+        if args.output is not None:
+            results.check_suffix(args.output)
+        result = matrices.reconstruct(args.state, method, args.size, args.lam, digits)
+        if args.plot is not None:
+            result.plot(args.plot)
+        if args.output is not None:
+            result.save(args.output)
+    else:
+        raise unknown("method", method, [*matrices.METHODS, *conversion.METHODS])
+    if args.json:
+        print_json(result.to_json())
+    else:
+        print(result)
+    return 0
+
+
+def _refuse(args: argparse.Namespace, names: tuple[str, ...], mode: str) -> None:
+    for name in names:
+        if getattr(args, name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} does not go with {mode}")
