@@ -26,6 +26,7 @@ _JOBS = {
     "check": "oracle.check",
     "cancellation": "convergence.cancellation",
     "reconstruct": "reconstruction.reconstruct",
+    "reconstruct_distribution": "reconstruction.reconstruct_distribution",
     "reconstruct_data": "homodyne.reconstruct_data",
     "sample_homodyne": "homodyne.sample",
 }

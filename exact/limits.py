@@ -11,7 +11,9 @@ DEFAULTS = {
     "rows": 100_000_000,
     "file_bytes": 2_000_000_000,
     "state_size": 4_096,
+    "data_size": 256,
     "terms": 2_000_000,
+    "work": 100_000_000,
     "jobs": 256,
     "precision": 1 << 20,
 }

@@ -160,6 +160,9 @@ class Exactly(Arithmetic):
     def hyp1f1(self, a: Any, b: Any, x: Any) -> Number:
         return self._atom("hypgeom_1f1", 1, x, a, b)
 
+    def total(self, terms: Iterable[Number]) -> Number:
+        return Exact.sum(map(self, terms))
+
     def factorial(self, n: int) -> Number:
         spend(n * n.bit_length())
         return Exact(gmpy2.fac(n))

@@ -157,6 +157,11 @@ class Exact:
 
     __radd__ = __add__
 
+    @staticmethod
+    def sum(numbers: Iterable[Exact]) -> Exact:
+        """The same as the built-in, without its copy of the total at every step."""
+        return _collect(term for x in numbers for term in x.terms.items())
+
     def __neg__(self) -> Exact:
         return Exact({monomial: -q for monomial, q in self.terms.items()})
 

@@ -49,10 +49,15 @@ class Value:
         return complex(*self.rounded(rounding.to_float, 53 + GUARD_BITS))
 
     def __float__(self) -> float:
-        value = complex(self)
-        if value.imag:
+        def part(x: rounding.Part) -> tuple[float, bool] | None:
+            """The float, and whether the part is exactly zero: a tiny one rounds to 0.0 too."""
+            rounded = rounding.to_float(x)
+            return None if rounded is None else (rounded, bool(x == 0))
+
+        (real, _), (_, is_real) = self.rounded(part, 53 + GUARD_BITS)
+        if not is_real:
             raise TypeError(f"{self._name()} is not real: use complex()")
-        return value.real
+        return real
 
     def mp(self, digits: int = DEFAULT_DIGITS) -> Any:
         """An mpmath `mpf` or `mpc`, at the precision that `mp.dps = digits` stands for."""

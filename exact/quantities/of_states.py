@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from exact.numbers import Arithmetic, Exact, Number
 from exact.quantities.declaration import COMPLEX, INDEX, RADIUS, REAL, STATE, quantity
-from exact.quantities.quadratures import c
 from exact.states import State
 
 
@@ -46,12 +45,8 @@ def distribution(F: Arithmetic, state: State, lam: Exact, q: Exact, p: Exact) ->
 @quantity(state=STATE, k=INDEX, l=INDEX)
 def quadrature_moment(F: Arithmetic, state: State, k: int, l: int) -> Number:
     """W^qd_{ρ,k,l} = Σ_n c_ln(k)·ρ_{n+k,n}, eq. (7)."""
-
-    def term(n: int) -> Number:
-        element = state.rho(F, n + k, n)
-        return element if element == 0 else c.formula(F, l, n, k) * element
-
-    return F.sum(term, 0, l, "n")
+    scale = (-1) ** (l + k) * F.sqrt(F(2) ** (k + 2 * l)) * F.factorial(k + l)
+    return scale * state.binomial_sum(F, k, l)
 
 
 @quantity(state=STATE, lam=COMPLEX, k=INDEX, r=RADIUS, requires=CONVERGENT)

@@ -73,9 +73,14 @@ def overlap(F: Arithmetic, n: int, l: int, k: int, lam: Exact, mu: Exact) -> Num
         return weight * A ** (n + l - 2 * j) * C**j / s ** (n + l - j)
 
     scale = F.sqrt(f(n) * f(l) / (f(n + k) * f(l + k))) * (F((1 - lam) * (1 - mu)) / s) ** (k + 1)
-    if A == 0 and not F.symbolic:  # μ = 1/λ, where only the last term can remain
+    if F.symbolic:
+        return scale / 2 * F.sum(term, 0, low, "j")
+    if lam * mu == 1:  # A = 0, so only the last term can remain
         return scale / 2 * term(low)
-    return scale / 2 * F.sum(term, 0, low, "j")
+    total, x = F(1), C * s / A**2
+    for j in reversed(range(low)):  # Horner's rule, with the ratio of term j+1 to term j
+        total = 1 + total * x * ((n - j) * (l - j)) / ((j + 1) * (k + n + l - j))
+    return scale / 2 * term(0) * total
 
 
 @quantity(

@@ -49,6 +49,17 @@ class State:
         """G_k^(p)(λ)/p!, where G_k(z) = Σ_n ρ_{n+k,n}·√((n+k)!/n!)·zⁿ."""
         return F.sum(lambda n: self.rho(F, n + k, n) * taylor_weight(F, lam, k, p, n), p, F.oo, "n")
 
+    def binomial_sum(self, F: Arithmetic, k: Any, l: Any) -> Number:
+        """Σ_n (−1)ⁿ·C(l,n)·√(n!/(n+k)!)·ρ_{n+k,n}, the part of eq. (7) that depends on ρ."""
+
+        def term(n: Any) -> Number:
+            if (element := self.rho(F, n + k, n)) == 0:
+                return element
+            root = F.sqrt(F.factorial(n) / F.factorial(n + k))
+            return (-1) ** n * F.binomial(l, n) * root * element
+
+        return F.sum(term, 0, l, "n")
+
     def singularities(self, k: int) -> list[Exact]:
         """The singular points of G_k. The sums above converge for |λ| below the nearest."""
         return []

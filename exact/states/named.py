@@ -76,6 +76,13 @@ class Coherent(State):
 
         return F.when(self.parity(F, k), lambda: self.dyads(F, term))
 
+    def binomial_sum(self, F: Arithmetic, k: Any, l: Any) -> Number:
+        def term(a: Exact, b: Exact) -> Number:
+            return self._G(F, a, b, k, 0) * F.laguerre(l, k, a * b)
+
+        scale = F.factorial(l) / F.factorial(l + k)
+        return F.when(self.parity(F, k), lambda: scale * self.dyads(F, term))
+
 
 class Cat(Coherent):
     """The even cat, |α⟩ + |−α⟩ normalised."""
@@ -123,6 +130,9 @@ class Thermal(State):
         mean = F(self.mean)
         return F.when(F.equal(k, 0), lambda: mean**p / (1 + mean * F(1 - lam)) ** (p + 1))
 
+    def binomial_sum(self, F: Arithmetic, k: Any, l: Any) -> Number:
+        return F.when(F.equal(k, 0), lambda: 1 / F(1 + self.mean) ** (l + 1))
+
     def singularities(self, k: int) -> list[Exact]:
         return [(1 + self.mean) / self.mean] if self.mean and k == 0 else []
 
@@ -137,16 +147,22 @@ class Squeezed(State):
     def __init__(self, zeta: Exact) -> None:
         self.s = zeta.abs2().sqrt()
         self.phase = zeta / self.s
+        self._repeats = len(self.phase.terms) <= 4 and self.phase.bits < 8 and self.phase**24 == 1
         self.name = f"squeezed:{zeta}"
         self.is_real = zeta.is_real
 
+    def _turn(self, F: Arithmetic, h: Any) -> Number:
+        """(−e^{iφ})^h. Taken exactly if it repeats, so that a zero part stays an exact zero."""
+        if not F.symbolic and self._repeats:
+            return F((-self.phase) ** (h % 24))
+        return (-F(self.phase)) ** h
+
     def rho(self, F: Arithmetic, m: Any, n: Any) -> Number:
-        def amplitude(n: Any, phase: Exact) -> Number:
-            power = (-F(phase) * F.tanh(self.s) / 2) ** (n // 2)
-            return power * F.sqrt(F.factorial(n)) / F.factorial(n // 2)
+        def size(n: Any) -> Number:
+            return (F.tanh(self.s) / 2) ** (n // 2) * F.sqrt(F.factorial(n)) / F.factorial(n // 2)
 
         def element() -> Number:
-            return amplitude(m, self.phase) * amplitude(n, self.phase.conjugate()) / F.cosh(self.s)
+            return self._turn(F, m // 2 - n // 2) * size(m) * size(n) / F.cosh(self.s)
 
         return F.when(F.even(m) & F.even(n), element)
 
@@ -172,7 +188,7 @@ class Squeezed(State):
         h, y = k // 2, c * F(r * r) / 2
         return F.when(
             F.even(k),
-            lambda: A * (-F(self.phase) * y) ** h * F.hyp0f1(h + 1, y**2) / F.factorial(h),
+            lambda: A * self._turn(F, h) * y**h * F.hyp0f1(h + 1, y**2) / F.factorial(h),
         )
 
     def taylor(self, F: Arithmetic, lam: Any, k: Any, p: Any) -> Number:
@@ -185,10 +201,20 @@ class Squeezed(State):
             return weight * (2 * F(lam)) ** (j - i) * (t**2 / (4 * D)) ** j
 
         def coefficient() -> Number:
-            scale = (-F(self.phase) * t / (2 * D)) ** h / F.cosh(self.s) / F.sqrt(D)
+            scale = self._turn(F, h) * (t / (2 * D)) ** h / F.cosh(self.s) / F.sqrt(D)
             return scale * F.sum(term, 0, p // 2, "i")
 
         return F.when(F.even(k), coefficient)
+
+    def binomial_sum(self, F: Arithmetic, k: Any, l: Any) -> Number:
+        t, h, f = F.tanh(self.s), k // 2, F.factorial
+
+        def term(j: Any) -> Number:
+            return (t / 2) ** (2 * j + h) * f(l) / (f(l - 2 * j) * f(j) * f(j + h))
+
+        return F.when(
+            F.even(k), lambda: self._turn(F, h) / F.cosh(self.s) * F.sum(term, 0, l // 2, "j")
+        )
 
     def singularities(self, k: int) -> list[Exact]:
         return [] if k % 2 else [sign / EXACT.tanh(self.s) for sign in (1, -1)]
