@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple, overload
@@ -81,6 +81,16 @@ class Range(Sequence[Exact]):
 
     def __iter__(self) -> Iterator[Exact]:
         return (run.at(i) for run in self.runs for i in range(run.size))
+
+    def part(self, start: int, stop: int) -> Range:
+        """The points from `start` up to `stop`, still not worked out."""
+        if isinstance(self.runs, _Points):
+            return Range(_Points(self.runs.items[start:stop]))
+        runs = []
+        for i in range(bisect_right(self._starts, start) - 1, bisect_left(self._starts, stop)):
+            run, skip = self.runs[i], max(start - self._starts[i], 0)
+            runs.append(Run(run.at(skip), run.step, min(run.size, stop - self._starts[i]) - skip))
+        return Range(runs)
 
     def landmarks(self) -> Iterator[Exact]:
         """The first, second and last point of each run.

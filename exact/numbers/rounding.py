@@ -1,11 +1,14 @@
 """Correct rounding, half to even, of a real ball or a rational.
 
-Each function returns None when the points of the ball do not all round alike.
+Each function returns None when the points of the ball do not all round alike. For speed, a result
+is first guessed in floats and proved in balls. What that does not settle goes to a general rule,
+so a bad guess costs only time.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -13,11 +16,67 @@ import gmpy2
 from flint import arb
 from gmpy2 import mpq, mpz
 
+from exact.numbers.precision import bits_for, working_precision
+
 Part = Any  # an arb or an mpq
+
+_TINY, _HUGE = 1e-300, 1e300  # between these, a double and the gaps around it are doubles
+_WITHIN_HALF = arb(0, 0.5)
 
 
 def to_decimal(x: Part, digits: int) -> str | None:
     """`x` to `digits` significant digits, as 3.748e-2, or 0 for an exact zero."""
+    return to_decimals([x], digits)[0]
+
+
+def to_decimals(parts: Iterable[Part], digits: int) -> list[str | None]:
+    """`to_decimal` of each part.
+
+    If the ball |x|·10^(digits−1−lead) ± 1/2 holds just one integer, then that integer is the
+    nearest to every point, with no tie. If it also has `digits` digits and is not 10…0, then every
+    point lies in the decade `lead`.
+    """
+    texts: list[str | None] = []
+    decades: dict[int, tuple[arb, str]] = {}
+    places, zeros, point = digits - 1, "0" * (digits - 1), "." * (digits > 1)
+    floor, log10, append = math.floor, math.log10, texts.append
+    for x in parts:
+        if type(x) is arb:
+            size = abs(float(x))
+            lead = floor(log10(size)) if _TINY < size < _HUGE else _far_decade(x)
+            if lead is not None:
+                if lead not in decades:
+                    decades[lead] = _decade(lead, digits)
+                scale, exponent = decades[lead]
+                if (whole := (x * scale + _WITHIN_HALF).unique_fmpz()) is not None:
+                    text = whole.str()
+                    cut = 2 if text[0] == "-" else 1
+                    head, tail = text[:cut], text[cut:]
+                    if len(tail) == places and (tail != zeros or head[-1] > "1"):
+                        append(f"{head}{point}{tail}{exponent}")
+                        continue
+        append(_any_decimal(x, digits))
+    return texts
+
+
+def _far_decade(x: arb) -> int | None:
+    """A guess at ⌊log10 |x|⌋ outside the range of doubles."""
+    if not x.is_finite():
+        return None
+    mantissa, exponent = map(int, x.mid().man_exp())
+    if not mantissa or abs(exponent) > 1 << 40:
+        return None
+    return math.floor(math.log10(abs(mantissa)) + exponent * math.log10(2))
+
+
+@lru_cache(maxsize=512)
+def _decade(lead: int, digits: int) -> tuple[arb, str]:
+    """The factor that moves `digits` digits before the point, and the exponent as text."""
+    with working_precision(bits_for(digits) + 64):
+        return arb(10) ** (digits - 1 - lead), f"e{lead:+d}"
+
+
+def _any_decimal(x: Part, digits: int) -> str | None:
     if not isinstance(x, arb):
         return _decimal_text(x < 0, *_round_rational(abs(x), digits), digits) if x else "0"
     if x.is_zero():
@@ -73,10 +132,33 @@ def to_float(x: Part, width: int = 64) -> float | None:
     if not isinstance(x, arb):
         with gmpy2.ieee(width):
             return float(gmpy2.mpfr(x))
+    if width == 64 and _TINY < abs(guess := float(x)) < _HUGE:
+        # The gap towards zero is never the wider of the two.
+        if abs(x - guess) < abs(guess - math.nextafter(guess, 0)) / 2:
+            return guess
+    elif x.is_zero():
+        return 0.0
     if not x.is_finite():
         return None
     low, high = (to_float(_clamped(*end), width) or _zero(end[0]) for end in _ends(x))
     return low if low == high and math.copysign(1, low) == math.copysign(1, high) else None
+
+
+def to_float_pair(x: Part) -> tuple[float, float] | None:
+    """The double nearest `x`, and the double nearest the rest.
+
+    The rest is +0 where it underflows, whatever its sign, and where the first is infinite.
+    """
+    value = to_float(x)
+    if value is None:
+        return None
+    if math.isinf(value):
+        return value, 0.0
+    rest = x - (value if isinstance(x, arb) else mpq(*value.as_integer_ratio()))
+    residual = to_float(rest)
+    if residual is None:
+        return (value, 0.0) if to_float(abs(rest).upper()) == 0 else None
+    return value, residual or 0.0
 
 
 def _zero(mantissa: int) -> float:

@@ -1,0 +1,115 @@
+"""The correctly rounded entries of a grid that is small enough to hold: a tile."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice, product
+from typing import Any, NamedTuple
+
+from exact.numbers import precisions, working_precision
+from exact.tables.grid import Grid, offsets
+from exact.tables.plan import Ball, Plan, plan_for
+
+Tick = Callable[[int], object]  # told how many more entries are done
+
+ATTEMPTS = 5  # precisions at which a line is tried, before its entries are taken one by one
+FEW = 128  # if under one entry in so many is undecided, single values are quicker than a new line
+
+
+class Rounding(NamedTuple):
+    """`each` rounds real balls or rationals, with None where undecided. `bits` usually suffice."""
+
+    each: Callable[[Iterable[Any]], list[Any]]
+    bits: int
+
+
+def make_plan(grid: Grid, values: dict[str, list[Any]]) -> Plan | None:
+    """The plan for these values of the arguments, if one pays."""
+    kind = plan_for(grid.quantity.name)
+    if kind is None:
+        return None
+    plan = kind(**{name: _distinct(along) for name, along in values.items()})
+    return plan if plan.pays else None
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    return sorted(set(values)) if type(values[0]) is int else values
+
+
+def entries(
+    grid: Grid, values: dict[str, list[Any]], rounding: Rounding, tick: Tick
+) -> list[list[Any]]:
+    """The rounded real parts in the order of the rows, and the imaginary ones unless `grid.real`.
+
+    `values` holds the grid's axes as lists.
+    """
+    width = 1 if grid.real else 2
+
+    def single(arguments: dict[str, Any]) -> tuple[Any, ...]:
+        value = grid.quantity.at(grid.quantity.complete(arguments))
+        tick(1)
+        return value.rounded(lambda part: rounding.each([part])[0], rounding.bits)[:width]
+
+    plan = make_plan(grid, values)
+    if plan is None:
+        rows = (dict(zip(values, row, strict=True)) for row in product(*values.values()))
+        return [list(column) for column in zip(*map(single, rows), strict=True)]
+
+    inner = [_distinct(values[name]) for name in plan.inner]
+    points = list(product(*(values[name] for name in plan.outer)))
+    lines, unfinished = _lines(plan, points, rounding, width, tick)
+    shape = list(map(len, inner))
+    places = plan.places or range(math.prod(shape))
+    if unfinished:
+        combinations = dict(zip(places, product(*inner), strict=True))
+    for i in unfinished:
+        line = lines[i]
+        for place in sorted({j // width for j, part in enumerate(line) if part is None}):
+            row = zip(plan.inner + plan.outer, combinations[place] + points[i], strict=True)
+            line[place * width : (place + 1) * width] = single(dict(row))
+
+    # From the plan's order of arguments and values to the table's.
+    found = [line[part::width] for part in range(width) for line in lines]
+    steps, step = {}, 1
+    for name in reversed(plan.outer + plan.inner):
+        distinct = _distinct(values[name])
+        if distinct is values[name]:
+            steps[name] = list(range(0, step * len(distinct), step))
+        else:
+            rank = {n: step * i for i, n in enumerate(distinct)}
+            steps[name] = [rank[n] for n in values[name]]
+        step *= len(distinct)
+    flat = [line[place] for line in found for place in places]
+    order = offsets([steps[name] for name in values])
+    return [list(map(flat[i * step : (i + 1) * step].__getitem__, order)) for i in range(width)]
+
+
+def _lines(
+    plan: Plan, points: list[tuple[Any, ...]], rounding: Rounding, width: int, tick: Tick
+) -> tuple[list[list[Any]], list[int]]:
+    """The rounded line for each point, and which lines still have an undecided entry."""
+    lines: list[list[Any]] = [[]] * len(points)
+    undecided: dict[int, int] = {}
+    pending = list(range(len(points)))
+    for bits in islice(precisions(rounding.bits + int(plan.loss) + 16), ATTEMPTS):
+        again = []
+        with working_precision(bits):
+            for i, balls in zip(pending, plan.lines(points[i] for i in pending), strict=True):
+                lines[i] = line = rounding.each(balls if width == 1 else _parts(balls))
+                before, count = undecided.pop(i, None), line.count(None)
+                if count:
+                    undecided[i] = count
+                    # Exact zeros and ties stay undecided at any precision.
+                    if count * FEW > len(line) and (count != before or 2 * count > len(line)):
+                        again.append(i)
+                tick(len(line) // width * (before is None))
+        if not (pending := again):
+            break
+    return lines, sorted(undecided)
+
+
+def _parts(balls: Iterable[Ball]) -> Iterator[Ball]:
+    for ball in balls:
+        yield ball.real
+        yield ball.imag

@@ -1,0 +1,187 @@
+"""The distributions of a finite state on a grid, as products of matrices, which Arb takes.
+
+Each is Σ_ab f_a(s)·C_ab·g_b(t) in its two arguments s and t, where C depends only on the state.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from itertools import accumulate, compress, repeat
+from operator import mul
+from typing import Any
+
+from flint import acb, acb_mat, acb_poly, arb, fmpz_poly
+
+from exact.numbers import BALLS, Exact
+from exact.states import Finite, Ket
+from exact.tables.plan import STEPS_PER_VALUE, Ball, Plan, ball, sizes
+from exact.tables.recurrences import evens_to, hermite_like, mask, norms
+
+Basis = Callable[[Exact], list[Ball]]
+
+HELD = 1 << 16  # balls in one factor of a product
+LARGEST = 256  # beyond this size, C takes too much memory
+
+
+def _product(ss: list[Exact], f: Basis, C: Any, ts: list[Exact], g: Basis) -> Iterator[Ball]:
+    """The sums for every s and t, t fastest, a piece at a time. C = None is the identity."""
+    matrix = acb_mat if C is None else type(C)
+    piece = max(HELD // len(f(ss[0])), 1)
+    if len(ts) <= min(len(ss), piece):
+        right = matrix([g(t) for t in ts]).transpose()
+        right = right if C is None else C * right
+        for i in range(0, len(ss), piece):
+            yield from (matrix([f(s) for s in ss[i : i + piece]]) * right).entries()
+        return
+    for i in range(0, len(ss), piece):
+        left = matrix([f(s) for s in ss[i : i + piece]])
+        left = left if C is None else left * C
+        blocks = [
+            (left * matrix([g(t) for t in ts[j : j + piece]]).transpose()).tolist()
+            for j in range(0, len(ts), piece)
+        ]
+        for parts in zip(*blocks, strict=True):
+            for part in parts:
+                yield from part
+
+
+def _gaussian_powers(width: Ball, count: int) -> Basis:
+    """x ↦ x^a·e^{−width·x²} for a < count."""
+
+    def basis(point: Exact) -> list[Ball]:
+        x = ball(point)
+        return list(accumulate(repeat(x, count - 1), mul, initial=(-width * x * x).exp()))
+
+    return basis
+
+
+def _matrix(rows: list[list[acb]], real: bool) -> Any:
+    return acb_mat(rows).real if real else acb_mat(rows)
+
+
+def _signed_offsets(state: Finite) -> list[int]:
+    return sorted({sign * k for k in state.offsets() for sign in (1, -1)})
+
+
+def _elements(state: Any) -> int:
+    return len(state.amplitudes) ** 2 if isinstance(state, Ket) else len(state.elements)
+
+
+class Distribution(Plan):
+    """By normal order, W^λ = u·e^{−u|z|²}·Σ_ab T_ab·(uz̄)^a·(uz)^b with u = 1−λ.
+
+    Here (p+k)!·T_{p+k,p} is the coefficient of w^p in G_k(λ+w), as in eq. (26). Expanding z gives a
+    polynomial in q and p.
+    """
+
+    inner, outer = ("q", "p"), ("state", "lam")
+
+    def __init__(self, state: list[Any], lam: list[Exact], q: list[Exact], p: list[Exact]) -> None:
+        self.qs, self.ps = q, p
+        self.pays = all(isinstance(x, Finite) and self._pays(x, len(q) * len(p)) for x in state)
+        if self.pays:
+            size, u = max(x.size for x in state), 1 + max(sizes(lam))
+            reach = u * math.hypot(max(sizes(q)), max(sizes(p)))
+            self.loss = 32 + min(3 * size, 3 * reach * math.sqrt(size) + size)
+
+    @staticmethod
+    def _pays(state: Any, points: int) -> bool:
+        size, diagonals = state.size, len(list(state.offsets()))
+        single = 2 * STEPS_PER_VALUE + 10 * (size if isinstance(state, Ket) else _elements(state))
+        return bool(size <= LARGEST and size * size * (8 + diagonals) <= points * single)
+
+    def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
+        for state, lam in points:
+            real = state.is_hermitian and lam.is_real
+            u = ball(1 - lam)
+            C = _matrix(self._coefficients(state, acb(u), lam.ball(), real), real)
+            basis = _gaussian_powers(u / 2, C.nrows())
+            yield _product(self.qs, basis, C, self.ps, basis)
+
+    @staticmethod
+    def _coefficients(state: Finite, u: acb, lam: acb, real: bool) -> list[list[acb]]:
+        size = state.size
+        factorials = [arb.fac_ui(n) for n in range(size)]
+        scales = list(accumulate(repeat(u / arb(2).sqrt(), 2 * size - 2), mul, initial=u))
+        # The terms of degree d in q and p, as a polynomial in t = p/q.
+        forms = [acb_poly() for _ in scales]
+        circle, shift = fmpz_poly([1, 0, 1]), acb_poly([lam, 1])
+        for offset in _signed_offsets(state):
+            if real and offset < 0:
+                continue  # it is the conjugate of the diagonal −offset, which then counts twice
+            k, G = abs(offset), [acb(0)] * (size - abs(offset))
+            for n, x in state.diagonal(BALLS, offset).items():
+                j = min(n, n + offset)
+                G[j] = x * (factorials[j + k] / factorials[j]).sqrt() * (2 if real and k else 1)
+            form = acb_poly([1, acb(0, -1 if offset > 0 else 1)]) ** k
+            for j, x in enumerate(acb_poly(G)(shift).coeffs()):
+                forms[k + 2 * j] += form * (x * scales[k + 2 * j] / factorials[j + k])
+                form *= acb_poly(circle)
+        count, zero = len(forms), acb(0)
+        return [
+            [forms[a + b][b] if a + b < count else zero for b in range(count)] for a in range(count)
+        ]
+
+
+class Quadrature(Plan):
+    """W^qd = Σ_k e^{−ikθ}·Σ_n ρ_{n+k,n}·h_n(x)·h_{n+k}(x); for a ket |Σ ψ_n·e^{−inθ}·h_n(x)|²."""
+
+    inner, outer = ("x", "theta"), ("state",)
+
+    def __init__(self, state: list[Any], x: list[Exact], theta: list[Exact]) -> None:
+        self.xs, self.thetas = x, theta
+        self.pays = all(isinstance(y, Finite) and self._pays(y, len(x), len(theta)) for y in state)
+        if self.pays:
+            size = max(y.size for y in state)
+            self.loss = 32 + min(3 * size, 3 * max(sizes(x)) * math.sqrt(2 * size))
+
+    @staticmethod
+    def _pays(state: Any, xs: int, thetas: int) -> bool:
+        if isinstance(state, Ket):
+            return bool(state.size <= 4 * STEPS_PER_VALUE * len(state.amplitudes) * thetas)
+        return bool(state.size <= min(LARGEST, 8 * xs * thetas))
+
+    def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
+        for (state,) in points:
+            yield self._of_ket(state) if isinstance(state, Ket) else self._of_matrix(state)
+
+    def _of_ket(self, state: Ket) -> Iterable[Ball]:
+        ns = sorted(state.amplitudes)
+        evens, wanted, root = evens_to(ns[-1]), mask(ns), arb.pi().sqrt().rsqrt()
+        psi = [state.amplitudes[n].ball() * x * root for n, x in zip(ns, norms(ns), strict=True)]
+
+        def hermite(point: Exact) -> list[Ball]:
+            x = ball(point)
+            gaussian = (x * x / -2).exp()
+            return list(compress(hermite_like(2 * x, gaussian, 2 * x * gaussian, evens), wanted))
+
+        def turned(theta: Exact) -> list[Ball]:
+            angle = acb(0, -ball(theta))
+            return [c * (angle * (n - ns[0])).exp() for n, c in zip(ns, psi, strict=True)]
+
+        waves = _product(self.xs, hermite, None, self.thetas, turned)
+        return ((wave * wave.conjugate()).real for wave in waves)
+
+    def _of_matrix(self, state: Finite) -> Iterable[Ball]:
+        size, ks, root = state.size, list(state.offsets()), arb.pi().rsqrt()
+        twice_x, scale = fmpz_poly([0, 2]), norms(range(size))
+        H = list(hermite_like(twice_x, fmpz_poly([1]), twice_x, range(2, 2 * size, 2)))
+        rows = []  # the polynomials in x that go with cos kθ and sin kθ
+        for k in ks:
+            below, above = state.diagonal(BALLS, k), state.diagonal(BALLS, -k) if k else {}
+            cos, sin = acb_poly(), acb_poly()
+            for n in sorted(below.keys() | {m - k for m in above}):
+                a, b = below.get(n, acb(0)), above.get(n + k, acb(0))
+                both, weight = acb_poly(H[n] * H[n + k]), scale[n] * scale[n + k] * root
+                cos += both * ((a + b) * weight)
+                sin += both * ((b - a) * weight * acb(0, 1))
+            rows += [[form[a] for a in range(2 * size - 1)] for form in (cos, sin)]
+        C = _matrix(rows, state.is_hermitian).transpose()
+
+        def waves(theta: Exact) -> list[Ball]:
+            angle = ball(theta)
+            return [part for k in ks for part in (angle * k).sin_cos()[::-1]]
+
+        powers = _gaussian_powers(arb(1), C.nrows())
+        return _product(self.xs, powers, C, self.thetas, waves)

@@ -1,0 +1,153 @@
+"""The arguments at which a quantity is tabulated."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice, product
+from typing import Any
+
+from exact import limits
+from exact.errors import InputError, unknown
+from exact.numbers import Exact, I, Value, number, rounding
+from exact.numbers.ranges import parse_range
+from exact.quantities import Quantity, lookup
+
+WIDTHS = {"exact": None, "float64": 64, "float32": 32}
+EARLY_CHECKS = 2000  # so many rows have their domain checked before any work is done
+
+
+def nearest(x: Exact, inputs: str) -> Exact:
+    """`x` with each part rounded to the binary format that `inputs` names."""
+    width = WIDTHS[inputs]
+    if width is None:
+        return x
+    if x.rational is not None:
+        parts = [rounding.to_float(x.rational, width), 0.0]
+    else:
+        parts = list(Value(lambda F: F(x)).rounded(lambda y: rounding.to_float(y, width), 96))
+    if math.inf in parts or -math.inf in parts:
+        raise InputError(f"an argument is too large for {inputs}")
+    return number(parts[0]) + I * number(parts[1]) if parts[1] else number(parts[0])
+
+
+class Axis(Sequence[Any]):
+    """The values of one numeric argument: ints for an index, and otherwise `Exact`."""
+
+    def __init__(self, quantity: Quantity, name: str, source: Any, inputs: str) -> None:
+        self.kind = quantity.parameters[name].name
+        self.inputs = inputs
+        # The first value, and the first that is not real if there is one.
+        self.samples: list[Any] = []
+        try:
+            self.points = parse_range(source)
+            for x in self.points.landmarks():
+                quantity.read(name, x)
+                value = self._value(x)
+                if not self.samples or (len(self.samples) < 2 and not x.is_real):
+                    self.samples += [value] * (not self.samples or not value.is_real)
+        except InputError as error:
+            named = str(error).startswith((f"{name} ", f"{name}:"))
+            raise type(error)(str(error) if named else f"{name}: {error}") from None
+
+    def _value(self, x: Exact) -> Any:
+        return int(x) if self.kind == "index" else nearest(x, self.inputs)
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return list(map(self._value, self.points[index]))
+        return self._value(self.points[index])
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self._value, self.points)
+
+    def landmarks(self) -> Iterator[Any]:
+        return map(self._value, self.points.landmarks())
+
+    def part(self, start: int, stop: int) -> Axis:
+        axis = copy.copy(self)
+        axis.points = self.points.part(start, stop)
+        return axis
+
+    def __str__(self) -> str:
+        return str(self.points)
+
+
+class Grid:
+    """Every combination of some ranges of a quantity's arguments. The last varies fastest.
+
+    `axes` maps each argument that was given to the sequence of its values, and `real` says whether
+    every value of the quantity is real by its kind.
+    """
+
+    def __init__(
+        self, quantity: str | Quantity, ranges: Mapping[str, Any], inputs: str = "exact"
+    ) -> None:
+        self.quantity = quantity = lookup(quantity)
+        if inputs not in WIDTHS:
+            raise unknown("kind of inputs", str(inputs), WIDTHS)
+        self.inputs = inputs
+        self.axes: dict[str, Any] = {}
+        for name, source in ranges.items():
+            if name not in quantity.parameters:
+                raise unknown(f"argument of {quantity.signature},", name, quantity.parameters)
+            if source is None and name in quantity.defaults:
+                continue
+            if quantity.parameters[name].name == "state":
+                from exact.tables.state_axis import StateAxis
+
+                self.axes[name] = StateAxis(source, inputs)
+            else:
+                self.axes[name] = Axis(quantity, name, source, inputs)
+        limits.check("rows", math.prod(self.shape), "the number of rows")
+        self.real = all(
+            quantity.is_real(self._complete(values))
+            for values in product(*(axis.samples for axis in self.axes.values()))
+        )
+        if quantity.requires:
+            marks = (
+                axis.samples if axis.kind == "index" else list(islice(axis.landmarks(), 100))
+                for axis in self.axes.values()
+            )
+            for values in islice(product(*marks), EARLY_CHECKS):
+                self._complete(values)
+
+    def _complete(self, values: Sequence[Any]) -> dict[str, Any]:
+        return self.quantity.complete(dict(zip(self.axes, values, strict=True)))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.axes.values()))
+
+    def __len__(self) -> int:
+        return math.prod(self.shape)
+
+    def point(self, row: int) -> dict[str, Any]:
+        """The arguments of a row, checked and with their defaults, as `Quantity.at` takes them."""
+        values: list[Any] = []
+        for axis in reversed(self.axes.values()):
+            row, i = divmod(row, len(axis))
+            values.append(axis[i])
+        return self._complete(values[::-1])
+
+    def part(self, box: Sequence[range]) -> Grid:
+        """The smaller grid with these positions on each axis."""
+        grid = copy.copy(self)
+        grid.axes = {
+            name: axis.part(span.start, span.stop)
+            for (name, axis), span in zip(self.axes.items(), box, strict=True)
+        }
+        return grid
+
+
+def offsets(steps: Iterable[Sequence[int]]) -> list[int]:
+    """The sum of one step from each list, for every combination, the last list fastest."""
+    sums = [0]
+    for along in steps:
+        if len(along) > 1 or along[0]:
+            sums = [base + step for base in sums for step in along]
+    return sums

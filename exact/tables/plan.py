@@ -1,0 +1,69 @@
+"""How the entries of a table share work."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from importlib import import_module
+from typing import Any
+
+from flint import arb, fmpq
+
+from exact.numbers import Exact, working_precision
+
+Ball = Any  # an arb, or an acb where an argument is not real
+
+STEPS_PER_VALUE = 100  # one value by itself costs at least so many steps of a recurrence
+
+_PLANS = {
+    "hermite_function": "recurrences.Hermite",
+    "y_derivative": "recurrences.YDerivative",
+    "pattern": "recurrences.Pattern",
+    "laguerre": "recurrences.Laguerre",
+    "kernel": "matrix_elements.Kernel",
+    "displacement": "matrix_elements.Displacement",
+    "distribution": "finite_states.Distribution",
+    "quadrature": "finite_states.Quadrature",
+}
+
+
+class Plan:
+    """Enclosures for all combinations of the `inner` arguments at once, which make a line.
+
+    The constructor takes a list of values for each argument. Indices are sorted, without repeats.
+    A plan only encloses: its estimates decide how fast a table is, and never a digit of it.
+    """
+
+    inner: tuple[str, ...]
+    outer: tuple[str, ...]
+    pays = True  # whether this is quicker than single values
+    loss = 0.0  # about how many bits the balls lose on the way
+    places: Sequence[int] | None = None  # where each combination is in a line, if not in order
+
+    def __init__(self, **values: list[Any]) -> None:
+        raise NotImplementedError
+
+    def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
+        """A line for each point of the `outer` arguments, at the working precision."""
+        raise NotImplementedError
+
+
+def plan_for(name: str) -> type[Plan] | None:
+    if name not in _PLANS:
+        return None
+    module, plan = _PLANS[name].split(".")
+    return getattr(import_module(f"exact.tables.{module}"), plan)  # type: ignore[no-any-return]
+
+
+def ball(x: Exact) -> Ball:
+    """An enclosure, and a real one if it can be, since those are quicker."""
+    if (q := x.rational) is not None:
+        return arb(fmpq(int(q.numerator), int(q.denominator)))
+    z = x.ball()
+    return z.real if z.imag.is_zero() else z
+
+
+def sizes(values: Sequence[Exact]) -> list[float]:
+    """|x| for a few of the values, the ends among them, and at most 1e30."""
+    with working_precision(53):
+        few = [*values[:: len(values) // 4 + 1], values[-1]]
+        return [min(float(abs(ball(x))), 1e30) for x in few]
