@@ -18,7 +18,19 @@ is "exact", or "float64" or "float32" to round the arguments first, a state's nu
 `exact.numbers.rounding.to_float_pair` is the rule for a double with its residual.
 """
 
+from typing import Any
+
 from exact.tables.grid import Grid
 from exact.tables.values import balls, floats, rounded
+from exact.tables.writing import table
 
-__all__ = ["Grid", "balls", "floats", "rounded"]
+__all__ = ["Grid", "Table", "balls", "floats", "read_table", "rounded", "table"]
+
+
+def __getattr__(name: str) -> Any:
+    """The reader loads on first use: start-up is a good part of the time that a table takes."""
+    if name not in ("Table", "read_table"):
+        raise AttributeError(f"module 'exact.tables' has no attribute {name!r}")
+    from exact.tables import reading
+
+    return getattr(reading, name)

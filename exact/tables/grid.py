@@ -50,6 +50,7 @@ class Axis(Sequence[Any]):
         except InputError as error:
             named = str(error).startswith((f"{name} ", f"{name}:"))
             raise type(error)(str(error) if named else f"{name}: {error}") from None
+        self.real = all(type(x) is int or x.is_real for x in self.samples)
 
     def _value(self, x: Exact) -> Any:
         return int(x) if self.kind == "index" else nearest(x, self.inputs)

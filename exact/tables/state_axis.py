@@ -24,6 +24,7 @@ class StateAxis(Sequence[State]):
     """One state or several. In text, an array stands in brackets: [0.6,0.8j]."""
 
     kind = "state"
+    real = False
 
     def __init__(self, source: Any, inputs: str) -> None:
         self.given = [states.state(item) for item in _items(source)]
@@ -32,6 +33,7 @@ class StateAxis(Sequence[State]):
             rounded.name if _has_name(state) else f"array{i}"
             for i, (state, rounded) in enumerate(zip(self.given, self.samples, strict=True), 1)
         ]
+        self.longest_label = max(map(len, self.labels))
 
     def __len__(self) -> int:
         return len(self.samples)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import IO, Any
 
 from exact.tables.entries import make_plan
@@ -80,7 +80,7 @@ class Tiling:
         """The number of rows in each segment of a tile."""
         return math.prod(map(len, box[self.last_cut :]))
 
-    def in_order(self, tiles: Iterable[list[bytes]]) -> Iterator[bytes]:
+    def in_order(self, tiles: Iterable[list[bytes]]) -> Generator[bytes, None, None]:
         """The segments in the order of the rows, given those of each tile in turn.
 
         Segments that come early wait in a temporary file, so memory does not grow with the table.

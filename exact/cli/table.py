@@ -1,0 +1,108 @@
+"""Write a table of correctly rounded values.
+
+A range is 0..99 (integers, both ends), -5..5:101 (101 points), a,b,c or one number. The last
+argument varies fastest. The table records the command that makes it again, byte for byte.
+
+examples:
+  exact table kernel n=0..199 m=0..199 lam=-0.49 r=3.5 --digits 50 -o kernel.csv
+  exact table pattern n=0..20 k=0 x=-8..8:161 --inputs float64 -o pattern.npz
+  exact table distribution state=fock:3 lam=-1 q=-4..4:81 p=-4..4:81 --jobs 2 -o wigner.json
+  exact table c l=0..3 n=0..3 k=1 --exact --format latex
+"""
+
+from __future__ import annotations
+
+import argparse
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from exact.cli.common import add_digits, add_jobs, assignments, list_quantities
+from exact.errors import InputError
+from exact.output import atomic_write
+from exact.tables.grid import WIDTHS
+from exact.tables.writing import FORMATS, Job
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", metavar="NAME", help="a quantity, from the list below")
+    parser.add_argument("ranges", nargs="*", default=[], metavar="k=RANGE", help="its arguments")
+    add_digits(parser)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="write a .csv, .json, .npz, .hex, .h, .jl or .tex"
+    )
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument(
+        "--format", choices=list(FORMATS), help="the format (default: by FILE's suffix, or csv)"
+    )
+    form.add_argument(
+        "--json", action="store_const", dest="format", const="json", help="print one JSON object"
+    )
+    parser.add_argument("--exact", action="store_true", help="write closed forms, not digits")
+    parser.add_argument(
+        "--inputs",
+        choices=list(WIDTHS),
+        help="round each argument to this format first (default exact; float64 for hex, c, julia)",
+    )
+    add_jobs(parser)
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster")
+    list_quantities(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    ranges = assignments(_joined(args.ranges))
+    output = None if args.output == "-" else args.output
+    job = Job(args.name, ranges, args.digits, output, args.format, args.exact, args.inputs)
+    with _signals_end_cleanly():
+        if output is not None:
+            with atomic_write(output, binary=True) as file:
+                job.write(file.write, args.jobs, scheduler=args.scheduler)
+        elif job.form.name == "npz" and sys.stdout.isatty():
+            raise InputError("a .npz table is binary: name its file with -o")
+        else:
+            job.write(_print, args.jobs, scheduler=args.scheduler)
+    return 0
+
+
+def _joined(words: list[str]) -> list[str]:
+    """A word that ends in a comma goes on in the next."""
+    joined: list[str] = []
+    for word in words:
+        if joined and joined[-1].endswith(",") and "=" not in word:
+            joined[-1] += word
+        else:
+            joined.append(word)
+    return joined
+
+
+def _print(data: bytes) -> None:
+    """Bytes, so that neither the locale nor the platform's line ends change the table."""
+    if not hasattr(sys.stdout, "buffer"):
+        sys.stdout.write(data.decode())
+        return
+    rest = memoryview(data)
+    while rest:  # an unbuffered stream may take only a part
+        rest = rest[sys.stdout.buffer.write(rest) :]
+    sys.stdout.buffer.flush()
+
+
+@contextmanager
+def _signals_end_cleanly() -> Iterator[None]:
+    """Let SIGTERM and SIGHUP unwind as Ctrl-C does, which ends the workers and drops the draft."""
+
+    def leave(number: int, frame: Any) -> None:
+        raise SystemExit(128 + number)
+
+    before = {}
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number is not None and signal.getsignal(number) == signal.SIG_DFL:  # mind nohup
+            with suppress(ValueError):  # only the main thread may handle signals
+                before[number] = signal.signal(number, leave)
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,0 +1,227 @@
+"""The forms in which a table is written. A format turns a tile into bytes, and frames them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain, product
+from typing import Any
+
+from exact.numbers import Exact, bits_for, rounding
+from exact.numbers.precision import GUARD_BITS
+from exact.tables.entries import Rounding, Tick, entries
+from exact.tables.grid import Grid
+
+Meta = dict[str, Any]
+
+
+class Format:
+    """Comma-separated values, after comments. The other formats override what differs."""
+
+    name = "csv"
+    binary = False  # the values are doubles with their residuals, whatever the digits
+    double_arguments = False  # it has no way to write an argument that is not a double
+    comment, start, between, end = "# ", "", ",", "\n"
+
+    def __init__(self, digits: int, closed: bool) -> None:
+        self.digits, self.closed = digits, closed
+        self.bits = 2 * 53 + GUARD_BITS if self.binary else bits_for(digits)
+
+    def describe(self) -> str:
+        if self.binary:
+            return "the nearest double, ties to even, and as residual the double nearest the rest"
+        if self.closed:
+            return "closed forms"
+        return f"correctly rounded to {self.digits} significant digits, ties to even"
+
+    def value_columns(self, grid: Grid) -> list[str]:
+        if not self.binary:
+            return ["value"] if grid.real else ["real", "imag"]
+        if grid.real:
+            return ["value", "residual"]
+        return ["real", "imag", "real_residual", "imag_residual"]
+
+    def columns(self, grid: Grid) -> list[str]:
+        return [*grid.axes, *self.value_columns(grid)]
+
+    # One tile. This part may run in another process.
+
+    def results(self, tile: Grid, values: dict[str, list[Any]], tick: Tick) -> list[list[Any]]:
+        """A list for each of the value columns: texts, or doubles if `binary`."""
+        if self.closed:
+            return _closed_forms(tile, values, tick)
+        if not self.binary:
+            each = partial(rounding.to_decimals, digits=self.digits)
+            return entries(tile, values, Rounding(each, self.bits), tick)
+        rule = Rounding(lambda parts: list(map(rounding.to_float_pair, parts)), self.bits)
+        parts = entries(tile, values, rule, tick)
+        return [[pair[i] for pair in part] for i in (0, 1) for part in parts]
+
+    def render(self, tile: Grid, segment: int, tick: Tick) -> list[bytes]:
+        """The tile's rows, `segment` of them in each item."""
+        values = {name: list(axis) for name, axis in tile.axes.items()}
+        results = self.results(tile, values, tick)
+        cells = map(self.cells, self.value_columns(tile), results)
+        starts, between, end = [self.start], self.between, self.end
+        for name, axis in tile.axes.items():
+            if axis.kind == "state":
+                texts = map(self.text, axis.labels)
+            else:
+                texts = map(partial(self.argument, real=axis.real), values[name])
+            labels = [self.key(name) + text + between for text in texts]
+            starts = [start + label for start in starts for label in labels]
+        ends = next(cells) if len(results) == 1 else map(between.join, zip(*cells, strict=True))
+        rows = list(map(str.__add__, starts, ends))
+        pieces = range(0, len(rows), segment)
+        return [(end.join(rows[i : i + segment]) + end).encode(errors="replace") for i in pieces]
+
+    def key(self, name: str) -> str:
+        return ""
+
+    def text(self, label: str) -> str:
+        return f'"{label}"' if "#" in label else label  # a label has no comma and no quote
+
+    def argument(self, x: Any, real: bool) -> str:
+        return str(x)
+
+    def cells(self, name: str, results: list[Any]) -> Iterable[str]:
+        return results
+
+    # The whole table
+
+    def comments(self, meta: Meta) -> str:
+        return "".join(f"{self.comment}{key}: {value}\n" for key, value in meta.items())
+
+    def head(self, grid: Grid, meta: Meta) -> str:
+        return self.comments(meta) + ",".join(self.columns(grid)) + "\n"
+
+    def foot(self, grid: Grid) -> str:
+        return ""
+
+    def frame(self, grid: Grid, meta: Meta, segments: Iterator[bytes]) -> Iterator[bytes]:
+        first = next(segments)  # so that an error in the first rows comes before any output
+        yield self.head(grid, meta).encode(errors="replace")
+        yield from chain([first], segments)
+        yield self.foot(grid).encode()
+
+
+def _closed_forms(tile: Grid, values: dict[str, list[Any]], tick: Tick) -> list[list[Any]]:
+    def text(x: Exact) -> str:
+        return str(x if x.rational is None else x.rational)
+
+    rows = []
+    for row in product(*values.values()):
+        arguments = tile.quantity.complete(dict(zip(values, row, strict=True)))
+        form = tile.quantity.at(arguments).exact()
+        rows.append([text(form)] if tile.real else [text(form.real), text(form.imag)])
+        tick(1)
+    return [list(column) for column in zip(*rows, strict=True)]
+
+
+class Json(Format):
+    """Indices are numbers. Every other cell is a string, since a double would not hold it."""
+
+    name = "json"
+    start, between, end = ",\n  [", ", ", "]"
+
+    def text(self, label: str) -> str:
+        import json
+
+        return json.dumps(label)
+
+    def argument(self, x: Any, real: bool) -> str:
+        return str(x) if type(x) is int else f'"{x}"'
+
+    def cells(self, name: str, results: list[Any]) -> Iterable[str]:
+        return [f'"{text}"' for text in results]
+
+    def head(self, grid: Grid, meta: Meta) -> str:
+        import json
+
+        fields = {**meta, "columns": self.columns(grid)}
+        del fields["rows"]
+        lines = "".join(f' "{key}": {json.dumps(value)},\n' for key, value in fields.items())
+        return f'{{\n{lines} "rows": ['
+
+    def foot(self, grid: Grid) -> str:
+        return "\n ]\n}\n"
+
+    def frame(self, grid: Grid, meta: Meta, segments: Iterator[bytes]) -> Iterator[bytes]:
+        return super().frame(grid, meta, chain([next(segments)[1:]], segments))
+
+
+class Hex(Format):
+    """CSV with hex floats, which `strtod`, Julia's `parse` and `float.fromhex` read exactly."""
+
+    name = "hex"
+    binary = double_arguments = True
+    infinity = "inf"
+
+    def pair(self, real: str, imag: str) -> str:
+        return rounding.complex_text(real, imag)
+
+    def argument(self, x: Any, real: bool) -> str:
+        if type(x) is int:
+            return str(x)
+        return float(x).hex() if real else self.pair(float(x.real).hex(), float(x.imag).hex())
+
+    def cells(self, name: str, results: list[Any]) -> Iterable[str]:
+        texts = map(float.hex, results)
+        if math.inf in results or -math.inf in results:
+            texts = map(partial(_spelled, self.infinity), texts)
+        return map(self.key(name).__add__, texts)
+
+
+def _spelled(infinity: str, text: str) -> str:
+    return text.replace("inf", infinity)
+
+
+class C(Hex):
+    """A header with an array of structs. A complex argument is an array of its two parts."""
+
+    name = "c"
+    comment, start, between, end = "// ", "    {", ", ", "},\n"
+    infinity = "INFINITY"
+    text = Json.text
+
+    def pair(self, real: str, imag: str) -> str:
+        return f"{{{real}, {imag}}}"
+
+    def head(self, grid: Grid, meta: Meta) -> str:
+        types = {"index": "int {}", "state": "const char *{}"}
+        members = [
+            types.get(axis.kind, "double {}" if axis.real else "double {}[2]").format(name)
+            for name, axis in grid.axes.items()
+        ]
+        members += [f"double {name}" for name in self.value_columns(grid)]
+        struct = "".join(f"    {member};\n" for member in members)
+        array = f"exact_{grid.quantity.name}[{len(grid)}]"
+        include = "\n#include <math.h>\n\n"
+        return f"{self.comments(meta)}{include}static const struct {{\n{struct}}} {array} = {{\n"
+
+    def foot(self, grid: Grid) -> str:
+        return "};\n"
+
+
+class Julia(Hex):
+    """A vector of named tuples."""
+
+    name = "julia"
+    start, between, end = "    (", ", ", "),\n"
+    infinity = "Inf"
+
+    def key(self, name: str) -> str:
+        return f"{name} = "
+
+    def text(self, label: str) -> str:
+        return '"' + label.replace("\\", "\\\\").replace("$", "\\$") + '"'
+
+    def pair(self, real: str, imag: str) -> str:
+        return f"complex({real}, {imag})"
+
+    def head(self, grid: Grid, meta: Meta) -> str:
+        return f"{self.comments(meta)}exact_{grid.quantity.name} = [\n"
+
+    def foot(self, grid: Grid) -> str:
+        return "]\n"
