@@ -1,0 +1,222 @@
+"""The points of a check: for each argument, the floats that the implementation is given."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import os
+import tempfile
+from collections.abc import Callable, Iterable, Mapping, Sized
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact import limits, states
+from exact.errors import InputError, unknown
+from exact.numbers import number
+from exact.numbers.ranges import parse_range
+from exact.oracle.floats import Format
+from exact.output import atomic_write, progress
+from exact.quantities import Quantity
+from exact.states import Finite, Ket, State
+from exact.tables.grid import nearest
+from exact.tables.state_axis import StateAxis
+
+T = TypeVar("T")
+Places = NDArray[np.intp]  # a row for each point, with its position on each axis
+
+
+class Axis:
+    """The values of one argument: ints, floats, complex floats, or states as they were given."""
+
+    def __init__(
+        self, kind: str, values: list[Any], read: Callable[[Any], Any] | None = None
+    ) -> None:
+        """`read` gives the exact value that one of them stands for, if that is not itself."""
+        self.kind, self.values, self.read = kind, values, read
+        self._exact: dict[int, Any] = {}
+        self._files: dict[int, str] = {}
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def is_continuous(self) -> bool:
+        return self.kind not in ("index", "state")
+
+    def exact(self, i: int) -> Any:
+        """The value at which the reference is taken."""
+        if self.read is None:
+            return number(self.values[i]) if self.is_continuous else self.values[i]
+        if i not in self._exact:
+            self._exact[i] = self.read(self.values[i])
+        return self._exact[i]
+
+    def size(self, i: int) -> float:
+        """How large a value is. For a state, that is its highest photon number."""
+        if self.kind != "state":
+            return float(max(abs(self.values[i].real), abs(self.values[i].imag)))
+        state = self.exact(i)
+        return state.size - 1 if isinstance(state, Finite) else 0
+
+    def label(self, i: int) -> str:
+        """The value for a reader: a float as Python prints it."""
+        value = self.values[i]
+        if self.kind == "state":
+            return value if isinstance(value, str) else str(self.exact(i))
+        return repr(value).strip("()")
+
+    def key(self, i: int) -> str:
+        """Text that stands for the value on any machine."""
+        value = self.values[i]
+        named = isinstance(value, str) and not os.path.exists(value)
+        if self.kind == "state" and not named and _is_array(state := self.exact(i)):
+            return "sha256:" + hashlib.sha256(_as_text(state).encode()).hexdigest()[:20]
+        return self.label(i)
+
+    def word(self, i: int) -> str:
+        """Text that `exact eval` reads as this very value. A state with no file gets one."""
+        value = self.values[i]
+        if self.kind == "state":
+            state = self.exact(i)
+            if not _is_array(state):
+                return str(state)
+            if os.path.isfile(state.name) and _as_text(states.state(state.name)) == _as_text(state):
+                return str(state)
+            if i not in self._files:
+                self._files[i] = os.path.join(_scratch(), f"state-{self.key(i)[7:15]}.csv")
+                with atomic_write(self._files[i]) as file:
+                    file.write(_as_text(state))
+            return self._files[i]
+        if not value.imag:
+            return _float_word(value.real)
+        return f"{_float_word(value.real)}+{_float_word(value.imag)}j".replace("+-", "-")
+
+
+def _float_word(x: float) -> str:
+    """A decimal if that is the float exactly, and otherwise hexadecimal."""
+    if number(repr(x)) == number(x):
+        return repr(x).removesuffix(".0")
+    digits, _, exponent = x.hex().partition("p")
+    return f"{digits.rstrip('0').rstrip('.')}p{exponent}"
+
+
+def _is_array(state: State) -> bool:
+    return isinstance(state, Finite) and not state.name.startswith(("fock:", "squeezed:"))
+
+
+def _as_text(state: Any) -> str:
+    """A finite state's elements, exactly, as a file that `exact.state` reads."""
+    size = range(max(state.size, 3))  # a file of one or two rows can be read in several ways
+    if isinstance(state, Ket):
+        return "".join(f"{state.amplitudes.get(n, 0)}\n" for n in size)
+    return "".join(",".join(str(state.elements.get((m, n), 0)) for n in size) + "\n" for m in size)
+
+
+@cache
+def _scratch() -> str:
+    return tempfile.mkdtemp(prefix="exact-")
+
+
+def number_axis(quantity: Quantity, name: str, array: NDArray[Any], form: Format) -> Axis:
+    """An axis of numbers, rounded to `form` and checked against the argument's domain."""
+    kind = quantity.parameters[name].name
+    is_index = kind == "index"
+    if array.dtype.kind == "c" and not array.imag.any():
+        array = array.real
+    if not is_index:
+        with np.errstate(over="ignore", under="ignore"):
+            array = array.astype(form.dtype(array.dtype.kind == "c"))
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} has a value that is not a finite {form.name}")
+    odd = array[(array != array.real.round()) if is_index else (array.imag != 0)]
+    for value in (*odd[:1], array.real.min(), array.real.max()):
+        quantity.read(name, value.item())
+    return Axis(kind, (array.astype(int) if is_index else array).tolist())
+
+
+def state_axis(given: list[Any], form: Format) -> Axis:
+    """A program reads the numbers in a state's name or file as floats. An array is taken whole."""
+
+    def read(source: Any) -> State:
+        is_text = isinstance(source, (str, os.PathLike))
+        return StateAxis([states.state(source)], form.name if is_text else "exact")[0]  # type: ignore[no-any-return]
+
+    return Axis("state", given, read)
+
+
+def _states_in(source: Any) -> list[Any]:
+    """Each state of a range, in the form in which it was given."""
+    if isinstance(source, str):
+        found = StateAxis(source, "exact").given
+        return [s if _is_array(s) and not os.path.isfile(s.name) else s.name for s in found]
+    if isinstance(source, (list, tuple)) and any(map(_is_state, source)):
+        return list(source)
+    return [source]
+
+
+def _is_state(item: Any) -> bool:
+    if isinstance(item, str):
+        return ":" in item or os.path.exists(item)
+    return isinstance(item, (State, os.PathLike)) or type(item).__name__ == "Qobj"
+
+
+def read_ranges(quantity: Quantity, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Each argument's range, as a sequence whose points are not yet worked out."""
+    ranges: dict[str, Any] = {}
+    for name, source in given.items():
+        if name not in quantity.parameters:
+            raise unknown(f"argument of {quantity.signature},", name, quantity.parameters)
+        if quantity.parameters[name].name == "state":
+            ranges[name] = _states_in(source)
+            continue
+        try:
+            ranges[name] = parse_range(source)
+        except InputError as error:
+            raise type(error)(f"{name}: {error}") from None
+        if isinstance(source, np.ndarray) and source.ndim == 1 and source.dtype.kind in "iufc":
+            ranges[name] = source.copy()  # as it is, which is quicker and keeps −0
+    return ranges
+
+
+def count(ranges: Mapping[str, Sized]) -> int:
+    """The number of points in the grid of these ranges, if that is within the limit."""
+    total = math.prod(map(len, ranges.values()))
+    limits.check("rows", total, "the number of points")
+    return total
+
+
+def axis_of(quantity: Quantity, name: str, points: Any, form: Format) -> Axis:
+    """The axis for one of the ranges that `read_ranges` gave."""
+    kind = quantity.parameters[name].name
+    if kind == "state":
+        return state_axis(points, form)
+    if not isinstance(points, np.ndarray):
+        for landmark in points.landmarks():
+            quantity.read(name, landmark)
+        shown = progress(points, desc=name, unit="point") if len(points) > 10_000 else points
+        points = np.array(
+            [int(x) if kind == "index" else complex(nearest(x, form.name)) for x in shown]
+        )
+    return number_axis(quantity, name, points, form)
+
+
+def in_order(quantity: Quantity, given: Mapping[str, T]) -> dict[str, T]:
+    """The arguments in the quantity's order, if none is missing."""
+    if missing := [n for n in quantity.parameters if n not in given and n not in quantity.defaults]:
+        raise InputError(f"{quantity.signature} needs {', '.join(missing)}")
+    return {name: given[name] for name in quantity.parameters if name in given}
+
+
+def axes_of(quantity: Quantity, ranges: Mapping[str, Any], form: Format) -> dict[str, Axis]:
+    ordered = in_order(quantity, ranges)
+    return {name: axis_of(quantity, name, points, form) for name, points in ordered.items()}
+
+
+def grid(axes: Mapping[str, Axis], order: Iterable[str]) -> Places:
+    """Every combination, with the last argument in `order` varying fastest."""
+    names = list(order)
+    places = np.indices([len(axes[name]) for name in names], np.intp).reshape(len(names), -1)
+    return places[[names.index(name) for name in axes]].T

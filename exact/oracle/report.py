@@ -1,0 +1,284 @@
+"""What a check found: counts, statistics and the worst points, as attributes, text and JSON."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.errors import Undecided
+from exact.files import FilePath
+from exact.oracle import baseline
+from exact.oracle.floats import Outcome
+from exact.oracle.points import Places
+from exact.oracle.subject import Rows, Subject
+from exact.oracle.tolerance import MEASURES
+
+WORST = 5
+PERCENTILES = (50, 90, 99, 100)
+EDGES = (0.5, 1, 2, 4, 16, 256, 1e4, 1e6, 1e9, 1e12, 1e15, math.inf)  # of the histogram, in ulps
+
+# Each kind of failure: its outcome, and its words.
+FAILURES = {
+    "inaccurate": (Outcome.NUMBER, "inaccurate"),
+    "nan": (Outcome.NAN, "NaN"),
+    "infinity": (Outcome.INFINITY, "infinite"),
+    "flushed": (Outcome.FLUSHED, "flushed to zero"),
+    "exception": (Outcome.EXCEPTION, "raised an exception"),
+    "undecided": (Outcome.UNDECIDED, "with an undecided true value"),
+}
+
+
+@dataclass(frozen=True)
+class Point:
+    """One point of a check. An error is None if there was no number to measure."""
+
+    arguments: dict[str, Any]
+    status: str  # "passed", "excused", or a key of FAILURES
+    got: float | complex | None
+    true: str | None
+    ulps: float | None
+    relative: float | None
+    absolute: float | None
+    condition: float | None
+    cause: str | None
+    command: str
+
+    def __str__(self) -> str:
+        where = " ".join(f"{name}={str(x).strip('()')}" for name, x in self.arguments.items())
+        label = FAILURES[self.status][1] if self.status in FAILURES else self.status
+        values = {"got": self.got, "true": self.true}
+        sizes = {
+            "ulps": self.ulps,
+            "relative": self.relative,
+            "absolute": self.absolute,
+            "condition number": self.condition,
+        }
+        details = [
+            ", ".join(
+                f"{name} {str(x).strip('()')}" for name, x in values.items() if x is not None
+            ),
+            ", ".join(f"{name} {x:.3g}" for name, x in sizes.items() if x is not None),
+            self.cause,
+            f"$ {self.command}",
+        ]
+        return "\n      ".join(filter(None, [f"  {where}: {label}", *details]))
+
+
+class Report:
+    """The result of `exact.check`. It is true only if every point passed."""
+
+    def __init__(self, subject: Subject, at: Places, rows: Rows) -> None:
+        self._subject, self._at, self._rows = subject, at, rows
+        self.tolerance = str(subject.tolerance)
+        self.points = len(rows)
+        self.failed = int(rows["failed"].sum())
+        self.excused = int(rows["excused"].sum())
+        self.passed = self.points > 0 and not self.failed
+        self.notes = subject.notes + subject.hints * (not self.passed)
+        failures = rows["outcome"][rows["failed"]]
+        self.failures = {name: int((failures == o).sum()) for name, (o, _) in FAILURES.items()}
+        self.max_ulp, self.max_rel, self.max_abs = (self.percentile(100, m) for m in MEASURES)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def errors(self, measure: str = "ulps") -> NDArray[np.float64]:
+        """Each point's error: "ulps", "relative" or "absolute". NaN where there is no number."""
+        return np.array(self._rows[[*MEASURES]][measure])
+
+    def percentile(self, percent: float, measure: str = "ulps") -> float | None:
+        """The least error that so many percent of the measured points do not exceed."""
+        errors = self.errors(measure)
+        errors = errors[~np.isnan(errors)]
+        return float(np.percentile(errors, percent, method="inverted_cdf")) if len(errors) else None
+
+    @property
+    def histogram(self) -> dict[float, int]:
+        """For each bound in ulps, the number of errors up to it and above the bound before."""
+        ulps = self.errors()
+        bins = np.bincount(np.searchsorted(EDGES, ulps[~np.isnan(ulps)]), minlength=len(EDGES))
+        return dict(zip(EDGES, bins.tolist(), strict=True))
+
+    @cached_property
+    def worst(self) -> list[Point]:
+        """The points furthest past the tolerance, with at least one for each kind of failure."""
+        rows = self._rows
+        excess = np.nan_to_num(self._subject.tolerance.excess(rows), nan=-1, posinf=math.inf)
+        faults = rows["failed"] & (rows["outcome"] != Outcome.NUMBER)
+        keys = (np.nan_to_num(rows["absolute"]), excess, rows["excused"], rows["failed"])
+        order = np.lexsort([-key.astype(float) for key in keys])
+        kinds = np.unique(rows["outcome"][faults])
+        chosen = [self._least(faults & (rows["outcome"] == kind)) for kind in kinds]
+        rest = order[~faults[order]]
+        if self.failed:
+            rest = np.concatenate([rest[rows["failed"][rest]], order[faults[order]]])
+        count = max(WORST, len(chosen) + 2)
+        return [self._point(i) for i in list(dict.fromkeys([*chosen, *rest[:count]]))[:count]]
+
+    @cached_property
+    def smallest(self) -> Point | None:
+        """The failure with the least sum of indices, and then with the least other arguments."""
+        return self._point(self._least(self._rows["failed"])) if self.failed else None
+
+    def _least(self, among: NDArray[np.bool_]) -> int:
+        chosen = np.flatnonzero(among)
+        axes = self._subject.axes.values()
+        sizes = [
+            np.array([axis.size(i) for i in places.tolist()], float)
+            for places, axis in zip(self._at[chosen].T, axes, strict=True)
+        ]
+        indices = [size for size, axis in zip(sizes, axes, strict=True) if not axis.is_continuous]
+        keys = [sum(indices, np.zeros(len(chosen))), *indices, *sizes]
+        return int(chosen[np.lexsort(keys[::-1])[0]])
+
+    def _point(self, i: int) -> Point:
+        subject, place, row = self._subject, self._at[i].tolist(), self._rows[i]
+        got, true, condition = complex(row["got"]), None, None
+        if row["outcome"] != Outcome.UNDECIDED:
+            with suppress(Undecided):
+                true, condition = subject.value(place).decimal(20), subject.condition(place)
+        status = "excused" if row["excused"] else "passed"
+        if row["failed"]:
+            status = next(name for name, (o, _) in FAILURES.items() if o == row["outcome"])
+        cause = row["message"] or (subject.excuse if row["excused"] else None)
+        if (
+            not cause
+            and condition is not None
+            and row["outcome"] in (Outcome.NUMBER, Outcome.FLUSHED)
+        ):
+            cause = _cause(float(row["ulps"]), condition)
+        ulps, relative, absolute = (None if np.isnan(row[m]) else float(row[m]) for m in MEASURES)
+        return Point(
+            {
+                name: axis.label(j) if axis.kind == "state" else axis.values[j]
+                for (name, axis), j in zip(subject.axes.items(), place, strict=True)
+                if name not in subject.fixed
+            },
+            status,
+            None if row["outcome"] == Outcome.EXCEPTION else got if got.imag else got.real,
+            true,
+            ulps,
+            relative,
+            absolute,
+            condition,
+            cause,
+            subject.command(place),
+        )
+
+    def plot(
+        self, path: FilePath | None = None, *, error: str | None = None, ax: Any = None
+    ) -> Any:
+        """Map the error over the arguments, in a file or on Matplotlib axes. Return the figure."""
+        from exact.oracle.plot import draw
+        from exact.output import figure
+
+        if ax is not None:
+            draw(ax, self._subject, self._at, self._rows, error)
+            return ax.figure
+        with figure(path, figsize=(7, 5)) as drawing:
+            draw(drawing.subplots(), self._subject, self._at, self._rows, error)
+        return drawing
+
+    def save_baseline(self, path: FilePath) -> None:
+        """Store the results, for a later check's `baseline`."""
+        baseline.save(path, self._subject, self._at, self._rows)
+
+    def as_json(self) -> dict[str, Any]:
+        """The report as JSON's types. What is not a finite double is a string."""
+        fields = {
+            "title": self._subject.title,
+            "quantity": self._subject.quantity.name,
+            "dtype": self._subject.form.name,
+            "tolerance": self._subject.tolerance.bounds,
+            "points": self.points,
+            "failed": self.failed,
+            "failures": self.failures,
+            "excused": self.excused,
+            "max_ulp": self.max_ulp,
+            "max_rel": self.max_rel,
+            "max_abs": self.max_abs,
+            "percentiles": {
+                m: {str(p): self.percentile(p, m) for p in PERCENTILES} for m in MEASURES
+            },
+            "histogram": [{"up_to_ulp": e, "points": n} for e, n in self.histogram.items()],
+            "worst": [vars(point) for point in self.worst],
+            "smallest": self.smallest and vars(self.smallest),
+            "notes": self.notes,
+        }
+        return dict(plain(fields))
+
+    @property
+    def verdict(self) -> str:
+        """One line: what failed, or that nothing did."""
+        points = f"{self.points:,} point" + "s" * (self.points != 1)
+        excused = f"; {self.excused:,} more: {self._subject.excuse}" * bool(self.excused)
+        if self.passed:
+            return f"passed at {points}" + excused.replace(" more:", " of them:")
+        kinds = [f"{n:,} {FAILURES[name][1]}" for name, n in self.failures.items() if n]
+        return f"FAILED at {self.failed:,} of {points}: {', '.join(kinds)}{excused}"
+
+    def __str__(self) -> str:
+        subject = self._subject
+        lines = [f"{subject.title} {self.verdict}"]
+        lines += [f"tolerance: {subject.tolerance}, in {subject.form.name}"]
+        lines += [f"note: {note}" for note in [*self._lesser_counts(), *self.notes]]
+        if self.max_ulp is not None:
+            lines += ["", *self._statistics(), "", *self._bars()]
+        lines += ["", "worst points:"]
+        lines += map(str, self.worst)
+        if self.smallest and self.failed > 1:
+            lines += ["", "smallest failing point:", str(self.smallest)]
+        return "\n".join(lines)
+
+    __repr__ = __str__
+
+    def _lesser_counts(self) -> list[str]:
+        outcome = self._rows["outcome"][~self._rows["failed"] & ~self._rows["excused"]]
+        words = {
+            Outcome.OVERFLOW: "infinities, as correct rounding gives",
+            Outcome.UNDERFLOW: "zeros or subnormals, as correct rounding gives",
+            Outcome.FLUSHED: "zeros within the absolute tolerance",
+        }
+        return [f"{text}: {n:,}" for o, text in words.items() if (n := (outcome == o).sum())]
+
+    def _statistics(self) -> list[str]:
+        table = [["error", "median", "90%", "99%", "largest"]]
+        table += [[m, *(f"{self.percentile(p, m):.3g}" for p in PERCENTILES)] for m in MEASURES]
+        return [f"{name:<9}" + "".join(f"{x:>11}" for x in cells) for name, *cells in table]
+
+    def _bars(self) -> list[str]:
+        counts = list(self.histogram.values())
+        names = [f"<= {edge:g}" for edge in EDGES[:-1]] + [f"> {EDGES[-2]:g}"]
+        last = max(i for i, n in enumerate(counts) if n)
+        return [f"{'ulps':<9}{'points':>11}"] + [
+            f"{name:<9}{n:>11,} {'#' * math.ceil(40 * n / max(counts))}".rstrip()
+            for name, n in zip(names[: last + 1], counts, strict=False)
+        ]
+
+
+def _cause(ulps: float, condition: float) -> str | None:
+    """A backward-stable algorithm is off by a few times κ ulps."""
+    if ulps <= 4:
+        return None
+    if math.isinf(condition):
+        return "at a root, where only the absolute error has a meaning"
+    if ulps <= 10 * condition:
+        return "ill-conditioned: a few ulps in the arguments would do as much"
+    return "the algorithm: the condition number does not explain it"
+
+
+def plain(x: Any) -> Any:
+    """`x` with strings for the numbers that JSON lacks."""
+    if isinstance(x, dict):
+        return {name: plain(item) for name, item in x.items()}
+    if isinstance(x, list):
+        return [plain(item) for item in x]
+    if isinstance(x, complex) or (isinstance(x, float) and not math.isfinite(x)):
+        return repr(x).strip("()")
+    return x

@@ -1,0 +1,110 @@
+"""An implementation under test: its results at some points, measured against the true values."""
+
+from __future__ import annotations
+
+import math
+import shlex
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.errors import InputError, Undecided
+from exact.numbers import Exact, I, Value, working_precision
+from exact.oracle.calling import Results
+from exact.oracle.floats import Error, Format, Outcome, Reference, error_of
+from exact.oracle.points import Axis, Places
+from exact.oracle.references import references, value_at
+from exact.oracle.tolerance import MEASURES, Tolerance
+from exact.output import progress
+from exact.quantities import Quantity
+
+Rows = NDArray[Any]  # of ROW
+ROW = np.dtype(
+    [
+        ("got", complex),
+        ("outcome", np.int8),
+        *((name, float) for name in MEASURES),
+        ("failed", bool),
+        ("excused", bool),  # past the tolerance, but by design or no worse than a baseline
+        ("message", object),
+    ]
+)
+STEP_BITS = 200  # of the difference quotient in a condition number
+
+
+@dataclass
+class Subject:
+    """What is checked, how to get its results, and what passes."""
+
+    quantity: Quantity
+    axes: Mapping[str, Axis]
+    form: Format
+    tolerance: Tolerance
+    results: Callable[[Places], Results]
+    notes: list[str] = field(default_factory=list)
+    hints: list[str] = field(default_factory=list)  # notes that matter only after a failure
+    fixed: Collection[str] = ()  # arguments that are built into the implementation
+    excuse: str = "no worse than the baseline"
+
+    @property
+    def name(self) -> str:
+        return self.quantity.name
+
+    @property
+    def title(self) -> str:
+        return self.name
+
+    def value(self, place: Sequence[int], **moved: Exact) -> Value:
+        """The true value at a point, or with some of its arguments moved."""
+        return value_at(self.quantity, self.axes, place, **moved)
+
+    def command(self, place: Sequence[int]) -> str:
+        """The command that prints the true value at a point."""
+        pairs = zip(self.axes.items(), place, strict=True)
+        words = [f"{name}={axis.word(i)}" for (name, axis), i in pairs]
+        return shlex.join(["exact", "eval", self.quantity.name, *words])
+
+    def references(self, at: Places) -> Iterator[tuple[int, Reference | None]]:
+        return references(self.quantity, self.axes, at)
+
+    def run(self, at: Places) -> Rows:
+        """Get the results at these points, and judge them."""
+        return self.measure(at, *self.results(at))
+
+    def measure(self, at: Places, got: NDArray[Any], raised: Mapping[int, str]) -> Rows:
+        rows = np.zeros(len(at), ROW)
+        rows["outcome"] = Outcome.UNDECIDED  # until it is measured
+        for i, true in progress(self.references(at), total=len(at), unit="point"):
+            result = complex(got[i])
+            if i in raised or true is None:
+                error = Error(Outcome.EXCEPTION if i in raised else Outcome.UNDECIDED)
+            else:
+                error = error_of(result, true, self.form)
+            rows[i] = (result, *error, False, False, raised.get(i))
+        rows["failed"] = self.tolerance.fails(rows)
+        return rows
+
+    def condition(self, place: Sequence[int]) -> float | None:
+        """κ = Σ |x·∂f/∂x| / |f| over the real and imaginary part x of each continuous argument.
+
+        It is infinite at a root, and None if it could not be had.
+        """
+        step = Exact(2) ** -STEP_BITS
+        digits = STEP_BITS // 3 + 10
+        try:
+            centre, near = self.value(place).ball(digits), []
+            if centre.is_zero():
+                return math.inf
+            for (name, axis), i in zip(self.axes.items(), place, strict=True):
+                if axis.is_continuous and name not in self.fixed:
+                    x = axis.exact(i)
+                    # Towards zero, which stays inside the domains.
+                    moved = [x - part * step for part in (x.real, I * x.imag) if part]
+                    near += [self.value(place, **{name: y}).ball(digits) for y in moved]
+        except (InputError, Undecided):
+            return None
+        with working_precision(2 * STEP_BITS):
+            return sum((float(abs(f / centre - 1) * 2**STEP_BITS) for f in near), 0.0)
