@@ -48,8 +48,8 @@ def tail(n: int, k: int, lam: Exact, diagonal_bound: Exact) -> Callable[[int], a
     return bound
 
 
-def data_factors(size: int, lam: Exact, P: int, needed: int) -> Iterator[tuple[int, list[arb]]]:
-    """The first P terms regrouped by derivative: (p, Ω_p) for p < min(needed, P), downwards.
+def data_factors(size: int, lam: Exact, P: int) -> Iterator[tuple[int, list[arb]]]:
+    """The first P terms regrouped by derivative: (p, Ω_p) for p < P, downwards.
 
     g_p = G_k^(p)(λ)/p! enters the coefficient of zⁿ with the factor λ^{p−n}·Ω_p[n], for n < size
     and λ ≠ 0. With z = λy, x = |λ|² and v = (y−1)/(1−xy), the real series Ω_p(y) obey
@@ -67,14 +67,13 @@ def data_factors(size: int, lam: Exact, P: int, needed: int) -> Iterator[tuple[i
     omega, b, step = [arb(0)] * size, (1 - x) ** (P - 1), -x / (1 - x)
     for p in reversed(range(P)):
         omega = [b * c - total for c, total in zip(v, accumulate(omega), strict=True)]
-        if p < needed:
-            yield p, omega
+        yield p, omega
         b = b * step * p / (P - p)
 
 
 def regrouped(n: int, lam: Exact, P: int) -> list[acb]:
     """The factor of each g_p in the first P terms for the coefficient of zⁿ."""
     scale, run = F(lam) ** -n, powers(F(lam), P)
-    for p, omega in data_factors(n + 1, lam, P, P):
+    for p, omega in data_factors(n + 1, lam, P):
         run[p] *= scale * omega[n]
     return run

@@ -103,26 +103,31 @@ def decide(
     return Verdict(False, f"{edge}, and the terms do not tend to 0", 1.0)
 
 
-def tail(
-    n: int, lam: Exact, singularities: Sequence[Exact], maximum: Callable[[arb], arb]
-) -> Callable[[int], arb]:
-    """A function of P that bounds Σ_{p≥P} C(p,n)·|λ|^{p−n}·|g_p|, for λ ≠ 0.
-
-    `maximum(R)` bounds |G_k| in |z − λ| ≤ R, so |g_p| ≤ maximum(R)/R^p by Cauchy's estimate. From
-    P on, the terms then shrink at least by the factor (|λ|/R)·(P+1)/(P+1−n).
-    """
+def circles(
+    lam: Exact, singularities: Sequence[Exact], maximum: Callable[[arb], arb]
+) -> list[tuple[arb, arb]]:
+    """(R, a bound on |G_k| in |z − λ| ≤ R), for a range of radii above |λ|."""
     size = abs(F(lam))
     if singularities:
         reach = min((abs(F(z - lam)) for z in singularities), key=arb.mid)
         radii = [reach - (reach - size) / 2**i for i in range(1, 24)]
     else:
-        radii = [size * arb(2) ** (arb(i) / 4) for i in range(1, 9)]
-        radii += [size * 2**i for i in range(3, 40)]
-    circles = [(size / R, maximum(R) / size**n) for R in radii]
+        radii = [size * 2 ** (i / 4) for i in range(1, 9)] + [size * 2**i for i in range(3, 40)]
+    return [(R, maximum(R)) for R in radii]
+
+
+def tail(n: int, lam: Exact, circles: Sequence[tuple[arb, arb]]) -> Callable[[int], arb]:
+    """A function of P that bounds Σ_{p≥P} C(p,n)·|λ|^{p−n}·|g_p|, for λ ≠ 0.
+
+    On each circle |g_p| ≤ maximum/R^p, by Cauchy's estimate. From P on, the terms of that bound
+    shrink at least by the factor (|λ|/R)·(P+1)/(P+1−n).
+    """
+    size = abs(F(lam))
+    scaled = [(size / R, maximum / size**n) for R, maximum in circles]
 
     def bound(P: int) -> arb:
         best = arb.pos_inf()
-        for x, scale in circles if n < P else ():
+        for x, scale in scaled if n < P else ():
             ratio = x * (P + 1) / (P + 1 - n)
             if ratio < 1 and (found := (scale * arb.bin_uiui(P, n) * x**P / (1 - ratio))) < best:
                 best = found.upper()

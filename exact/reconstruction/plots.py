@@ -2,7 +2,20 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
+
+from flint import acb
+
+from exact.numbers import Exact, Value, refine, working_precision
+from exact.output import figure
+from exact.reconstruction.distributions import PhaseSpace, Quadratures
+from exact.reconstruction.trapezoid import Rule
+from exact.states import State, shapes
+
+POINTS = 161  # along an axis of a distribution's picture
 
 
 def draw_matrix(axes: Any, matrix: Any, title: str = r"$\rho_{mn}$") -> None:
@@ -23,3 +36,79 @@ def draw_matrix(axes: Any, matrix: Any, title: str = r"$\rho_{mn}$") -> None:
             label = f"{real:.2g}" + f"\n{imag:+.2g}j" * bool(imag)
             colour = "white" if abs(x) > 0.6 * top else "black"
             axes.text(n, m, label, ha="center", va="center", fontsize=7, color=colour)
+
+
+def draw_reconstruction(state: State, lam: Exact | None, rho: Any, title: str, path: Any) -> Any:
+    """The distribution that a method saw, beside the matrix that it found."""
+    with figure(path, figsize=(11, 4.4)) as drawing:
+        left, right = drawing.subplots(1, 2)
+        (_draw_quadratures if lam is None else partial(_draw_phase_space, lam))(left, state)
+        draw_matrix(right, rho)
+        drawing.suptitle(title, parse_math=False)
+    return drawing
+
+
+def _draw_quadratures(axes: Any, state: State) -> None:
+    import numpy as np
+
+    reach, angles = _reach(state, 0), np.linspace(0, 2 * np.pi, 97)
+    xs = np.linspace(-reach, reach, POINTS)
+
+    def rows() -> list[list[acb]]:
+        W, rule = Quadratures(state), _sampling(xs)
+        return [W.sums(acb(theta), rule).entries() for theta in angles.tolist()]
+
+    image = axes.pcolormesh(angles, xs, _floats(rows, state).T, cmap="magma", rasterized=True)
+    axes.figure.colorbar(image, ax=axes, shrink=0.85)
+    axes.set(title=r"$W^{\rm qd}(x,\theta)$", xlabel=r"$\theta$", ylabel="x")
+    axes.set_xticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
+
+
+def _draw_phase_space(lam: Exact, axes: Any, state: State) -> None:
+    import numpy as np
+
+    with working_precision(64):
+        direction = complex(shapes.direction(state))
+    reach = _reach(state, complex(lam))
+    # The grid follows the distribution's own axes, and must still fill the frame.
+    xs = np.linspace(-reach, reach, POINTS) * (abs(direction.real) + abs(direction.imag))
+
+    def rows() -> Any:
+        rule = _sampling(xs)
+        return PhaseSpace(state, lam).sums(rule, rule).tolist()
+
+    values, z = _floats(rows, state), direction * (xs[:, None] + 1j * xs)
+    top = np.abs(values).max() or 1
+    options = {"cmap": "RdBu_r", "vmin": -top, "vmax": top, "shading": "gouraud"}
+    image = axes.pcolormesh(z.real, z.imag, values, rasterized=True, **options)
+    axes.figure.colorbar(image, ax=axes, shrink=0.85)
+    title = "Re " * (not lam.is_real) + rf"$W^\lambda(q,p)$ at $\lambda$ = {lam}"
+    axes.set(title=title, xlabel="q", ylabel="p", aspect="equal")
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
+
+
+def _reach(state: State, lam: complex) -> float:
+    """How far out to draw, from the mean and the spread of the photon number."""
+    mean, half = (abs(complex(Value(partial(state.taylor, lam=1, k=0, p=p)))) for p in (1, 2))
+    spread = math.sqrt(abs(2 * half + mean - mean**2))
+    return math.sqrt(2 * mean + 4 * spread) + 3 / math.sqrt(max(abs(1 - lam), 0.01))
+
+
+def _sampling(xs: Any) -> Rule:
+    """The rule whose sums are the values themselves."""
+    nodes = [acb(x) for x in xs.tolist()]
+    return Rule(nodes, lambda x: [acb(int(x is node)) for node in nodes])
+
+
+def _floats(rows: Callable[[], list[list[acb]]], state: State) -> Any:
+    """The real parts, at a precision that leaves no error large enough to see."""
+    import numpy as np
+
+    def attempt() -> Any:
+        balls = rows()
+        top = max(abs(x).mid() for row in balls for x in row)
+        if not all(x.rad() <= top / 10_000 for row in balls for x in row):
+            return None
+        return np.array([[float(x.real.mid()) for x in row] for row in balls]).clip(-1e300, 1e300)
+
+    return refine(attempt, 64 + 4 * getattr(state, "size", 0), "the picture")

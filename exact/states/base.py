@@ -64,6 +64,10 @@ class State:
         """The singular points of G_k. The sums above converge for |λ| below the nearest."""
         return []
 
+    def has_distribution(self, lam: Exact) -> bool:
+        """Whether Σ λⁿ·⟨n|D(z)*ρD(z)|n⟩ converges. For |λ| ≤ 1 it does for every state."""
+        return all(lam.abs2() <= 1 or lam.abs2() < z.abs2() for z in self.singularities(0))
+
     def diagonal_bound(self, k: int) -> Exact:
         """An upper bound on Σ_n |ρ_{n+k,n}|: 1 for a true state, by Cauchy–Schwarz."""
         return Exact(1)

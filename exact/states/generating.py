@@ -44,7 +44,7 @@ def _terms(state: State, k: int) -> list[Term]:
         return [Term(scale, F(rate)) for rate, scale in scales.items() if not scale.is_zero()]
     if isinstance(state, Thermal):
         q = F(state.mean / (1 + state.mean))
-        return [] if k else [Term(1 / F(1 + state.mean), F(0), (q,), 1)]
+        return [] if k else [Term(1 / F(1 + state.mean), F(0), (q,) if state.mean else (), 1)]
     if isinstance(state, Squeezed):
         t = F.tanh(state.s)
         return [] if k % 2 else [Term(state.taylor(F, 0, k, 0), F(0), (t, -t), (k + 1) / 2)]

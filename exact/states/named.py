@@ -32,7 +32,7 @@ class Coherent(State):
         """G_k(z) = α^k·exp(αβ̄z − |α|²). G_0(1) is ⟨β|α⟩."""
         return F(a) ** k * F.exp(F(a * b) * F(z) - F(a.abs2()))
 
-    def _centre(self, F: Arithmetic, a: Exact, b: Exact) -> tuple[Number, Number]:
+    def centre(self, F: Arithmetic, a: Exact, b: Exact) -> tuple[Number, Number]:
         """The dyad's (q, p), complex unless β = α."""
         return F(a + b) / F.sqrt(2), F(b - a) * F.i / F.sqrt(2)
 
@@ -45,7 +45,7 @@ class Coherent(State):
 
     def quadrature(self, F: Arithmetic, x: Any, theta: Any) -> Number:
         def term(a: Exact, b: Exact) -> Number:
-            q, p = self._centre(F, a, b)
+            q, p = self.centre(F, a, b)
             mean = q * F.cos(theta) + p * F.sin(theta)
             return F.exp(F(a * b - a.abs2()) - (F(x) - mean) ** 2) / F.sqrt(F.pi)
 
@@ -55,7 +55,7 @@ class Coherent(State):
         """Eq. (18)."""
 
         def term(a: Exact, b: Exact) -> Number:
-            q0, p0 = self._centre(F, a, b)
+            q0, p0 = self.centre(F, a, b)
             distance = ((F(q) - q0) ** 2 + (F(p) - p0) ** 2) / 2
             return F(1 - lam) * F.exp(F(a * b - a.abs2()) - F(1 - lam) * distance)
 

@@ -1,0 +1,30 @@
+"""The short figures in a report, and the cost of a job, which the series and integrals share."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+
+from flint import arb, ctx
+
+from exact import limits
+from exact.numbers.rounding import to_decimal
+
+
+def afford(operations: float, what: str) -> None:
+    """Refuse a job of that many multiplications, at the working precision, if it is too large."""
+    cost = 1 + int((ctx.prec / 1024) ** 1.5)
+    limits.check("work", int(operations) * cost, f"the number of operations for {what}")
+
+
+def short(x: arb, digits: int = 4) -> Decimal:
+    """The midpoint of a tight ball to a few digits. The nudge takes an exact tie upwards."""
+    return Decimal(str(to_decimal(x.mid() * (1 + arb.pi() * 1e-15), digits)))
+
+
+def text(x: Decimal) -> str:
+    return f"{x:e}" if x else "0"
+
+
+def json_number(x: Decimal) -> float | str:
+    """A string if a double lacks the range."""
+    return float(x) if not x or abs(x.adjusted()) < 300 else text(x)

@@ -1,0 +1,84 @@
+"""From enclosures to printed numbers, with one bound that covers every error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from flint import acb, arb, ctx
+from gmpy2 import mpq, mpz
+
+from exact.convergence.figures import short
+from exact.errors import Undecided
+from exact.numbers import BALLS, I, bits_for, refine
+from exact.numbers.rounding import complex_text, to_decimal
+from exact.reconstruction.trapezoid import Imprecise, largest
+
+F = BALLS
+
+
+class Certified(NamedTuple):
+    texts: list[str]
+    bound: Decimal
+    distance: Decimal
+
+
+def certify(
+    method: Callable[[arb], Sequence[acb]],
+    truth: Callable[[], Sequence[acb]],
+    digits: int,
+    extra_bits: int,
+) -> Certified:
+    """Round what `method(tolerance)` encloses to `digits` decimal places.
+
+    The bound is the largest distance from a printed number to a point of its enclosure. Rounding
+    both parts takes up to 0.71 of the unit 10^−digits, and an enclosure may take 0.01. The true
+    values serve only to report the distance, and as a last check.
+    """
+
+    def attempt() -> Certified | None:
+        unit = arb(10) ** -digits
+        try:
+            balls = method(unit / 10_000)
+        except Imprecise:
+            return None
+        if not all(ball.rad() < unit / 100 for ball in balls):
+            return None
+        texts, printed = zip(*(_rounded(ball, digits) for ball in balls), strict=True)
+        bound = largest(abs(x - ball) for x, ball in zip(printed, balls, strict=True))
+        if not bound < unit * 0.9:
+            return None
+        with_room = short(bound * 1.06, 2)  # so that rounding cannot lower it
+        gaps = _gaps(truth, balls, printed, unit)
+        return Certified(list(texts), with_room, short(gaps, 2))
+
+    return refine(attempt, bits_for(digits) + extra_bits, "the reconstruction")
+
+
+def _gaps(
+    truth: Callable[[], Sequence[acb]], balls: Sequence[acb], printed: Sequence[acb], unit: arb
+) -> arb:
+    """The largest distance from a printed number to the true one."""
+
+    def attempt() -> Sequence[acb] | None:
+        values = truth()
+        return values if all(x.rad() < unit * 1e-8 for x in values) else None
+
+    values = refine(attempt, ctx.prec, "the true value")
+    if not all(x.overlaps(ball) for x, ball in zip(values, balls, strict=True)):
+        raise Undecided(
+            "the reconstruction does not enclose the true value: this is a bug in exact"
+        )
+    gaps = (x - y for x, y in zip(printed, values, strict=True))
+    return largest([arb(0), *(abs(gap).mid() for gap in gaps if not gap.contains(0))])
+
+
+def _rounded(ball: acb, places: int) -> tuple[str, acb]:
+    """The midpoint to that many decimal places: as text, and as a ball."""
+    scale, texts, values = mpz(10) ** places, [], []
+    for part in (ball.real, ball.imag):
+        whole = mpz(int((part * int(scale) + 0.5).mid().floor().mid().unique_fmpz()))
+        texts.append(str(to_decimal(mpq(whole, scale), len(str(abs(whole))))))
+        values.append(F(mpq(whole, scale)))
+    return complex_text(*texts), values[0] + F(I) * values[1]

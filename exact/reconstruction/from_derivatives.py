@@ -1,0 +1,96 @@
+"""Series in the derivatives of a λ-distribution at the origin: eq. (27), and its resummation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from flint import acb, arb
+
+from exact import limits
+from exact.convergence import resummed as resummation
+from exact.convergence import series
+from exact.convergence.figures import afford
+from exact.numbers import BALLS
+from exact.output import progress
+from exact.reconstruction.distributions import Derivatives, derivative_scales
+from exact.reconstruction.from_quadratures import Elements, indices
+from exact.reconstruction.trapezoid import widened
+from exact.states.generating import powers
+
+F = BALLS
+
+
+def differentiation(W: Derivatives, size: int, tolerance: arb) -> Elements:
+    """Eq. (27), which at λ = 0 is eq. (28). The series must converge."""
+    afford(size**2 * 50, f"a matrix of size {size}")
+    wanted = indices(size, W.is_hermitian)
+    counts: dict[int, int] = {}
+    tails = {}
+    for k in dict.fromkeys(k for _, k in wanted):
+        rows = size - abs(k)
+        if (degree := W.degree(k)) is not None or not W.lam:
+            counts[k] = degree + 1 if degree is not None else rows
+            continue
+        circles = series.circles(W.lam, W.singularities(k), partial(W.maximum, k))
+        tails |= {(n, k): series.tail(n, W.lam, circles) for n in range(rows)}
+        counts[k] = _enough([tails[n, k] for n in range(rows)], tolerance)
+    longest = max(counts.values())
+    _afford(longest, sum(count * (size - abs(k) + 20) for k, count in counts.items()))
+    data = {k: _taylor(W, k, count) for k, count in counts.items()}
+    elements = {}
+    for n in progress(range(size), unit="row"):
+        factors = series.factors(n, W.lam, longest)
+        for k in (k for k in counts if n + abs(k) < size):
+            total = F.total(g * x for g, x in zip(data[k], factors, strict=False))
+            error = tails[n, k](counts[k]) if (n, k) in tails else arb(0)
+            elements[n, k] = widened(total, error) * series.norm(n, abs(k))
+    return elements
+
+
+def resummed(W: Derivatives, size: int, tolerance: arb) -> Elements:
+    """The same derivatives, summed in w = (z−λ)/(1−λ̄z), with a tail bound for any state."""
+    if not W.lam:  # w = z
+        return differentiation(W, size, tolerance)
+    afford(size**2 * 50, f"a matrix of size {size}")
+    wanted = indices(size, W.is_hermitian)
+    bounds = {k: W.diagonal_bound(k) for n, k in wanted if n == 0}
+    tails = {(n, k): resummation.tail(n, abs(k), W.lam, bounds[k]) for n, k in wanted}
+    P = _enough(list(tails.values()), tolerance)
+    counts = {k: P if (degree := W.degree(k)) is None else min(P, degree + 1) for k in bounds}
+    _afford(P, P * 2 * size + sum(count * (size - abs(k) + 20) for k, count in counts.items()))
+    lam_powers = powers(F(W.lam), max(counts.values()))
+    data = {
+        k: [g * x for g, x in zip(_taylor(W, k, count), lam_powers, strict=False)]
+        for k, count in counts.items()
+    }
+    totals = dict.fromkeys(wanted, acb(0))
+    steps = resummation.data_factors(size, W.lam, P)
+    for p, omega in progress(steps, total=P, unit="term"):
+        for k in (k for k, count in counts.items() if p < count):
+            for n in range(size - abs(k)):
+                totals[n, k] += data[k][p] * omega[n]
+    return {
+        (n, k): widened(total / F(W.lam) ** n, tails[n, k](P)) * series.norm(n, abs(k))
+        for (n, k), total in totals.items()
+    }
+
+
+def _taylor(W: Derivatives, k: int, count: int) -> list[acb]:
+    """g_p = (p+k)!/(2p+k)!·W^λ_{ρ,k,2p+k}/(1−λ)^{2p+k+1}: the part of eq. (27) that has no n."""
+    scales = derivative_scales(abs(k), W.lam, count)
+    return [value / scale for value, scale in zip(W.values(k, count), scales, strict=True)]
+
+
+def _enough(tails: list[Callable[[int], arb]], tolerance: arb) -> int:
+    """A number of terms that is enough for all the tails."""
+    count = 1
+    for tail in reversed(tails):
+        if not tail(count) < tolerance:
+            count = max(count, series.enough(tail, tolerance))
+    return count
+
+
+def _afford(terms: int, operations: int) -> None:
+    limits.check("terms", terms, "the number of terms that the series needs")
+    afford(operations, "this series")

@@ -1,0 +1,129 @@
+"""`reconstruct`: the methods for the density matrix, and the range of each."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from flint import acb, arb
+
+from exact import limits, states
+from exact.convergence import series
+from exact.errors import ExactWarning, InputError, unknown
+from exact.numbers import BALLS, Exact, bits_for, integer, working_precision
+from exact.numbers.value import DEFAULT_DIGITS
+from exact.quantities.declaration import COMPLEX
+from exact.reconstruction import from_derivatives, from_phase_space, from_quadratures
+from exact.reconstruction.certify import certify
+from exact.reconstruction.distributions import Derivatives, PhaseSpace, Quadratures, finite_size
+from exact.reconstruction.results import Reconstruction
+from exact.states import State
+
+# Each method, with the distribution that it sees and its formula.
+METHODS: dict[str, tuple[Callable[..., from_quadratures.Elements], Callable[..., Any], str]] = {
+    "quadrature": (from_quadratures.quadrature, Quadratures, "eq. (11)"),
+    "finite": (from_quadratures.finite, Quadratures, "eq. (13) at the angles πt/p"),
+    "integration": (from_phase_space.integration, PhaseSpace, "eq. (21)"),
+    "differentiation": (from_derivatives.differentiation, Derivatives, "eq. (27)"),
+    "resummed": (from_derivatives.resummed, Derivatives, "eq. (27) resummed"),
+}
+
+
+def reconstruct(
+    state: Any,
+    method: str = "quadrature",
+    size: int | None = None,
+    lam: Any = None,
+    digits: int = DEFAULT_DIGITS,
+) -> Reconstruction:
+    """The top `size` × `size` corner of ρ, from the distribution of `state` alone.
+
+    Every element of the result is within its `bound` of the truth, and the bound is at most
+    10^−digits. `size` defaults to that of a finite state. The methods are
+
+        quadrature       eq. (11), for every state
+        finite           eq. (13) at the angles πt/p, for a state of finite size p
+        integration      eq. (21), for 0 < |λ| ≤ 1 with Re(1/λ) < 1
+        differentiation  eq. (27), for |λ| < 1/2 and wherever else it converges
+        resummed         eq. (27) resummed, for |λ| < 1
+    """
+    if not isinstance(method, str) or method not in METHODS:
+        raise unknown("method", str(method), METHODS)
+    solve, distribution, formula = METHODS[method]
+    bits_for(digits)
+    source = states.state(state)
+    lam = None if lam is None else COMPLEX.read(lam, "lam")
+    _check_range(method, source, lam)
+    if size is None and (size := finite_size(source)) is None:
+        raise InputError(f"{source} has infinitely many elements, so the size must be given")
+    N = integer(size, "the size", least=1)
+    limits.check("state_size", N, "the size")
+
+    def enclose(tolerance: arb) -> list[acb]:
+        W = distribution(source) if lam is None else distribution(source, lam)
+        found = solve(W, N, tolerance)
+        return [
+            found[n, m - n] if m >= n else _above(found, m, n - m)
+            for m in range(N)
+            for n in range(N)
+        ]
+
+    def truth() -> list[acb]:
+        return [source.rho(BALLS, m, n) for m in range(N) for n in range(N)]
+
+    extra_bits = 16 + 4 * N + 2 * (finite_size(source) or 0)
+    texts, bound, distance = certify(enclose, truth, digits, extra_bits)
+    if lam is not None and not source.has_distribution(lam):
+        warnings.warn(
+            f"the sum that defines the distribution of {source} diverges at lam={lam}, "
+            "so its analytic continuation was used",
+            ExactWarning,
+            stacklevel=2,
+        )
+    rho = [texts[m * N : m * N + N] for m in range(N)]
+    formula = "eq. (28)" if lam == 0 else formula
+    return Reconstruction(rho, bound, distance, source, method, formula, lam, int(digits))
+
+
+def _above(found: from_quadratures.Elements, n: int, k: int) -> acb:
+    """ρ_{n,n+k}. A method finds it by itself only if the matrix is not Hermitian."""
+    return found[n, -k] if (n, -k) in found else found[n, k].conjugate()
+
+
+def _check_range(method: str, state: State, lam: Exact | None) -> None:
+    """Refuse what is outside the method's range, and name a method that works."""
+    if METHODS[method][1] is Quadratures:
+        if lam is not None:
+            raise InputError(
+                f"the method {method} uses the quadratures and takes no lam: "
+                "integration, differentiation and resummed do"
+            )
+        if method == "finite" and finite_size(state) is None:
+            raise InputError(
+                f"the method finite needs a finite matrix, and {state} has infinitely many "
+                "elements; use the method quadrature"
+            )
+        return
+    if lam is None:
+        raise InputError(f"the method {method} needs lam, the parameter of the distribution")
+    if why := _objection(method, state, lam):
+        others = ("resummed", "integration", "differentiation")
+        works = next((other for other in others if not _objection(other, state, lam)), "quadrature")
+        raise InputError(f"the method {method} fails at lam={lam}: {why}; use the method {works}")
+
+
+def _objection(method: str, state: State, lam: Exact) -> str | None:
+    if lam == 1:
+        return "the distribution is zero there, whatever the state"
+    if method == "resummed":
+        return None if lam.abs2() < 1 else "it needs |lam| < 1, so that lam is in the unit disc"
+    if method == "integration":
+        if not lam or lam.abs2() > 1:
+            return "eq. (21) needs 0 < |lam| <= 1, for a kernel at 1/lam and a bounded distribution"
+        return None if 1 / lam < 1 else "eq. (21) needs Re(1/lam) < 1, or its kernel does not decay"
+    # Every diagonal that is not zero has the singularities of G_0. The boundary is left out: there
+    # at most ρ_00 converges, and too slowly for any digit.
+    with working_precision(64):
+        verdict = series.decide(lam, 1, 0, state.singularities(0), lambda: 0)
+    return None if verdict.converges else f"series (27) diverges for {state}, as {verdict.reason}"
