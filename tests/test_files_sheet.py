@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exact.errors import InputError, LimitError
+from exact.errors import ExactWarning, InputError, LimitError
 from exact.files import open_sheet, to_complex, to_exact, to_float
 
 NAMES = ["phase", "x", "value", "state", "n"]
@@ -70,6 +70,8 @@ both_ways = pytest.mark.parametrize("read", [by_rows, by_blocks])
         ",0,1\n0,0.5,1.25\n1,1.5,-0.25\n2,3,0\n",
         '"x" "phase"\n"1" 1.25 0.5\n"2" -0.25 1.5\n"3" 0 3\n',
         'phase,note,x\n0.5,"a, b\nc",1.25\n1.5,,-0.25\n3,5" lens,0\n',
+        'phase,x,note\n0.5,1.25,"26 C, 75 um, no 6"\n1.5,-0.25,took 5 of 7 at 3\n3,0,took 1 of 2 at 3\n',
+        "0.500E+00 1.25+000\n1.5 -0.025+001\n3 0\n",
         "5D-1 0x1.4p+0\n1.5e-000 −0.25\n0.3*^1 0.\n",
         "| phase | x |\n|---|---|\n| 0.5 | 1.25 |\n| 1.5 | -0.25 |\n| 3 | 0 |\n",
         "np.float64(0.5),np.float64(1.25)\n1.5,-0.25\n3,0\n\x1a",
@@ -100,6 +102,11 @@ def test_a_file_as_saved_reads_like_a_clean_one(save, read, text):
         ("0,5;1,5\n1;1.234,5\n", "line 2, column 2: '1.234,5' is ambiguous"),
         ("0.5,1\n1,(0.25)\n", "line 2, column 2: .*negative"),
         ("0.5,1\n1,1+2j\n", "line 2, column 2: .*not a real number"),
+        ("0.5,1\n1,0.5-0.25\n", "line 2, column 2: .*run together"),
+        ("0.5,1\n1,2024-01-05\n", "line 2, column 2: .*date"),
+        ('0.5,1\n1,"1"2\n', "line 2, column 2"),
+        ("0.5,1\n1,5 %\n", "line 2, column 2"),
+        ("about 0.5\n1.5\n2.5\n", "line 1: .*start it with #"),
         ("0.5,1\n1,1_000\n", "line 2, column 2"),
         ("0.5,1\n1,__import__('os')\n", "line 2, column 2"),
         ("phase,x,X\n1,2,3\n", "columns 2 .* and 3 .* could both be 'x'"),
@@ -114,6 +121,13 @@ def test_a_bad_file_is_refused_with_its_line_and_cause(save, read, text, message
     with pytest.raises(InputError, match=message) as error:
         read(save(text))
     assert "\n" not in str(error.value)
+
+
+@both_ways
+@pytest.mark.parametrize("title", ["Run 5", "Gain: 2.5"])
+def test_a_title_with_the_shape_of_a_row_is_not_skipped_in_silence(save, read, title):
+    with pytest.warns(ExactWarning, match="line 1: .* is taken as a title"):
+        assert read(save(title + "\n0.5 1.25\n1.5 -0.25\n3 0\n")) == CLEAN
 
 
 def test_cells_with_text_and_complex_numbers(save):
@@ -264,6 +278,7 @@ def test_every_dialect_gives_the_same_rows(tmp_path_factory, saved):
 
 @settings(max_examples=300, deadline=None)
 @given(st.one_of(st.binary(), st.text('019.,;\t \n"#()+-eDxj|/').map(str.encode)))
+@pytest.mark.filterwarnings("ignore::exact.ExactWarning")
 def test_any_content_is_read_alike_both_ways_or_refused(tmp_path_factory, content):
     path = tmp_path_factory.getbasetemp() / "noise.txt"
     path.write_bytes(content)

@@ -54,6 +54,7 @@ FILES = {
     ),
     "excel.txt": lambda path: frame(x=X, θ=THETA).to_csv(path, sep="\t", encoding="utf-16"),
     "header.txt": lambda path: np.savetxt(path, np.column_stack([X, THETA]), header="x theta"),
+    "wide.txt": lambda path: np.savetxt(path, (THETA, X)),
     "rows.npy": lambda path: np.save(path, np.column_stack([THETA, X])),
     "wide.npy": lambda path: np.save(path, [THETA, X]),
     "fields.npy": lambda path: np.save(path, frame(x=X, phi=THETA).to_records(index=False)),

@@ -14,7 +14,7 @@ _NUMBER = re.compile(
     r"""(?!\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d\d|\d\d?:\d\d)     # not a date or a time
     (?:np\.\w+)?[-+−–(]*
     (?:[.,]?\d|(?:nan|inf|infinity|indeterminate|pi|π|sqrt)(?![a-hk-z_]))
-    [^\s;,]*(?:,[^\s;,]+)*""",
+    [^\s;,"|]*(?:,[^\s;,"|]+)*""",
     re.IGNORECASE | re.VERBOSE,
 )
 _MISSING = re.compile(r"n/?a|null|none|#N/A|#[A-Z/0]+[!?]", re.IGNORECASE)
@@ -22,6 +22,10 @@ _SPACED = re.compile(r"(?<=\S) +([-+−–*/]) +(?=\S)|(?<=[\d.]) +(?=(?:[Iij]|i
 _PADDED = re.compile(r"(?<=[(,]) +| +(?=[,)])")
 _PAIR = re.compile(r"\(([^(),]+),([^(),]+)\)")  # a complex number from C++ or Fortran
 _WRAPPED = re.compile(r"np\.(?:float|complex|int)\d+\((.*)\)")  # the repr of a NumPy scalar
+_NO_LETTER = re.compile(r"([-+]?\d?\.\d+)([-+]\d{3})")  # Fortran drops the E from 0.25E-101
+_DECIMAL = r"[\d.]+(?:[eEdD][-+]?\d+)?"
+_RUN_TOGETHER = re.compile(rf"[-+]?{_DECIMAL}(?:[-+]{_DECIMAL})+|\d+/\d+/\d+")
+_HEX = re.compile(r"[-+]?0x[0-9a-f]\.?[0-9a-f]*p(?:-\d{1,4}|\+?\d{1,3})", re.IGNORECASE)
 _BRACKETED = re.compile(r"\(\d*\.?\d+\)")
 _NOT_FINITE = re.compile(
     r"([-+]?)(?:(inf|infinity|1\.#inf0*)|[qs]?nan(?:\(\w*\))?|1\.#(?:ind|[qs]nan)0*|indeterminate)",
@@ -41,6 +45,8 @@ def is_number(text: str) -> bool:
     """Whether a cell stands for a number, be it a bad or a missing one, and so is not a name."""
     if text.count("(") != text.count(")"):
         return False
+    if len(text) > 200:
+        text = text[:100] + text[-100:]
     return bool(_NUMBER.fullmatch(compact(text)) or _MISSING.fullmatch(text))
 
 
@@ -50,6 +56,10 @@ def _bare(text: str) -> str:
         raise InputError("the cell is empty")
     if _BRACKETED.fullmatch(text):
         raise InputError(f"{quoted(text)} may be a spreadsheet's negative number: write its sign")
+    if fortran := _NO_LETTER.fullmatch(text):
+        return f"{fortran[1]}e{fortran[2]}"
+    if _RUN_TOGETHER.fullmatch(text):  # the parser would do the arithmetic
+        raise InputError(f"{quoted(text)} is not one number: it is a date, or cells run together")
     wrapped = _WRAPPED.fullmatch(text)
     return wrapped[1] if wrapped else text
 
@@ -66,6 +76,8 @@ def to_exact(text: str) -> Exact:
 
 def to_float(text: str) -> float:
     """The double that a cell was printed from. It may be nan or infinite."""
+    if "p" in text and _HEX.fullmatch(text):
+        return float.fromhex(text)
     if "_" not in text:
         try:
             return float(text)
@@ -85,6 +97,8 @@ def to_complex(text: str) -> complex:
             return complex(text)
         except ValueError:
             pass
+    if _HEX.fullmatch(text):
+        return complex(float.fromhex(text))
     if special := _NOT_FINITE.fullmatch(text):
         return complex(float(special[1] + ("inf" if special[2] else "nan")))
     if pair := _PAIR.fullmatch(text):

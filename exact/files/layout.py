@@ -7,50 +7,18 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from exact.errors import InputError, quoted
 from exact.files.cells import is_number
+from exact.files.lines import COMMENT, SEPARATORS, Line, split
 
-Line = tuple[int, str]
-
-SEPARATORS = ";\t,| "  # in order of preference; the space stands for any run of white space
-# A spreadsheet's #N/A or #DIV/0! at the start of a row is a bad cell, and no comment.
-COMMENT = re.compile(r'\s*"?(?:#(?!N/A|[A-Z/0]+[!?]|#{3,}"?[,;\t]"?-?\d)+|%+|//+|!|```\w*) ?')
-_REMARK = re.compile(r'\s(?:#|%|//|!)(?:\s[^"]*|(?!N/A)[A-Za-z][^"!?]*)?$')
-_QUOTED = r'"(?:[^"]|"")*"'
-_CELL = {
-    mark: re.compile(
-        rf" *({_QUOTED}(?= *(?:[{mark}]|$))|\([^(){mark}]*,[^(){mark}]*\)(?= *(?:[{mark}]|$))"
-        rf"|[^{mark}]*) *([{mark}]?)"
-    )
-    for mark in SEPARATORS[:-1]
-}
-# Between spaces, one cell may be '1 + 2im', '2. I', '( 1, 2)' or 'phase (rad)'.
-_PIECE = r"(?:\([^()]*\)|\S)+"
-_WORD = re.compile(
-    rf"{_QUOTED}(?!\S)|{_PIECE}(?: [-+−*/] +{_PIECE}|(?<=[\d.]) I(?!\S)| [(\[][^\W\d][^)\]]*[)\]])*"
-)
+WIDE = 100  # cells of a row that are looked at, since a row can have millions
+_UNCUT = re.compile(r"\d[\s;,|]|[\s;,|]-?\d")
 _UNIT = re.compile(r"\s*(?:[(\[][^()\[\]]*[)\]]|/ ?\w+)$")
-_UNIT_ALONE = re.compile(r"[(\[].*[)\]]|rad(ians?)?|deg(rees?)?|°|[mµ]?V|a\.? ?u\.?|arb.*|-|")
-
-
-def split(text: str, separator: str) -> list[str]:
-    """The cells of a line, trimmed and unquoted, without a remark at its end."""
-    text = _REMARK.sub("", text)
-    if separator == " ":
-        cells = _WORD.findall(text)
-    elif '"' not in text and "(" not in text:
-        return [cell.strip() for cell in text.split(separator)]
-    else:
-        cells = []
-        for match in _CELL[separator].finditer(text):
-            cells.append(match[1].strip())
-            if not match[2]:
-                break
-    return [
-        cell[1:-1].replace('""', '"').strip() if re.fullmatch(_QUOTED, cell) else cell
-        for cell in cells
-    ]
+_UNIT_ALONE = re.compile(
+    r"[(\[](?:[^\W\d].*|\W?|1)[)\]]|rad(ians?)?|deg(rees?)?|°|[mµ]?V|a\.? ?u\.?|arb.*|-|"
+)
 
 
 def _key(name: str) -> str:
@@ -82,123 +50,156 @@ class Layout:
     header: list[str] | None
     start: int  # the line where the data begin
     preamble: list[str]
+    doubtful: list[int]  # lines that are taken as titles although they have the shape of a row
 
 
 def _trimmed(cells: list[str]) -> list[str]:
-    return cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)]
+    return cells[: next((n for n in range(len(cells), 0, -1) if cells[n - 1]), 0)]
 
 
 def _numbers(cells: Sequence[str]) -> int:
-    return sum(map(is_number, cells))
-
-
-def _try_separator(lines: Sequence[Line], separator: str) -> tuple[int, int]:
-    """A score for this separator, and the number of cells that it gives to most rows."""
-    weights: Counter[int] = Counter()
-    scores: Counter[int] = Counter()
-    for _, text in lines:
-        cells = split(text, separator)
-        if numbers := _numbers(cells):
-            # A cell with a separator left inside it was probably cut in the wrong place.
-            uncut = sum(
-                bool(re.search(r"\d[\s;,|]|[\s;,|]-?\d", c)) for c in cells if not is_number(c)
-            )
-            weights[len(cells)] += 100 * numbers**2 // len(_trimmed(cells)) ** 2
-            scores[len(cells)] += 2 * numbers - uncut
-    width = max(reversed(weights), key=weights.__getitem__, default=0)
-    return (scores[width] if width > 1 or separator == " " else 0), width
+    return sum(map(is_number, cells[:WIDE]))
 
 
 def _known(cells: Sequence[str], names: Collection[str]) -> int:
-    return sum(bool(_matches([cell], names)) for cell in cells)
+    return sum(bool(_matches([cell], names)) for cell in cells[:WIDE])
 
 
-def _named(text: str, separator: str, width: int, names: Collection[str]) -> list[str] | None:
-    """The line as a header that has names we know, even if it is separated unlike the data."""
-    options = [split(text, mark) for mark in separator + SEPARATORS]
-    for cells in map(_trimmed, [*options, re.split(r"\s{2,}", text.strip())]):
-        if len(cells) == width and _known(cells, names) >= min(2, width) and not _numbers(cells):
-            return cells
-    return None
+class _Trial(NamedTuple):
+    """How well a separator does. The best one compares as the largest."""
+
+    possible: bool
+    has_header: bool
+    score: int
+    length: int  # the number of cells that it gives to most rows
 
 
-def _is_pandas_header(cells: Sequence[str]) -> bool:
-    """A data frame without column names is saved under the header ',0,1,2'."""
-    return len(cells) > 1 and list(cells) == ["", *map(str, range(len(cells) - 1))]
+def _try(lines: Sequence[Line], separator: str, names: Collection[str]) -> _Trial:
+    weights: Counter[int] = Counter()
+    scores: Counter[int] = Counter()
+    headers = set()
+    for _, text in lines:
+        cells = split(text, separator)
+        filled = list(filter(None, cells[:WIDE]))
+        words = [cell for cell in filled if not is_number(cell)]
+        if numbers := len(filled) - len(words):
+            # A word with a separator beside a digit was probably cut in the wrong place.
+            uncut = sum(map(bool, map(_UNCUT.search, words)))
+            weights[len(cells)] += 1 + 100 * numbers**2 // len(filled) ** 2
+            scores[len(cells)] += 2 * numbers - len(words) - uncut
+        elif len(words) > 1 and _known(words, names) > 1:
+            headers.add(len(cells))
+    length = max(reversed(weights), key=weights.__getitem__, default=0)
+    return _Trial(length > (separator != " "), length in headers, scores[length], length)
 
 
 def detect(lines: Sequence[Line], names: Collection[str]) -> Layout | None:
     """The layout of a file that starts with these lines, or None if they hold no numbers."""
     content = [line for line in lines if not COMMENT.match(line[1])]
-    trials = {mark: _try_separator(content, mark) for mark in SEPARATORS}
-    separator = max(trials, key=lambda mark: (trials[mark][1] > 0, trials[mark][0]))
+    trials = {mark: _try(content, mark, names) for mark in SEPARATORS}
+    separator = max(trials, key=lambda mark: trials[mark][:3])
     if content and (hint := re.fullmatch(r'"?sep=([;\t,|])"?\s*', content[0][1])):
         separator = hint[1]
-    layout = _find_header(lines, separator, trials[separator][1], names)
+    layout = _lay_out(lines, separator, trials[separator].length, names)
     if layout and separator == "," and layout.width == 2 and layout.header is None:
         # Under a single name, '0,5' is one number.
-        single = _find_header(lines, ";", 1, names) if trials[";"][1] == 1 else None
-        digits = all(re.fullmatch(r"\D?\d+(,\d\S*)?", t) for n, t in content if n >= layout.start)
-        if digits and single and single.header and _known(single.header, names):
-            return single
+        data = [text for number, text in content if number >= layout.start]
+        if all(re.fullmatch(r"\D?\d+(,\d[^,]*)?", text) for text in data):
+            single = _lay_out(lines, ";", 1, names)
+            if single and single.header and _known(single.header, names):
+                return single
     return layout
 
 
-def _find_header(
+def _lay_out(
     lines: Sequence[Line], separator: str, length: int, names: Collection[str]
 ) -> Layout | None:
     rows = {number: split(text, separator) for number, text in lines if not COMMENT.match(text)}
-    full = {
-        number: cells
+    counts = {
+        number: count
         for number, cells in rows.items()
-        if len(cells) == length and _numbers(cells) and not _is_pandas_header(cells)
+        if len(cells) == length and (count := _numbers(cells)) and not _is_pandas_header(cells)
     }
-    if not full:
+    if not counts:
         return None
-    width = max(len(_trimmed(cells)) for cells in full.values())
-    counts = sorted(_numbers(cells) for cells in full.values())
-    start = next(n for n, cells in full.items() if _numbers(cells) >= counts[len(counts) // 2])
-    above = {n: _trimmed(cells) for n, cells in rows.items() if n < start and any(cells)}
-
-    # The header is the line above the data with most known names, and then the nearest.
-    candidates: list[tuple[int, int, list[str]]] = []
-    for number, text in lines:
-        if number in above:
-            cells = above[number]
-            known = _known(cells, names)
-            fits = len(cells) == width or width < len(cells) <= length
-            if len(cells) == width - 1 and next(iter(full.values()))[0] == "1" and known > 1:
-                cells, fits = ["", *cells], True  # R leaves out the name of its row numbers
-            if _is_pandas_header(cells) or (fits and not _numbers(cells)):
-                units = all(map(_UNIT_ALONE.fullmatch, cells))
-                candidates.append((known - units, number, cells))
-            elif other := _named(text, separator, width, names):
-                candidates.append((_known(other, names), number, other))
-            elif known == len(cells) > 1:
-                candidates.append(
-                    (known, number, cells)
-                )  # the rows will be refused for their width
-    if not any(known > 0 for known, _, _ in candidates):
-        comments = [line for line in lines if line[0] < start and line[0] not in rows]
-        for number, text in comments:
-            words = re.sub(r"(?i)^columns?\s*[:=]\s*", "", COMMENT.sub("", text, count=1))
-            if other := _named(words, separator, width, names):
-                candidates.append((_known(other, names), number, other))
-    _, heading, header = max(candidates, default=(0, 0, None))
+    usual = sorted(counts.values())[len(counts) // 2]
+    start = next(number for number, count in counts.items() if count >= usual)
+    width = max(len(_trimmed(rows[number])) for number in counts if number >= start)
+    above = [line for line in lines if line[0] < start]
+    headers = _headers(above, separator, range(width, length + 1), rows[start], names)
+    _, heading, header = max(headers, default=(0, 0, None))
 
     # What is left above the first good row is a title, unless it could be a bad row.
-    for number, cells in above.items():
-        numbers = _numbers(cells)
-        if heading in above:
-            suspect = number > heading and not all(map(_UNIT_ALONE.fullmatch, cells))
-        else:
-            suspect = numbers > 0 and (len(cells) == width or 2 * numbers > len(cells))
-        if suspect and not re.fullmatch(r"[-=_ :|]+", "".join(cells)):
-            start = number
-            break
+    doubtful = []
+    for number, _ in above:
+        cells = _trimmed(rows.get(number, []))
+        if re.fullmatch(r"[-=_ :|]*", "".join(cells)):
+            continue
+        if heading in rows:
+            if number <= heading or all(map(_UNIT_ALONE.fullmatch, cells)):
+                continue
+        elif not _could_be_row(cells, width):
+            continue
+        elif _is_label(cells, rows[start]):
+            doubtful.append(number)
+            continue
+        start = number
+        break
     preamble = [
-        (text if number in rows else COMMENT.sub("", text, count=1)).rstrip(" \t,;")
-        for number, text in lines
+        COMMENT.sub("", text, count=1) if number not in rows else text
+        for number, text in above
         if number < start and number != heading
     ]
-    return Layout(separator, len(header) if header else width, header, start, preamble)
+    preamble = [text.rstrip(" \t,;") for text in preamble]
+    return Layout(separator, len(header) if header else width, header, start, preamble, doubtful)
+
+
+def _could_be_row(cells: list[str], width: int) -> bool:
+    numbers, looked_at = _numbers(cells), min(len(cells), WIDE)
+    return (numbers > 0 and len(cells) in (width, max(width, 2))) or 2 * numbers > looked_at
+
+
+def _is_label(cells: list[str], first_row: list[str]) -> bool:
+    """Whether this is the likes of 'Gain: 2.5', or of 'Run 5' above numbers that are not whole."""
+    if not cells[0][:1].isalpha() or is_number(cells[0]):
+        return False
+    whole = all(cell.isdigit() for cell in cells if is_number(cell))
+    return cells[0].endswith((":", "=")) or (whole and not any(map(str.isdigit, first_row[1:])))
+
+
+def _is_pandas_header(cells: Sequence[str]) -> bool:
+    """A data frame without column names is saved under the header ',0,1,2'."""
+    return len(cells) > 1 and all(cell == (str(i - 1) if i else "") for i, cell in enumerate(cells))
+
+
+def _headers(
+    above: Sequence[Line], separator: str, widths: range, first: list[str], names: Collection[str]
+) -> list[tuple[int, int, list[str]]]:
+    """The lines that could be the header, as (names that we know, line, cells)."""
+
+    def recognised(text: str) -> list[str] | None:
+        """A header with names that we know may be separated unlike the data."""
+        options = [split(text, mark) for mark in separator + SEPARATORS]
+        for cells in map(_trimmed, [*options, re.split(r"\s{2,}", text.strip())]):
+            fits = len(cells) == widths[0] and not _numbers(cells)
+            if fits and _known(cells, names) >= min(2, len(cells)):
+                return cells
+        return None
+
+    found, in_comments = [], []
+    for number, text in above:
+        if comment := COMMENT.match(text):
+            if cells := recognised(re.sub(r"(?i)^columns?\s*[:=]\s*", "", text[comment.end() :])):
+                in_comments.append((_known(cells, names), number, cells))
+            continue
+        cells = _trimmed(split(text, separator))
+        known = _known(cells, names)
+        if len(cells) == widths[0] - 1 and first[0] == "1" and known > 1:
+            cells = ["", *cells]  # R gives no name to its row numbers
+        if _is_pandas_header(cells) or (len(cells) in widths and not _numbers(cells)):
+            found.append((known - all(map(_UNIT_ALONE.fullmatch, cells)), number, cells))
+        elif other := recognised(text):
+            found.append((_known(other, names), number, other))
+        elif known == len(cells) > 1:  # so that the rows are refused for their width
+            found.append((known, number, cells))
+    return found if any(known > 0 for known, _, _ in found) else found + in_comments

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from exact import limits
-from exact.errors import InputError
+from exact.errors import InputError, quoted
 from exact.files.arrays import load_arrays
 from exact.files.cells import to_exact
+from exact.files.lines import split
 from exact.files.sheet import Row, Sheet, open_sheet
-from exact.files.source import FilePath, file_kind, load_json
+from exact.files.source import FilePath, file_kind, is_bracketed, load_json, read_text
 
 if TYPE_CHECKING:
     from exact.numbers import Exact
@@ -29,6 +30,8 @@ _KEYS = ("rho", "density_matrix", "matrix", "state", "ket", "psi", "amplitudes",
 def read_matrix(path: FilePath) -> Matrix:
     """The numbers of a state's file, exactly: a square matrix, or a ket as one column."""
     name, kind = os.fspath(path), file_kind(path)
+    if kind == "text" and is_bracketed(path):
+        return _from_brackets(path, name)
     if kind == "text":
         with open_sheet(path, (*_REAL, *_IMAG, *_VALUE, *_ROW, *_COLUMN)) as sheet:
             return _from_sheet(sheet)
@@ -114,7 +117,7 @@ def _from_columns(rows: Matrix, name: str) -> Matrix:
 
 
 def _from_sheet(sheet: Sheet) -> Matrix:
-    _check_size((len(sheet.columns) + 1) // 2, sheet.name)
+    limits.check("state_size", len(sheet.columns), f"the number of columns in {sheet.name}")
     if len(sheet.columns) <= 5 and (named := _from_named_columns(sheet)):
         return named
     rows: list[Row] = []
@@ -208,8 +211,41 @@ def _from_lists(node: Any, name: str) -> Matrix:
     if not isinstance(node, list):
         raise InputError(f"{name} holds no list of numbers, and no list of rows")
     rows = node if node and all(isinstance(row, list) for row in node) else [node]
-    _check_size(max(len(rows), (len(rows[0]) + 1) // 2), name)
+    _check_size(max(len(rows), len(rows[0])), name)
     return _parse(rows, name)
+
+
+def _from_brackets(path: FilePath, name: str) -> Matrix:
+    """A matrix as NumPy, MATLAB, Julia or Mathematica prints it."""
+    text = read_text(path)
+    if '"' in text:
+        return _from_json(load_json(path), name)
+    text = re.sub(r"Sqrt\[([^][]*)\]", r"sqrt(\1)", text)
+    pieces = re.split(r"[\[{]([^][{}]*)[\]}]", text)  # the innermost brackets are the odd pieces
+    between = "".join(pieces[::2])
+    if stray := re.search(r"[^][{},;\s].*", between):
+        raise InputError(f"{name}: {quoted(stray[0])} stands outside the rows of the matrix")
+    if sum(map(between.count, "[{")) != sum(map(between.count, "]}")):
+        raise InputError(f"{name}: a bracket is not closed")
+    rows = pieces[1::2]
+    if len(rows) == 1 and (";" in rows[0] or _is_block(rows[0])):
+        rows = [row for row in re.split(r"[;\n]", rows[0]) if row.strip()]
+    _check_size(len(rows), name)
+    cells = [_bracketed_cells(row) for row in rows]
+    return _from_columns(_from_lists(cells, name), name)
+
+
+def _bracketed_cells(row: str) -> list[str]:
+    row = " ".join(row.split())
+    if "," in row:
+        return split(row.rstrip(","), ",")
+    return split(re.sub(r" (?=[-+][\d.]+(?:e[-+]\d+)? ?j)| (?=j)", "", row), " ")  # NumPy pads
+
+
+def _is_block(text: str) -> bool:
+    """Whether these lines are the rows of a square matrix, and not one long row that wraps."""
+    lines = text.strip().splitlines()
+    return all(len(_bracketed_cells(line)) == len(lines) for line in lines)
 
 
 def _from_json(node: Any, name: str) -> Matrix:

@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 import os
 import re
+import warnings
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, compress, filterfalse, islice, zip_longest
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from exact import limits
-from exact.errors import InputError, quoted
+from exact.errors import ExactWarning, InputError, quoted
 from exact.files.cells import is_number, to_float
-from exact.files.layout import COMMENT, Line, detect, find_column, split
+from exact.files.layout import WIDE, detect, find_column
+from exact.files.lines import COMMENT, Block, Line, lines_of, numbered, split
 from exact.files.source import FilePath, open_text, read_blocks
 
 if TYPE_CHECKING:
@@ -21,13 +23,11 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 T = TypeVar("T")
-Block = tuple[int, str]  # whole lines, and the number of the first
 
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 40_000
-_PLAIN = re.compile(r"[-+\d.eE \t,;]*")
-_LOOSE_SIGN = re.compile(r"[-+]\s")
-_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*$')
+_SPECIAL = ("#", "%", "!", "(", "`", "//")
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}")
+_DECIMAL_COMMA = re.compile(r",(?:(?<![^\d+−-],)(?=\d)|(?<=0[xX][01],))")
 _GROUPED = re.compile(r"[-+−]?\d+[.,]\d+[.,][\d.,]+")
 _PAIR = re.compile(r"\([^,]*[.eE][^,]*,.*\)|\(.*,(?:[^,]*\.[^,]*|\s*[-+]?\d+\s*)\)")
 
@@ -44,41 +44,12 @@ def open_sheet(path: FilePath, names: Collection[str] = ()) -> Iterator[Sheet]:
         yield Sheet(os.fspath(path), read_blocks(file, os.fspath(path)), names)
 
 
-def _numbered(texts: Iterator[str]) -> Iterator[Block]:
-    first = 1
-    for text in texts:
-        if text.count('"') % 2:  # a quoted cell may go on in the next block
-            text += next(texts, "")
-        yield first, text
-        first += text.count("\n")
-
-
-def _lines(block: Block) -> Iterator[Line]:
-    """The lines that are not blank. A line break inside quotes does not end a line."""
-    first, text = block
-    lines = text.replace("\ufeff", "").rstrip("\x1a").split("\n")
-    end = 0
-    for index, line in enumerate(lines):
-        if index < end or not line.strip():
-            continue
-        if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not COMMENT.match(line):
-            rest = range(index + 1, min(index + 20, len(lines)))
-            closing = next((i for i in rest if lines[i].count('"') % 2), index)
-            # Two stray quotes must not swallow the rows between them.
-            if not any(
-                re.match(r"\s*-?[\d.]+[,;\t]", inner) for inner in lines[index + 1 : closing + 1]
-            ):
-                end = closing + 1
-                line = " ".join(lines[index:end])
-        yield first + index, line
-
-
 class Sheet:
     """The rows of a file, to be read once. See `exact.files`."""
 
     def __init__(self, name: str, texts: Iterator[str], names: Collection[str] = ()) -> None:
         self.name = name
-        blocks = _numbered(texts)
+        blocks = numbered(texts)
         head, sample = self._look_ahead(blocks)
         layout = detect(sample, names)
         if layout is None:
@@ -87,6 +58,10 @@ class Sheet:
         self.separator, self._start = layout.separator, layout.start
         self._blocks = chain(head, blocks)
         self._count = 0
+        for line, text in sample:
+            if line in layout.doubtful:
+                message = f"{name}, line {line}: {quoted(text)} is taken as a title, not as a row"
+                warnings.warn(message, ExactWarning, stacklevel=2)
 
         rows = [
             split(text, self.separator)
@@ -96,13 +71,17 @@ class Sheet:
         # The decimal marks in numbers that can be read in only one way.
         self._marks = {
             mark
-            for cell in chain(*rows)
+            for cell in chain(*(cells[:WIDE] for cells in rows))
             for mark in ".,"
             if mark in cell
             and is_number(cell)
             and not any(form.fullmatch(cell) for form in (_THOUSANDS, _GROUPED, _PAIR))
         }
-        self.columns = [i for i in range(self.width) if self._has_data(i, rows)]
+        titles = self.header or [""] * self.width
+        filled = map(any, islice(zip_longest(titles, *rows), self.width))
+        self.columns = list(compress(range(self.width), filled))
+        if self.header and self.width > 1 and titles[0] in ("", "Unnamed: 0"):  # a frame's index
+            self.columns = [i for i in self.columns if i]
 
     @staticmethod
     def _look_ahead(blocks: Iterator[Block]) -> tuple[list[Block], list[Line]]:
@@ -111,19 +90,14 @@ class Sheet:
         count = size = 0
         for block in blocks:
             head.append(block)
-            for line in _lines(block):
+            for line in lines_of(block):
                 sample.append(line)
                 if not COMMENT.match(line[1]):
                     count, size = count + 1, size + len(line[1])
-                if count >= _SAMPLE_LINES or (size >= _SAMPLE_CHARACTERS and count >= 4):
+                enough = _SAMPLE_CHARACTERS * (1 if count >= 4 else 25)  # get past a title
+                if count >= _SAMPLE_LINES or size >= enough:
                     return head, sample
         return head, sample
-
-    def _has_data(self, column: int, rows: Sequence[Sequence[str]]) -> bool:
-        title = self.header[column] if self.header else ""
-        if column == 0 and self.header and self.width > 1 and title in ("", "Unnamed: 0"):
-            return False
-        return bool(title) or any(column < len(cells) and cells[column] for cells in rows)
 
     def find(self, *names: str) -> int | None:
         """The column that has one of these names, in any case and with or without a unit."""
@@ -157,19 +131,10 @@ class Sheet:
 
     def _rows(self, block: Block) -> Iterator[Row]:
         separator, count = self.separator, 0
-        for line, text in _lines(block):
-            if line < self._start:
+        for line, text in lines_of(block):
+            if line < self._start or COMMENT.match(text):
                 continue
-            if _PLAIN.fullmatch(text) and not _LOOSE_SIGN.search(text):
-                cells = (
-                    text.split()
-                    if separator == " "
-                    else list(map(str.strip, text.split(separator)))
-                )
-            elif COMMENT.match(text):
-                continue
-            else:
-                cells = split(text, separator)
+            cells = split(text, separator)
             if not any(cells):
                 continue
             if len(cells) != self.width:
@@ -188,9 +153,13 @@ class Sheet:
         cause = f"it has {found}, where {others} {self.width}"
         if self.separator == "," and len(cells) > self.width:
             cause += "; decimal commas need semicolons or tabs between the cells"
+        if line == self._start and not self.header:
+            cause += "; if it is a title, start it with #"
         raise self.error(line, cause)
 
     def _with_point(self, line: int, column: int, cell: str) -> str:
+        if "," not in cell and "," not in self._marks:
+            return cell
         grouped = _THOUSANDS.fullmatch(cell)
         if (grouped and self._marks - {grouped[1]}) or _GROUPED.fullmatch(cell):
             if not is_number(cell):  # a date
@@ -199,7 +168,7 @@ class Sheet:
             raise self.error(line, cause, column)
         if "," not in cell or (_PAIR.fullmatch(cell) and "," not in self._marks):
             return cell
-        return re.sub(r"(?<![^\d+−-]),(?=\d)|(?<=0[xX][01]),", ".", cell)
+        return _DECIMAL_COMMA.sub(".", cell)
 
     def floats(self, columns: Sequence[int]) -> Iterator[NDArray[np.float64]]:
         """These columns as finite doubles, in blocks of shape (rows, len(columns))."""
@@ -222,25 +191,39 @@ class Sheet:
         """NumPy's reading of a block, if there is nothing in it that needs a closer look."""
         import numpy as np
 
-        if self.separator != "," and "," in text:
-            if "." in text or "." in self._marks:
+        if any(mark in text for mark in _SPECIAL):
+            text = "\n".join(filterfalse(COMMENT.match, text.split("\n")))
+            if any(mark in text for mark in _SPECIAL):
                 return None
-            text = text.replace(",", ".")
-        elif "," in self._marks:
+        separator = self.separator
+        pieces = text.split('"')  # the quoted ones are the odd ones
+        inside = "".join(pieces[1::2])
+        if "\n" in inside or (separator != "," and separator in inside):
             return None
-        if not text.strip() or any(mark in text for mark in '#%!"(`') or "//" in text:
+        if len(pieces) > 1 and re.search(rf'"(?<=[^\n{separator}]")[^\n{separator}]', text):
+            return None  # a quote inside a cell
+        if "," in (inside if separator == "," else text):
+            if "." in self._marks:
+                return None
+            pieces = [piece.replace(".", "?") for piece in pieces]  # a point needs a closer look
+            first, step = (1, 2) if separator == "," else (0, 1)
+            pieces[first::step] = [piece.replace(",", ".") for piece in pieces[first::step]]
+            text = '"'.join(pieces)
+        elif "," in self._marks and "." in text:
             return None
-        lines = text.replace("−", "-").replace("D", "e").split("\n")
-        if self.separator != " ":
-            lines = [line.rstrip(self.separator + " ") for line in lines]
-        elif _LOOSE_SIGN.search(text):
+        for spelling, plain in (("−", "-"), ("D", "e"), ("d", "e"), ("*^", "e")):
+            text = text.replace(spelling, plain)
+        lines = text.split("\n")
+        if separator != " ":
+            lines = [line.rstrip(separator + " ") for line in lines]
+        elif any(sign + " " in text for sign in "-+*/") or " I" in text or " [" in text:
+            return None
+        if not any(map(str.strip, lines)):
             return None
         fields = [(str(i), "f8" if i in columns else "U1") for i in range(self.width)]
-        if not any(lines):
-            return None
         try:
-            delimiter = self.separator.strip(" ") or None
-            table = np.loadtxt(lines, fields, comments=None, delimiter=delimiter, ndmin=1)
+            delimiter = separator.strip(" ") or None
+            table = np.loadtxt(lines, fields, None, delimiter, ndmin=1, quotechar='"')
         except ValueError:
             return None
         values = np.column_stack([table[str(i)] for i in columns])

@@ -6,6 +6,7 @@ import codecs
 import io
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -114,6 +115,14 @@ def read_blocks(file: IO[str], name: str, size: int = 1 << 18) -> Iterator[str]:
 def read_text(path: FilePath) -> str:
     with open_text(path) as file:
         return "".join(read_blocks(file, os.fspath(path)))
+
+
+def is_bracketed(path: FilePath) -> bool:
+    """Whether a text opens with the bracket of a list or of JSON. A pipe is left unread."""
+    if not os.path.isfile(path):
+        return False
+    with open_text(path) as file:
+        return bool(re.match(r'\s*[\[{]\s*[-+\d.("\[{]', file.read(200)))
 
 
 def load_json(path: FilePath) -> Any:

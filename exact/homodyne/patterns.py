@@ -41,7 +41,7 @@ def polynomials(x: Floats, low: float, high: float) -> Floats:
 
 def cell_points(low: float, high: float) -> Floats:
     """Where `interpolate` needs a function's values."""
-    return np.asarray(low + high + (high - low) * np.concatenate([_NODES, _PROBES])) / 2
+    return np.asarray((low + high + (high - low) * np.concatenate([_NODES, _PROBES])) / 2)
 
 
 def interpolate(values: Floats) -> tuple[Floats, Floats]:

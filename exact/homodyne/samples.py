@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ Columns = str | Sequence[int | str] | None
 PHASE = ("phase", "phases", "theta", "thetas", "θ", "phi", "φ", "angle", "angles")
 QUADRATURE = ("quadrature", "quadratures", "quad", "x", "q", "x_theta", "x_θ", "q_theta")
 _ALSO_QUADRATURE = ("value", "values", "voltage", "signal", "samples")
+MANY = 20  # columns: with more, the samples may run along the rows
 _ASK = "say which hold the phase and the quadrature, as in --columns 1,2"
 
 
@@ -67,6 +69,8 @@ def from_file(path: files.FilePath, columns: Columns) -> tuple[Floats, Floats]:
     if kind == "text":
         named = [column for column in chosen or () if isinstance(column, str)]
         with files.open_sheet(path, (*PHASE, *QUADRATURE, *_ALSO_QUADRATURE, *named)) as sheet:
+            if sheet.header is None and sheet.width > MANY and chosen is None:
+                return _from_two_rows(sheet)
             pair = _choose(sheet.header, sheet.columns, chosen, name)
             blocks = []
             with progress(unit="row", unit_scale=True) as bar:
@@ -77,6 +81,15 @@ def from_file(path: files.FilePath, columns: Columns) -> tuple[Floats, Floats]:
         return theta, x
     content = files.load_json(path) if kind == "json" else files.load_arrays(path)
     return from_table(content, columns, name)
+
+
+def _from_two_rows(sheet: files.Sheet) -> tuple[Floats, Floats]:
+    """A row of phases above a row of quadratures, as `numpy.savetxt(path, (theta, x))` writes."""
+    rows = list(islice(sheet, 3))
+    if len(rows) != 2:
+        raise InputError(f"{sheet.name}: it has {len(sheet.columns)} columns: {_ASK}")
+    theta, x = ([sheet.cell(row, i, files.to_float) for i in sheet.columns] for row in rows)
+    return from_arrays(theta, x)
 
 
 def from_table(table: Any, columns: Columns, name: str = "the data") -> tuple[Floats, Floats]:
