@@ -6,6 +6,11 @@ from mpmath import mp, mpf
 
 
 def h(n, x):
+    return _h(n, x, mp.prec)
+
+
+@cache
+def _h(n, x, precision):
     return (
         mp.hermite(n, x, zeroprec=2000)
         * mp.exp(-x * x / 2)
@@ -13,10 +18,15 @@ def h(n, x):
     )
 
 
+@cache
+def _dawson(x, precision):
+    return mp.sqrt(mp.pi) / 2 * mp.exp(-x * x) * mp.erfi(x)
+
+
 def Y(j, x):
     """Y^(j) by the recurrence that follows from daw′ = 1 − 2x·daw."""
-    with mp.extraprec(200 + 30 * j):
-        daw = mp.sqrt(mp.pi) / 2 * mp.exp(-x * x) * mp.erfi(x)
+    with mp.extraprec(500 if j < 60 else 5 * j):
+        daw = _dawson(x, mp.prec)
         before, current = daw, 1 - 2 * x * daw
         for i in range(1, j + 1):
             before, current = current, -2 * x * current - 2 * i * before

@@ -3,11 +3,14 @@
 import doctest
 import os
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from exact import limits
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -50,3 +53,14 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"^```.*?^```|`[^`]*`", "", page.read_text("utf-8"), flags=re.M | re.S)
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_table_of_quantities_is_current():
+    maker = runpy.run_path(str(ROOT / "docs" / "make_quantities.py"))
+    assert maker["PAGE"].read_text("utf-8") == maker["current"](), "run make docs"
+
+
+def test_the_page_of_limits_has_each_one():
+    page = (ROOT / "docs" / "limits.md").read_text("utf-8")
+    stated = dict(re.findall(r"^\| `(EXACT_MAX_\w+)` \| ([\d,]+) \|", page, re.M))
+    assert stated == {limits.variable(name): f"{n:,}" for name, n in limits.DEFAULTS.items()}

@@ -62,8 +62,10 @@ def test_spellings(text, real, imag):
 
 @pytest.mark.parametrize(
     "bad",
-    ["", "1 2", "1,5", "1e", "nan", "-inf", "1/0", "(1", "1/2j", "x", "1--", "2^0.3", "len('a')"]
-    + [True, None, [1], math.nan, math.inf, mpf("inf"), flint.arb(1, 1), "(" * 5000],
+    [
+        *["", "1 2", "1,5", "1e", "nan", "-inf", "1/0", "(1", "1/2j", "x", "1--", "2^0.3"],
+        *["len('a')", True, None, [1], math.nan, math.inf, mpf("inf"), flint.arb(1, 1), "(" * 5000],
+    ],
 )
 def test_bad_numbers(bad):
     with pytest.raises(exact.InputError) as refusal:

@@ -220,7 +220,7 @@ def test_formula_for_a_general_state(name):
         "n": 1,
         "k": 1,
         "l": 3,
-        "lam": "1/3",
+        "lam": "1/4",  # dyadic, because lambdify takes its powers in floats
         "x": 1,
         "theta": 2,
         "q": 1,
@@ -228,22 +228,22 @@ def test_formula_for_a_general_state(name):
         "r": 1,
     }
     given = {n: known[n] for n in quantity.parameters if n != "state"}
-    expr = quantity.with_symbols(given).expr.subs(sympy.oo, len(KET) - 1).doit()
-    psi = [number(x).to_sympy() for x in KET]
-    expr = expr.replace(sympy.Function("rho"), lambda m, n: psi[m] * psi[n].conjugate())
-    assert agree(quantity(KET, **given), in_mpmath(expr))
+    expr = quantity.with_symbols(given).expr.subs(sympy.oo, len(KET) - 1)
+    ket = [(1, dict(enumerate(KET)))]
+    evaluate = sympy.lambdify([], expr, [{"rho": lambda m, n: by.rho(ket, m, n)}, "mpmath"])
+    assert agree(quantity(KET, **given), evaluate())
 
 
 # Where float64 breaks
 
 
 def test_indices_in_the_thousands():
-    with mp.workdps(3000):
-        x = mpf(30.125)
+    x = mpf(30.125)
+    assert agree(exact.y_derivative(2000, x), by.Y(2000, x))
+    with mp.workdps(1500):
         assert agree(exact.hermite_function(2000, x), by.h(2000, x))
         assert agree(exact.laguerre(2000, -1000, x * x), by.laguerre(2000, -1000, x * x))
         assert agree(exact.laguerre(1000, -3000, x * x), by.laguerre(1000, -3000, x * x))
-        assert agree(exact.y_derivative(2000, x), by.Y(2000, x))
         wigner = 2 * mp.exp(-x * x) * by.laguerre(2000, 0, 2 * x * x)
         assert agree(exact.distribution("fock:2000", -1, x, 0), wigner)
 

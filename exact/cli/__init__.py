@@ -9,7 +9,8 @@ import re
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -61,7 +62,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # λ on a terminal that lacks it
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _signals_end_cleanly():
             warnings.simplefilter("default", ExactWarning)
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             status = _run(list(sys.argv[1:] if argv is None else argv))
@@ -102,6 +103,26 @@ def _run(words: list[str]) -> int:
     if extra:
         parser.error(f"unexpected {quoted(extra[0])}")
     return int(command.run(args))
+
+
+@contextmanager
+def _signals_end_cleanly() -> Iterator[None]:
+    """Let SIGTERM and SIGHUP unwind as Ctrl-C does, which ends the workers and drops the draft."""
+
+    def leave(number: int, frame: Any) -> None:
+        raise SystemExit(128 + number)
+
+    before = {}
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number is not None and signal.getsignal(number) == signal.SIG_DFL:  # mind nohup
+            with suppress(ValueError):  # only the main thread may handle signals
+                before[number] = signal.signal(number, leave)
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _say(message: str) -> None:

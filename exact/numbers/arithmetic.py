@@ -13,7 +13,8 @@ from typing import Any
 import gmpy2
 from flint import acb, arb
 
-from exact.numbers.closed_form import PI, Exact, I, spend
+from exact.numbers.closed_form import PI, Exact, I
+from exact.numbers.work import spend
 
 Number = Any  # an acb, an Exact or a SymPy expression, according to the arithmetic
 

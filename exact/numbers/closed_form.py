@@ -8,9 +8,7 @@ converse can fail, as for a sum of fifth roots of unity; the caller then stays u
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from functools import cache
 from math import prod
 from typing import Any, NamedTuple
@@ -21,6 +19,8 @@ from gmpy2 import mpq, mpz
 
 from exact.numbers import rounding
 from exact.numbers.precision import refine
+from exact.numbers.spelling import term_text
+from exact.numbers.work import budget, spend
 
 
 class Atom(NamedTuple):
@@ -38,34 +38,6 @@ class Monomial(NamedTuple):
 
 UNIT = Monomial()
 _PI_ONLY = frozenset({(Atom("pi"), 1)})
-
-
-class OverBudget(Exception):
-    """Exact arithmetic took more work than `budget` allowed."""
-
-
-class _Work(threading.local):
-    left = float("inf")
-
-
-_work = _Work()
-
-
-@contextmanager
-def budget(steps: float) -> Iterator[None]:
-    """Allow about `steps` operations on small terms. Counted, not timed, so runs are repeatable."""
-    before, _work.left = _work.left, steps
-    try:
-        yield
-    finally:
-        _work.left = before
-
-
-def spend(bits: int, times: int = 1) -> None:
-    """Charge the budget for `times` operations on numbers of `bits` bits."""
-    _work.left -= times * (1 + bits // 2048)
-    if _work.left < 0:
-        raise OverBudget
 
 
 class Exact:
@@ -136,16 +108,16 @@ class Exact:
         return refine(attempt, 64, "the sign of a number")
 
     def __lt__(self, other: Any) -> bool:
-        return (self - other).sign() < 0
+        return self.__sub__(other).sign() < 0
 
     def __le__(self, other: Any) -> bool:
-        return (self - other).sign() <= 0
+        return self.__sub__(other).sign() <= 0
 
     def __gt__(self, other: Any) -> bool:
-        return (self - other).sign() > 0
+        return self.__sub__(other).sign() > 0
 
     def __ge__(self, other: Any) -> bool:
-        return (self - other).sign() >= 0
+        return self.__sub__(other).sign() >= 0
 
     # Field operations
 
@@ -204,7 +176,9 @@ class Exact:
             raise ZeroDivisionError("division by an exact zero")
         if len(self.terms) == 1:
             [((d, atoms, w), q)] = self.terms.items()
-            return _term(d, ((atom, -power) for atom, power in atoms), w and -w) * (1 / (q * d))
+            return _term(d, ((atom, -power) for atom, power in atoms), w and -w) * Exact(
+                1 / (q * d)
+            )
         if len(self.terms) <= 4 and not any(m.atoms or m.exponent for m in self.terms):
             # Multiply by the conjugate in one square root, which then leaves the denominator.
             radicands = [m.radicand for m in self.terms]
@@ -259,7 +233,7 @@ class Exact:
         twelfths = int(12 * angle if (12 * angle).denominator == 1 else 6 * (2 * angle // 1))
         if not twelfths:
             return Exact({Monomial(exponent=self or None): mpq(1)})
-        return _root_of_unity(twelfths % 24) * (self - I * PI * mpq(twelfths, 12)).exp()
+        return _root_of_unity(twelfths % 24) * (self - I * PI * twelfths / 12).exp()
 
     def cos(self) -> Exact:
         return ((I * self).exp() + (-I * self).exp()) / 2
@@ -295,7 +269,7 @@ class Exact:
     def to_sympy(self) -> Any:
         import sympy as S
 
-        special = {
+        special: dict[str, Any] = {
             "pi": lambda: S.pi,
             "hypgeom_0f1": lambda x, b: S.hyper([], [b], x),
             "hypgeom_1f1": lambda x, a, b: S.hyper([a], [b], x),
@@ -322,7 +296,7 @@ class Exact:
 
     def __str__(self) -> str:
         """Text that `number` reads back as the same number, if `number` could have made it."""
-        parts = sorted((m != UNIT, m.radicand < 0, _term_text(m, q)) for m, q in self.terms.items())
+        parts = sorted((m != UNIT, m.radicand < 0, term_text(m, q)) for m, q in self.terms.items())
         return "+".join(text for *_, text in parts).replace("+-", "-") or "0"
 
     def __repr__(self) -> str:
@@ -410,36 +384,6 @@ def _root_of_unity(k: int) -> Exact:
     with budget(float("inf")):  # cached, so a charge would depend on earlier calls
         root2, root6 = Exact(2).sqrt(), Exact(6).sqrt()
         return ((root6 + root2 + I * (root6 - root2)) / 4) ** k
-
-
-def _term_text(monomial: Monomial, q: Any) -> str:
-    d, atoms, w = monomial
-    factors = sorted(
-        (f"({x[0]})" if name == "inverse" else name + (f"({','.join(map(str, x))})" if x else ""))
-        + (f"^{-power}" if name == "inverse" else f"^{power}" if power != 1 else "")
-        for (name, x), power in atoms
-    )
-    factors += [f"sqrt({mpz(abs(d))})"] * (abs(d) != 1) + [f"exp({w})"] * bool(w)
-    top, slash, bottom = _rational_text(q, decimal=not factors).partition("/")
-    text = "*".join([top + "j" * (d < 0), *factors])
-    if text.startswith(("1*", "-1*")):
-        text = text.replace("1*", "", 1)
-    return text + slash + bottom
-
-
-def _rational_text(q: Any, decimal: bool) -> str:
-    """A rational as a decimal if it ends, else as a fraction."""
-    rest, twos = gmpy2.remove(q.denominator, 2)
-    rest, fives = gmpy2.remove(rest, 5)
-    if rest != 1 or not decimal:
-        return str(q)
-    places = max(twos, fives)
-    whole = str(abs(q.numerator) * mpz(10) ** places // q.denominator)
-    digits, lead, sign = whole.rstrip("0"), len(whole) - places - 1, "-" * (q < 0)
-    if lead < -6 or len(whole) - len(digits) > 20:
-        return f"{sign}{digits[0]}{'.' * (len(digits) > 1)}{digits[1:]}e{lead}"
-    whole = whole.zfill(places + 1)
-    return sign + (f"{whole[:-places]}.{whole[-places:]}" if places else whole)
 
 
 _RATIONALS = (int, type(mpz()), type(mpq()))

@@ -12,9 +12,10 @@ from gmpy2 import mpq, mpz
 
 from exact import limits
 from exact.errors import InputError, LimitError, quoted
-from exact.numbers.closed_form import PI, Exact, I, OverBudget, budget
+from exact.numbers.closed_form import PI, Exact, I
 from exact.numbers.precision import working_precision
 from exact.numbers.value import Value
+from exact.numbers.work import OverBudget, budget
 
 _TOKEN = re.compile(
     r"""\s*(?:
@@ -222,5 +223,5 @@ class _Parser:
         whole, _, fraction = (token["hex"] or token["decimal"]).partition(".")
         exponent = int(mpz((token["twos"] or token["tens"] or "0").lstrip("+"), 10))
         if token["hex"]:
-            return _scaled(mpz(whole + fraction, 16), 2, exponent) / mpz(16) ** len(fraction)
-        return _scaled(mpz(whole + fraction, 10), 10, exponent) / mpz(10) ** len(fraction)
+            return _scaled(mpq(mpz(whole + fraction, 16), mpz(16) ** len(fraction)), 2, exponent)
+        return _scaled(mpq(mpz(whole + fraction, 10), mpz(10) ** len(fraction)), 10, exponent)

@@ -9,7 +9,7 @@ import sympy
 
 from exact.numbers.arithmetic import EXACT, Arithmetic, Number
 
-LONGEST_EXPANDED_SUM = 64
+LONGEST_EXPANDED = 100  # terms; in the thousands, SymPy takes minutes to add them up
 
 
 class Symbols(Arithmetic):
@@ -50,8 +50,7 @@ class Symbols(Arithmetic):
         return sympy.binomial(a, k)
 
     def hermite(self, n: Any, x: Any) -> Number:
-        # SymPy expands a polynomial of known degree, which takes minutes in the thousands.
-        short = self(n).is_Integer and n <= LONGEST_EXPANDED_SUM
+        short = self(n).is_Integer and n <= LONGEST_EXPANDED
         return sympy.hermite(n, self(x), evaluate=bool(short))
 
     def laguerre(self, n: Any, alpha: Any, x: Any) -> Number:
@@ -72,7 +71,7 @@ class Symbols(Arithmetic):
 
     def sum(self, term: Callable[[Any], Number], first: Any, last: Any, index: str = "u") -> Number:
         first, last = self(first), self(last)
-        if first.is_Integer and last.is_Integer and last - first <= LONGEST_EXPANDED_SUM:
+        if first.is_Integer and last.is_Integer and last - first <= LONGEST_EXPANDED:
             return self.total(term(sympy.Integer(u)) for u in range(first, last + 1))
         u = sympy.Dummy(index, integer=True, nonnegative=True)
         return sympy.Sum(term(u), (u, first, last))

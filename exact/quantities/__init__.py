@@ -1,6 +1,7 @@
 """The paper's quantities. Each is declared once, and `QUANTITIES` holds them by name."""
 
-from exact.quantities import of_states, phase_space, quadratures  # noqa: F401  (they register)
+# Importing a module registers its quantities, in this order.
+from exact.quantities import quadratures, phase_space, of_states  # noqa: F401, I001
 from exact.quantities.declaration import QUANTITIES, Kind, Quantity, lookup
 
 __all__ = ["QUANTITIES", "Kind", "Quantity", "lookup"]

@@ -7,12 +7,7 @@ from exact.quantities.declaration import COMPLEX, INDEX, RADIUS, REAL, STATE, qu
 from exact.states import State
 
 
-def _converges(state: State, lam: Exact) -> bool:
-    """Whether Σ λⁿ·⟨n|D(z)*ρD(z)|n⟩ converges. For |λ| ≤ 1 it does for every state."""
-    return all(lam.abs2() <= 1 or lam.abs2() < z.abs2() for z in state.singularities(0))
-
-
-CONVERGENT = {"|lam| ≤ 1, or Σ |lam|ⁿ·ρ_nn < ∞": _converges}
+CONVERGENT = {"|lam| ≤ 1, or Σ |lam|ⁿ·ρ_nn < ∞": lambda state, lam: state.has_distribution(lam)}
 
 
 @quantity(state=STATE, m=INDEX, n=INDEX)

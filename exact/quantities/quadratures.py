@@ -93,10 +93,11 @@ def pattern(F: Arithmetic, n: int, k: int, x: Exact) -> Number:
 
 @pattern.symbolic
 def _pattern(S: Any, n: Any, k: Any, x: Any) -> Number:
-    def term(l: Any) -> Number:
-        return c_inverse.formula(S, n, l, k) * _y_derivative(S, k + 2 * l, x)
-
-    return S.sum(term, 0, n, "l")
+    """(h_n·φ_m)′ with φ_m ∝ e^{x²/2}·daw^(m). SymPy's `doit` hangs on the defining double sum."""
+    m, H = n + k, S.hermite
+    norm = S.sqrt(2 ** (n + m) * S.factorial(n) * S.factorial(m))
+    slope = 2 * x * H(n, x) - H(n + 1, x)
+    return (-1) ** m * (slope * _y_derivative(S, m - 1, x) + H(n, x) * _y_derivative(S, m, x)) / norm
 
 
 def irregular_function(F: Arithmetic, m: int, x: Exact) -> Number:

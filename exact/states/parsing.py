@@ -83,7 +83,7 @@ def _rows(source: Any) -> list[list[Any]]:
         source = source.toarray()
     items = source.tolist() if hasattr(source, "tolist") else source
     return [
-        list(row) if isinstance(row, (list, tuple)) or getattr(row, "ndim", 0) else [row]
+        list(row) if isinstance(row, (list, tuple)) or getattr(row, "shape", None) else [row]
         for row in items
     ]
 

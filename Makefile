@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: verify test lint wheel-check docs
+
+verify: .venv/has-package
+	$(BIN)/exact verify
+
+test: .venv/has-test
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
+
+lint: .venv/has-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+wheel-check: .venv/has-lint
+	bash .ci/wheel-check $(BIN)/python
+
+# The pages that are made from the code. The tests fail when one is stale.
+docs: .venv/has-package
+	$(BIN)/python docs/make_quantities.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-package: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q --disable-pip-version-check -e .
+	@touch $@
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q --disable-pip-version-check -e ".[$*]"
+	@touch $@
