@@ -32,7 +32,10 @@ _TYPES = ("float64", "float32")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "exact check NAME FILE [k=v ...] [options]\n       exact check --peer [PEER] [k=RANGE ...] [options]"
+    parser.usage = (
+        "exact check NAME FILE [k=v ...] [options]\n"
+        "       exact check --peer [PEER] [k=RANGE ...] [options]"
+    )
     add = parser.add_argument
     add("words", nargs="*", default=[], help=argparse.SUPPRESS)
     add("--max-ulp", metavar="U", help="pass a point that is within U units in the last place")
@@ -96,12 +99,14 @@ def _file(args: argparse.Namespace, options: dict[str, Any]) -> Report:
 
     from exact.oracle import check
 
-    return check(quantity, paths[0], dtype=args.dtype, inputs=args.inputs, **options, **given)
+    options = {**options, **given, "dtype": args.dtype, "inputs": args.inputs}
+    return check(quantity, paths[0], **options)
 
 
 def _peers(args: argparse.Namespace, options: dict[str, Any]) -> dict[str, Report]:
     """A report for each peer: on the ranges given, or else on each of its ordinary ones."""
     from exact.oracle import peers
+    from exact.oracle.libraries import PEERS
 
     if args.dtype or args.inputs:
         raise InputError("the peers work in float64, so they take no --dtype or --inputs")
@@ -111,7 +116,7 @@ def _peers(args: argparse.Namespace, options: dict[str, Any]) -> dict[str, Repor
     runs = {
         f"{name}, {case}" if case else name: (name, peers.ranges_of(name, case) if case else given)
         for name in peers.select(args.peer)
-        for case in ([""] if given else peers.PEERS[name].cases)
+        for case in ([""] if given else PEERS[name].cases)
     }
     if len(runs) > 1 and (args.baseline or args.save_baseline):
         raise InputError("a baseline is for one peer and one set of ranges: name both")

@@ -131,7 +131,7 @@ class Caller:
         try:
             together = self._attempt(at[rows], self.varying)
         except Exception:
-            together = np.zeros(())
+            together = np.zeros((), complex)
         if together.ndim:
             _check_shape(together, len(rows))
             if not raised and not np.allclose(together, singly[rows], 1e-3, 0, equal_nan=True):

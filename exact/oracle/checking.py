@@ -85,6 +85,8 @@ def check(
         results = lambda _: (stored.values.ravel(), {})  # noqa: E731
     allowed = tolerance(form, max_ulp, max_rel, max_abs)
     subject = Subject(quantity, axes, form, allowed, results, notes, hints)
+    if not callable(implementation) and at is not None and form == FLOAT64:
+        stored.printing.round_once(stored.values.reshape(-1), subject, at)
     return examine(subject, at, baseline, search, seed)
 
 

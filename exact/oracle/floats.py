@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from enum import IntEnum
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,11 @@ ACCURATE_BITS = 90  # so that an error is known to 2⁻³⁶ ulp
 FAR = 4000  # beyond 2^±FAR every error has overflowed or vanished, so a reference may stop there
 
 
+@lru_cache(maxsize=8192)
+def _two_to(exponent: int) -> Rational:
+    return mpq(2) ** exponent
+
+
 class Format(NamedTuple):
     """An IEEE 754 binary format."""
 
@@ -31,8 +37,8 @@ class Format(NamedTuple):
     max_exponent: int
 
     @property
-    def smallest_normal(self) -> float:
-        return 2.0 ** (1 - self.max_exponent)
+    def smallest_normal(self) -> Rational:
+        return _two_to(1 - self.max_exponent)
 
     def ulp(self, size: Rational) -> Rational:
         """The gap between the floats in the binade [2^e, 2^(e+1)) of `size` ≥ 0.
@@ -42,8 +48,8 @@ class Format(NamedTuple):
         e = 1 - self.max_exponent
         if size:
             above = size.numerator.bit_length() - size.denominator.bit_length()
-            e = min(max(e, above - (size < mpq(2) ** above)), self.max_exponent)
-        return mpq(2) ** (e + 1 - self.precision)
+            e = min(max(e, above - (size < _two_to(above))), self.max_exponent)
+        return _two_to(e + 1 - self.precision)
 
     def dtype(self, is_complex: bool) -> Any:
         return np.dtype(f"c{self.width // 4}" if is_complex else f"f{self.width // 8}")
@@ -88,18 +94,22 @@ def settle(part: Part) -> Rational | None:
 
     It lies on the true value's side of every double and of every midpoint between two. So it has
     the same binade and rounding, and its error compares with any multiple of half an ulp alike.
+    A value that is within 2^−FAR of one of those points is taken as that point: no error that a
+    double can hold tells them apart, and some, like pattern(1, 0, 1) = 2, have no closed form here.
     """
     if not isinstance(part, arb):
         return part
     if part.is_zero():
         return mpq(0)
-    if not part.is_finite() or part.rel_accuracy_bits() < ACCURATE_BITS:
-        return None
+    if (accuracy := part.rel_accuracy_bits()) < ACCURATE_BITS or not part.is_finite():
+        return mpq(0) if abs(part) < arb(2) ** -FAR else None
     mantissa, exponent = map(int, part.mid().man_exp())
     length = mantissa.bit_length()
     top = exponent + length
-    if abs(top) < FAR and not part.is_exact() and (part * arb(2) ** (55 - top)).contains_integer():
-        return None
+    if abs(top) < FAR and not part.is_exact():
+        scaled = part * arb(2) ** (55 - top)
+        if scaled.contains_integer():
+            return int(scaled.unique_fmpz()) * mpq(2) ** (top - 55) if accuracy > FAR else None
     return mantissa * mpq(2) ** (max(-FAR, min(top, FAR)) - length)
 
 
@@ -129,18 +139,22 @@ def error_of(got: complex, true: Reference, form: Format) -> Error:
             outcome = Outcome.UNDERFLOW
         elif not got:
             outcome = Outcome.FLUSHED
-    real, imag = (mpq(0) if math.isinf(x) else abs(mpq(x) - t) for x, t in parts)
-    floor = max(size, mpq(form.smallest_normal))
-    modulus = max(1.0, math.hypot(*(_float(t / floor) for t in true)))
+    errors = [abs(_rational(x) - t) for x, t in parts if (x or t) and not math.isinf(x)]
+    floor = max(size, form.smallest_normal)
+    modulus = max(1.0, math.hypot(*(_float(t / floor) for t in true))) if all(true) else 1.0
     return Error(
         outcome,
-        _rounded_up(max(real, imag) / form.ulp(size)),
-        math.hypot(_rounded_up(real / floor), _rounded_up(imag / floor)) / modulus,
-        math.hypot(_rounded_up(real), _rounded_up(imag)),
+        _rounded_up(max(errors, default=0) / form.ulp(size)),
+        math.hypot(*[_rounded_up(error / floor) for error in errors]) / modulus,
+        math.hypot(*map(_rounded_up, errors)),
     )
 
 
 _LARGEST = mpq(sys.float_info.max)
+
+
+def _rational(x: float) -> Rational:
+    return mpq(*x.as_integer_ratio())
 
 
 def _float(x: Rational) -> float:
@@ -152,4 +166,4 @@ def _rounded_up(x: Rational) -> float:
     if x > _LARGEST:
         return math.inf
     rounded = _float(x)
-    return math.nextafter(rounded, math.inf) if mpq(rounded) < x else rounded
+    return math.nextafter(rounded, math.inf) if _rational(rounded) < x else rounded

@@ -19,6 +19,7 @@ from exact.numbers.ranges import parse_range
 from exact.oracle.points import Axis
 from exact.output import require
 from exact.states import basis, named
+from exact.tables.state_axis import StateAxis
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def _size(cutoff: Any) -> int:
 @lru_cache(maxsize=8)
 def stored_state(text: str, cutoff: str) -> Any:
     """The `Qobj` that a QuTiP user would make. The true values are those of its floats."""
-    qutip, size, state = _library("qutip"), _size(cutoff), states.state(text)
+    qutip, size, state = _library("qutip"), _size(cutoff), StateAxis(text, "exact")[0]
     if isinstance(state, named.Cat):
         alpha = complex(state.alpha)
         return (qutip.coherent(size, alpha) + qutip.coherent(size, -alpha)).unit()
@@ -142,11 +143,10 @@ def _windowed_sum(state: str, q: float, p: float, cutoff: str, xvec: str) -> com
 
 
 _COHERENT = "state=coherent:1,coherent:4+2j,coherent:6+4j q=-10..10:11 p=-10..10:11"
-_FOCK = ",".join(f"fock:{n}" for n in (20, 50, 100, 200, 400))
 _STATES = {
     "coherent states": _COHERENT,
     "low Fock states": "state=fock:0..10 q=-6..6:13 p=0..6:4",
-    "high Fock states": f"state={_FOCK} q=0..30:61 p=0",
+    "high Fock states": "state=fock:40..360:5 q=0..30:121 p=0",
 }
 
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+import os
+import re
+from collections.abc import Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -11,9 +13,9 @@ from numpy.typing import NDArray
 
 from exact.errors import InputError
 from exact.numbers.ranges import Range
+from exact.oracle.columns import Stored
 from exact.oracle.floats import Format
 from exact.oracle.points import Axis, Places, axis_of, count, in_order, number_axis, state_axis
-from exact.oracle.results import Stored
 from exact.quantities import Quantity
 
 
@@ -37,11 +39,16 @@ def locate(
 
     sizes = {name: len(points) for name, points in extra.items() if len(points) > 1}
     along = {name: x.size for name, x in places.items() if not follows(x.shape)}
-    if sizes and any(x.size > 1 for name, x in places.items() if name not in along):
+    beside = [name for name, x in places.items() if name not in along and x.size > 1]
+    if beside and (others := [*along, *sizes]):
         raise InputError(
-            f"{stored.name} has its arguments row by row, so {next(iter(sizes))} must be one value"
+            f"{stored.name} has {beside[0]} for each value, in shape {places[beside[0]].shape}, "
+            f"so {others[0]} must be one value, or stored likewise"
         )
-    sizes = {name: along[name] for name in names if name in along} | sizes
+    if along:
+        sizes = {name: (along | sizes)[name] for name in names if name in along | sizes}
+    if len(sizes) > 1:
+        stored.hints.append(f"the values are taken as indexed [{', '.join(sizes)}]")
     if sizes or all(x.size == 1 for x in places.values()):
         count({name: range(size) for name, size in sizes.items()})
         shape = _grid_shape(stored, sizes)
@@ -53,8 +60,6 @@ def locate(
             places[name] = places[name].reshape([-1 if n == name else 1 for n in sizes])
         elif places[name].size == 1:
             places[name] = places[name].reshape(())
-        elif sizes:
-            raise InputError(f"{stored.name}: the shapes of its arguments do not fit together")
     at = np.column_stack([np.broadcast_to(places[name], shape).ravel() for name in names])
     return {name: axes[name] for name in names}, at
 
@@ -75,13 +80,10 @@ def _distinct(
     values, places = np.unique(column.astype(str) if is_state else column, return_inverse=True)
     given = axis_of(quantity, name, ranges[name], form) if name in ranges else None
     try:
-        axis = (
-            state_axis(values.tolist(), form)
-            if is_state
-            else number_axis(quantity, name, values, form)
-        )
-        if is_state and given and len(given) == len(axis) == 1 and ":" not in axis.values[0]:
-            axis = given  # the label of an array, or of a file that has moved
+        if is_state:
+            axis = state_axis([_state(label, values, given) for label in values.tolist()], form)
+        else:
+            axis = number_axis(quantity, name, values, form)
         found = [axis.exact(i) for i in range(len(axis))] if is_state else axis.values
     except InputError as error:
         raise type(error)(f"{stored.name}: {error}") from None
@@ -92,6 +94,17 @@ def _distinct(
         if odd := [x for x in found if (str(x) if is_state else x) not in allowed]:
             raise InputError(f"{stored.name} has {name}={odd[0]}, and another {name} was given")
     return axis, places.reshape(column.shape)
+
+
+def _state(label: str, labels: Sized, given: Axis | None) -> Any:
+    """A table numbers the states that were arrays, and a state's file may have moved."""
+    if given and len(given) == len(labels) == 1 and ":" not in label:
+        return given.values[0]
+    if (match := re.fullmatch(r"array([1-9]\d{0,5})", label)) and not os.path.exists(label):
+        if not given or int(match[1]) > len(given):
+            raise InputError(f"it does not hold its state {label}: give the table's own state=...")
+        return given.values[int(match[1]) - 1]
+    return label
 
 
 def _grid_shape(stored: Stored, sizes: Mapping[str, int]) -> tuple[int, ...]:

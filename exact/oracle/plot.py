@@ -14,19 +14,29 @@ from exact.oracle.subject import Rows, Subject
 from exact.oracle.tolerance import MEASURES
 
 _MARKS = {
-    Outcome.NAN: ("NaN", "x", "red"),
+    Outcome.NAN: ("NaN", "x", "black"),
     Outcome.INFINITY: ("infinite", "^", "magenta"),
-    Outcome.FLUSHED: ("flushed to zero", "o", "darkorange"),
-    Outcome.EXCEPTION: ("exception", "s", "saddlebrown"),
-    Outcome.UNDECIDED: ("undecided", "D", "grey"),
+    Outcome.FLUSHED: ("flushed to zero", "o", "limegreen"),
+    Outcome.EXCEPTION: ("exception", "s", "gold"),
+    Outcome.UNDECIDED: ("undecided", "D", "cyan"),
 }
-_DECADES = 24  # shown on either side of the tolerance; at a root the ulps reach 10³⁰⁸
+_SHADES = ((0, "#08306b"), (0.4999, "#c6dbef"), (0.5001, "#fdd49e"), (1, "#99000d"))
+_DECADES = 24  # shown above the tolerance; at a root the ulps reach 10³⁰⁸
 
 
 class Coordinate(NamedTuple):
     name: str
     values: NDArray[np.float64]  # at each point
     ticks: list[str] | None = None
+
+
+def _spaced(name: str, values: NDArray[np.float64], is_map: bool) -> Coordinate:
+    """A few uneven values are set side by side, or one cell of a map would swamp the rest."""
+    distinct, rank = np.unique(values, return_inverse=True)
+    steps = np.diff(distinct)
+    if is_map and 2 < len(distinct) <= 12 and steps.max() > 1.5 * steps.min():
+        return Coordinate(name, rank.astype(float), [f"{x:.4g}" for x in distinct])
+    return Coordinate(name, values)
 
 
 def _coordinates(subject: Subject, at: Places) -> list[Coordinate]:
@@ -59,7 +69,8 @@ def _errors(subject: Subject, rows: Rows, error: str | None) -> tuple[Any, str, 
     if error not in MEASURES:
         raise unknown("error", error, MEASURES)
     name = "error in ulps" if error == "ulps" else f"{error} error"
-    return rows[error], name, bounds.get(error) or None
+    bound = bounds.get(error, 0)
+    return rows[error], name, bound if 0 < bound < np.inf else None
 
 
 def draw(ax: Any, subject: Subject, at: Places, rows: Rows, error: str | None) -> None:
@@ -67,33 +78,37 @@ def draw(ax: Any, subject: Subject, at: Places, rows: Rows, error: str | None) -
     errors, name, bound = _errors(subject, rows, error)
     low, high = _limits(errors, bound)
     errors = np.clip(errors, low, high)
-    x, *others = _coordinates(subject, at)
-    if others:
-        height = others[0].values
-        _map(ax, x, others[0], errors, (low, high), name, bound)
+    shown = _coordinates(subject, at)
+    shown = [c if c.ticks else _spaced(c.name, c.values, len(shown) > 1) for c in shown]
+    x, counted = shown[0].values, rows["failed"] | rows["excused"]
+    faults = [
+        (hit, *look)
+        for o, look in _MARKS.items()
+        if (hit := counted & (rows["outcome"] == o)).any()
+    ]
+    if len(shown) > 1:
+        _map(ax, x, shown[1].values, np.log10(errors), faults, np.log10([low, high]), name, bound)
     else:
-        height = np.full(len(rows), high * 2)
-        ax.plot(x.values, errors, ".", markersize=4, rasterized=len(rows) > 5000)
+        ax.plot(x, errors, ".", markersize=4, rasterized=len(rows) > 5000)
         ax.set(yscale="log", ylabel=name, ylim=(low / 2, high * 4))
         if bound and low <= bound <= high:
-            ax.axhline(bound, color="red", linewidth=1, linestyle="--", label="tolerance")
-    ax.set_xlabel(x.name)
-    for coordinate, side in zip([x, *others], (ax.xaxis, ax.yaxis), strict=False):
-        if coordinate.ticks:
-            side.set_ticks(range(len(coordinate.ticks)), coordinate.ticks, fontsize="small")
-        elif (coordinate.values % 1 == 0).all():
+            ax.axhline(bound, color="firebrick", linewidth=1, linestyle="--", label="tolerance")
+        for hit, label, marker, colour in faults:
+            ax.scatter(x[hit], np.full(hit.sum(), high * 2), 20, colour, marker=marker, label=label)
+    for (label, values, ticks), side, letter in zip(
+        shown, (ax.xaxis, ax.yaxis), "xy", strict=False
+    ):
+        side.set_label_text(label)
+        if ticks:
+            side.set_ticks(range(len(ticks)), ticks, fontsize="small")
+        elif values.min() > 0 and np.median(np.unique(values)) < values.max() / 30:
+            ax.set(
+                **{f"{letter}scale": "log", f"{letter}lim": (values.min() / 2, values.max() * 2)}
+            )
+        elif (values % 1 == 0).all():
             side.get_major_locator().set_params(integer=True)
-        elif (
-            coordinate.values.min() > 0
-            and np.median(coordinate.values) < coordinate.values.max() / 30
-        ):
-            (ax.set_xscale if side is ax.xaxis else ax.set_yscale)("log")
-    for outcome, (label, marker, colour) in _MARKS.items():
-        if (hit := (rows["outcome"] == outcome) & (rows["failed"] | rows["excused"])).any():
-            size = 20 if hit.sum() < 100 else 5
-            ax.scatter(x.values[hit], height[hit], size, colour, marker, label=label, lw=0.8)
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small", loc="best" if not others else "upper left", framealpha=0.9)
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=4, frameon=False)
     failed, excused = rows["failed"].sum(), rows["excused"].sum()
     counts = f"{failed:,} of {len(rows):,} points fail"
     counts += f"; {excused:,}: {subject.excuse}" * bool(excused)
@@ -105,38 +120,43 @@ def _limits(errors: NDArray[np.float64], bound: float | None) -> tuple[float, fl
     if not len(shown):
         return 1e-2, 1.0
     # The few results that are right by luck would take up most of the scale.
-    low, high = float(np.percentile(shown, 5, method="lower")), float(shown.max())
+    low, high = float(np.percentile(shown, 1, method="lower")), float(shown.max())
     centre = min(max(bound or float(np.median(shown)), low), high, 1e250)
     low, high = max(min(low, centre), centre * 1e-10, 1e-300), min(high, centre * 10**_DECADES)
     return low, max(high, 10 * low)
 
 
 def _map(
-    ax: Any,
-    x: Coordinate,
-    y: Coordinate,
-    errors: NDArray[np.float64],
-    limits: tuple[float, float],
-    name: str,
-    bound: float | None,
+    ax: Any, x: Any, y: Any, decades: Any, faults: Any, limits: Any, name: str, bound: float | None
 ) -> None:
-    from matplotlib.colors import LogNorm
+    """Blue is within the tolerance and red is past it."""
+    from matplotlib import colors, ticker
 
-    style = {"norm": LogNorm(*limits), "cmap": "viridis", "rasterized": True}
-    (xs, i), (ys, j) = (np.unique(c.values, return_inverse=True) for c in (x, y))
-    if len(xs) * len(ys) <= 2 * len(errors):
+    low, high = limits
+    style: dict[str, Any] = {"cmap": "viridis", "norm": colors.Normalize(low, high)}
+    if bound:
+        centre = np.log10(bound)
+        ends = min(low, centre - 2), max(high, centre + 2)
+        shades = colors.LinearSegmentedColormap.from_list("error", _SHADES)
+        style = {"cmap": shades, "norm": colors.TwoSlopeNorm(centre, *ends)}
+    (xs, i), (ys, j) = (np.unique(values, return_inverse=True) for values in (x, y))
+    if len(xs) * len(ys) <= 2 * len(decades):
         cells = np.full((len(ys), len(xs)), np.nan)
-        np.fmax.at(cells, (j, i), errors)
-        image = ax.pcolormesh(xs, ys, cells, shading="nearest", **style)
-        if bound and limits[0] < bound < limits[1]:
-            ax.contour(
-                xs, ys, np.log(cells), [np.log(bound)], colors="red", linewidths=0.8, linestyles="-"
-            )
+        np.fmax.at(cells, (j, i), decades)
+        image = ax.pcolormesh(xs, ys, cells, shading="nearest", rasterized=True, **style)
+        for hit, label, _, colour in faults:
+            cells = np.full_like(cells, np.nan)
+            cells[j[hit], i[hit]] = 1
+            plain = colors.ListedColormap([colour])
+            ax.pcolormesh(xs, ys, cells, shading="nearest", rasterized=True, cmap=plain)
+            ax.scatter([], [], 40, colour, marker="s", label=label)
     else:  # scattered, as after a search
-        order = np.argsort(errors)
-        image = ax.scatter(x.values[order], y.values[order], 12, errors[order], **style)
-    shared = len(np.unique(i * len(ys) + j)) < len(errors)
-    bar = ax.figure.colorbar(image, ax=ax, label=name + ", the largest at each place" * shared)
-    if bound and limits[0] < bound < limits[1]:
-        bar.ax.axhline(bound, color="red")
-    ax.set_ylabel(y.name)
+        order = np.argsort(decades)
+        image = ax.scatter(x[order], y[order], 12, decades[order], rasterized=True, **style)
+        for hit, label, marker, colour in faults:
+            ax.scatter(x[hit], y[hit], 12, colour, marker=marker, label=label)
+    shared = len(np.unique(i * len(ys) + j)) < len(decades)
+    bar = ax.figure.colorbar(image, ax=ax, label="largest " * shared + name)
+    bar.ax.set_yscale("linear")
+    bar.locator = ticker.MaxNLocator(6, integer=True)
+    bar.formatter = ticker.FormatStrFormatter("$10^{%d}$")

@@ -142,7 +142,8 @@ def state_axis(given: list[Any], form: Format) -> Axis:
 
     def read(source: Any) -> State:
         is_text = isinstance(source, (str, os.PathLike))
-        return StateAxis([states.state(source)], form.name if is_text else "exact")[0]  # type: ignore[no-any-return]
+        state: State = StateAxis(source, form.name if is_text else "exact")[0]
+        return state
 
     return Axis("state", given, read)
 
@@ -151,9 +152,9 @@ def _states_in(source: Any) -> list[Any]:
     """Each state of a range, in the form in which it was given."""
     if isinstance(source, str):
         found = StateAxis(source, "exact").given
-        return [s if _is_array(s) and not os.path.isfile(s.name) else s.name for s in found]
+        return [s.name if os.path.isfile(s.name) else str(StateAxis(s, "exact")) for s in found]
     if isinstance(source, (list, tuple)) and any(map(_is_state, source)):
-        return list(source)
+        return [state for item in source for state in _states_in(item)]
     return [source]
 
 

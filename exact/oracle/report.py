@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import ROUND_UP, Context
 from functools import cached_property
 from typing import Any
 
@@ -63,7 +64,7 @@ class Point:
             ", ".join(
                 f"{name} {str(x).strip('()')}" for name, x in values.items() if x is not None
             ),
-            ", ".join(f"{name} {x:.3g}" for name, x in sizes.items() if x is not None),
+            ", ".join(f"{name} {_short(x)}" for name, x in sizes.items() if x is not None),
             self.cause,
             f"$ {self.command}",
         ]
@@ -249,7 +250,7 @@ class Report:
 
     def _statistics(self) -> list[str]:
         table = [["error", "median", "90%", "99%", "largest"]]
-        table += [[m, *(f"{self.percentile(p, m):.3g}" for p in PERCENTILES)] for m in MEASURES]
+        table += [[m, *(_short(self.percentile(p, m) or 0) for p in PERCENTILES)] for m in MEASURES]
         return [f"{name:<9}" + "".join(f"{x:>11}" for x in cells) for name, *cells in table]
 
     def _bars(self) -> list[str]:
@@ -271,6 +272,11 @@ def _cause(ulps: float, condition: float) -> str | None:
     if ulps <= 10 * condition:
         return "ill-conditioned: a few ulps in the arguments would do as much"
     return "the algorithm: the condition number does not explain it"
+
+
+def _short(x: float) -> str:
+    """Three digits, upwards, so that an error of 0.5001 ulp does not read as 0.5."""
+    return f"{float(Context(prec=3, rounding=ROUND_UP).create_decimal(repr(x))):.3g}"
 
 
 def plain(x: Any) -> Any:

@@ -89,6 +89,11 @@ class _Search:
     def below(self, point: Ranks) -> Iterator[Ranks]:
         """Points with smaller indices and any other arguments: anywhere, near, and next door."""
         total = self.key(point)[0]
+        for d in self.indices:  # one index a step lower, with the other arguments anywhere
+            box = [range(len(order)) for order in self.order]
+            for e in self.indices:
+                box[e] = range(max(0, point[e] - (e == d)), point[e] + (e != d))
+            yield from self.sample(box)
         for reach in (math.inf, 8, 1):
             box = [range(len(order)) for order in self.order]
             for d in self.indices:

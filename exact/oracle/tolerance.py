@@ -22,8 +22,9 @@ class Tolerance(NamedTuple):
     is_default: bool = False
 
     def __str__(self) -> str:
-        text = " or ".join(f"{bound:g} {MEASURES[name]}" for name, bound in self.bounds.items())
-        return text + " (the default: half of the digits)" * self.is_default
+        if self.is_default:
+            return f"2^{math.log2(self.bounds['ulps']):g} ulp (the default: half of the digits)"
+        return " or ".join(f"{bound:g} {MEASURES[name]}" for name, bound in self.bounds.items())
 
     def fails(self, rows: NDArray[Any]) -> NDArray[np.bool_]:
         outcome = rows["outcome"]

@@ -1,0 +1,217 @@
+"""`exact check` on files of results."""
+
+import json
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas
+import pytest
+
+import exact
+
+N, X = np.arange(3)[:, None], np.array([0.125, 0.5, 1.75, 3.0])
+# L_n(x) is a float at these points. One entry is 6 ulps off.
+L = np.array([1 + 0 * X, 1 - X, 1 - 2 * X + X * X / 2])
+L[2, 1] += 6 * math.ulp(L[2, 1])
+FRAME = pandas.DataFrame({"n": N.repeat(4), "x": np.tile(X, 3), "value": L.ravel()})
+RANGES = ["n=0..2", "x=0.125,0.5,1.75,3"]
+
+
+@pytest.fixture(autouse=True)
+def in_scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def report(cli):
+    def run(*words):
+        done = cli("check", *words, "--json")
+        assert done.status in (0, 1), done.err
+        fields = json.loads(done.out, parse_constant=pytest.fail)
+        assert done.status == bool(fields["failed"]) and fields["format"] == 1
+        return fields
+
+    return run
+
+
+def dump(content):
+    return lambda path: Path(path).write_text(json.dumps(content))
+
+
+@pytest.mark.parametrize(
+    ("path", "write", "words"),
+    [
+        ("a.csv", FRAME.to_csv, []),
+        ("a.csv", FRAME[["value", "x", "n"]].rename(columns=str.upper).to_csv, []),
+        ("a.csv", FRAME.rename(columns={"value": "mine"}).to_csv, []),
+        ("a.csv", FRAME.assign(seconds=1, alpha=0).to_csv, []),
+        ("a.csv", lambda path: FRAME.to_csv(path, sep=";", decimal=",", encoding="utf-16"), []),
+        ("a.csv", FRAME[["value"]].to_csv, RANGES),
+        ("a.csv", pandas.DataFrame(L).to_csv, RANGES),
+        ("a.txt", lambda path: np.savetxt(path, FRAME), []),
+        (
+            "a.txt",
+            lambda path: np.savetxt(path, FRAME[["x", "n", "value"]], header="x n value"),
+            [],
+        ),
+        ("a.txt", lambda path: np.savetxt(path, L), RANGES),
+        ("a.json", dump(FRAME.to_dict("records")), []),
+        ("a.json", dump(FRAME.to_dict("list")), []),
+        ("a.json", dump(FRAME.to_dict()), []),
+        ("a.json", dump(FRAME.to_dict("split")), []),
+        ("a.json", dump(L.tolist()), RANGES),
+        ("a.json", dump({"n": [0, 1, 2], "x": X.tolist(), "values": L.tolist()}), []),
+        ("a.npy", lambda path: np.save(path, L), RANGES),
+        ("a.npy", lambda path: np.save(path, L.ravel()), RANGES),
+        ("a.npy", lambda path: np.save(path, L.T), RANGES[::-1]),
+        ("a.npy", lambda path: np.save(path, np.stack([L, 0 * L], -1)), RANGES),
+        ("a.npy", lambda path: np.save(path, FRAME.to_numpy()), []),
+        ("a.npy", lambda path: np.save(path, FRAME.to_records()), []),
+        ("a.npz", lambda path: np.savez(path, L), RANGES),
+        ("a.npz", lambda path: np.savez(path, **FRAME), []),
+        ("a.npz", lambda path: np.savez(path, value=L, x=X[None], n=N), []),
+        ("a.npz", lambda path: np.savez(path, value=L, x=X, n=N.ravel()), []),
+        ("a.npz", lambda path: np.savez(path, value=L, x=X), RANGES[:1]),
+        ("a.npz", lambda path: np.savez(path, real=L, imag=0 * L), RANGES),
+    ],
+)
+def test_every_layout_gives_the_same_report(report, path, write, words):
+    write(path)
+    found = report("laguerre", path, "alpha=0", *words, "--max-ulp", 5)
+    assert (found["points"], found["failed"], found["max_ulp"]) == (12, 1, 6)
+    assert found["worst"][0]["arguments"] == {"n": 2, "alpha": 0, "x": 0.5}
+    assert report("laguerre", path, "alpha=0", *words, "--max-ulp", 6)["failed"] == 0
+
+
+SAMPLES = {"index": "0..2", "real": "0.1,-1/3", "radius": "0.7,2", "complex": "0.1+0.3j,-0.49"}
+
+
+@pytest.mark.parametrize("name", exact.QUANTITIES)
+@pytest.mark.parametrize("form", ["csv", "json", "npz", "hex"])
+def test_a_table_at_doubles_is_within_half_an_ulp(cli, report, name, form):
+    samples = SAMPLES | {"state": "cat:0.1+1j,fock:1"}
+    ranges = {k: samples[kind.name] for k, kind in exact.QUANTITIES[name].parameters.items()}
+    ranges |= {"lam2": 0.3} if "lam2" in ranges else {}
+    words = [f"{k}={x}" for k, x in ranges.items()]
+    assert cli("table", name, *words, "--inputs", "float64", "-o", f"t.{form}").status == 0
+    found = report(name, f"t.{form}", "--max-ulp", 0.5)
+    assert found["failed"] == 0 and found["points"] == len(exact.read_table(f"t.{form}"))
+    assert found["notes"] == []
+
+
+@pytest.mark.parametrize("path", ["t.csv", "t.json"])
+@pytest.mark.parametrize("digits", [17, 18])
+def test_a_table_is_not_rounded_twice(cli, report, path, digits):
+    ranges = ["m=0..39", "n=0..39", "z=0.3+1.1j", "--inputs", "float64"]
+    cli("table", "displacement", *ranges, "--digits", digits, "-o", path)
+    twice = exact.read_table(path).array()[:, :, 0]
+    assert exact.check("displacement", twice, m="0..39", n="0..39", z="0.3+1.1j").max_ulp > 0.5
+    assert report("displacement", path)["max_ulp"] <= 0.5
+    # The same doubles, printed by a program, are its own and get no such help.
+    rows = [f"{m},{n},{x.real:.17g},{x.imag:.17g}\n" for (m, n), x in np.ndenumerate(twice)]
+    Path("own.csv").write_text("m,n,real,imag\n" + "".join(rows))
+    assert report("displacement", "own.csv", "z=0.3+1.1j")["max_ulp"] > 0.5
+
+
+def test_tables_of_finite_states_and_closed_forms(cli, report):
+    Path("ket.csv").write_text("0.6\n0\n0.8j\n")
+    for state, again in (("ket.csv", []), ("[0.6,0.8j],fock:1", ["state=[0.6,0.8j],fock:1"])):
+        cli(
+            "table",
+            "quadrature",
+            f"state={state}",
+            "x=-2..2:9",
+            "theta=0.1,1",
+            "--inputs",
+            "float64",
+            "-o",
+            "t.csv",
+        )
+        assert report("quadrature", "t.csv", *again)["max_ulp"] <= 0.5
+    assert "give the table's own state" in cli("check", "quadrature", "t.csv").err
+    cli("table", "c", "l=0..3", "n=0..3", "k=1", "--exact", "-o", "c.csv")
+    assert report("c", "c.csv")["max_ulp"] <= 0.5
+
+
+def test_float32(cli, report):
+    cli(
+        "table", "hermite_function", "n=0..3", "x=0.1..9.1:10", "--inputs", "float32", "-o", "t.npz"
+    )
+    values = np.load("t.npz")["value"].astype("f4")
+    np.save("a.npy", values)
+    assert 0.3 < report("hermite_function", "a.npy", "n=0..3", "x=0.1..9.1:10")["max_ulp"] <= 0.5
+    wide = report("hermite_function", "a.npy", "n=0..3", "x=0.1..9.1:10", "--inputs", "float64")
+    assert wide["max_ulp"] > 10
+    pandas.DataFrame({"x": np.arange(10, dtype="f4") + 0.1, "value": values[:10]}).to_csv("a.csv")
+    assert report("hermite_function", "a.csv", "n=0", "--dtype", "float32")["max_ulp"] <= 0.5
+    assert "at most" in " ".join(report("hermite_function", "a.csv", "n=0")["notes"])
+
+
+def test_json_has_no_nan_or_infinity(report):
+    Path("a.csv").write_text("x,value\n0,1\n1,nan\n2,-inf\n3,0\n")
+    found = report("dawson", "a.csv")
+    assert found["failed"] == 4 and found["max_ulp"] == "inf"
+    assert [point["got"] for point in found["worst"]] == ["nan", "-inf", 0, 1]
+    Path("a.json").write_text('[{"x": 1, "value": null}, {"x": 2, "value": NaN}]')
+    found = report("dawson", "a.json")
+    assert found["failures"]["nan"] == 2 and found["max_ulp"] is None
+
+
+def test_a_failure_comes_with_the_likely_cause(cli):
+    xs = np.linspace(-5, 5, 101)
+    np.save("a.npy", [float(exact.hermite_function(0, x)) for x in xs])
+    words = ["hermite_function", "a.npy", "n=0", "x=-5..5:101", "--max-ulp", 0.5]
+    assert "numpy.linspace differs" in cli("check", *words).out
+    cli("table", "hermite_function", "n=0", "x=-5..5:101", "-o", "t.csv")
+    assert "--inputs float64" in cli("check", "hermite_function", "t.csv", "--max-ulp", 0.5).out
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words", "cause"),
+    [
+        ("a.csv", "", [], "empty"),
+        ("a.csv", "n,x,value\n", [], "no rows"),
+        ("a.json", "[]", [], "no results"),
+        ("a.json", '{"columns": ["n", "x", "value"], "rows": []}', [], "no results"),
+        ("a.json", '{"n": [], "x": [], "value": []}', [], "no results"),
+        ("a.json", '{"n": [1, 2], "x": [1, 2, 3], "value": [1, 2, 3]}', [], "n must be one value"),
+        ("a.json", '[{"n": 1, "x": 1, "value": 1}, {"n": 1, "x": 1}]', [], "row 2 has no 'value'"),
+        ("a.json", '[{"n": 1, "x": 1, "value": true}]', [], "not a number"),
+        ("a.json", "[[1, 2], [3]]", ["n=0,1", "x=0,1"], "differ in length"),
+        ("a.csv", "x,value\n1,2\n", [], "needs n"),
+        ("a.csv", "n,x\n1,2\n", [], "no column 'value'"),
+        ("a.csv", "n,x,value,real\n1,2,3,4\n", [], "could both be"),
+        ("a.csv", "n,x,value\n1,2,3\n1,2,\n1,3,3\n", [], "line 3, column 'value'"),
+        ("a.csv", "n,x,value\n1,2,3\n1.5,2,3\n", [], "line 3, column 'n'.*whole"),
+        ("a.csv", "n,x,value\n1,2,3\n1,nan,3\n", [], "line 3, column 'x'"),
+        ("a.csv", "n,x,value\n1,2,3\n9999999,2,3\n", [], "past the limit"),
+        ("a.csv", "n,x,value\n1,2,3\n", ["n=2"], "has n=1, and another"),
+        ("a.csv", "x,value\n1,2\n2,3\n", ["n=1,2"], "n must be one value"),
+        ("a.csv", "value\n1\n2\n3\n", ["n=1", "x=1"], "one point"),
+        ("a.csv", "1,2,3\n4,5,6\n", ["n=0..2", "x=0,1"], r"shape \(2, 3\)"),
+        ("a.csv", "1,2,3,4,5\n", [], "5 unnamed columns"),
+        ("a.csv", "value\n1\n", ["n=0..99999", "x=0..1:99999"], "past the limit"),
+        ("a.csv", "n,x,value\n1,2,3\n", ["seed=1"], "unknown argument"),
+        ("a.csv", "n,x,value\n1,2,3\n", ["--search", "9"], "needs --peer"),
+        ("a.csv", "n,x,value\n1,2,3\n", ["--baseline", "none.json"], "no baseline"),
+        ("a.csv", "n,x,value\n1,2,3\n", ["--save-baseline", "a.csv"], "overwritten"),
+    ],
+)
+def test_bad_files(cli, name, text, words, cause):
+    Path(name).write_text(text)
+    done = cli("check", "hermite_function", name, *words)
+    assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
+    assert re.search(cause, done.err), done.err
+
+
+def test_baseline_and_plot(cli):
+    FRAME.to_csv("a.csv")
+    words = ["check", "laguerre", "a.csv", "alpha=0", "--max-ulp", 1]
+    assert cli(*words, "--save-baseline", "b.json", "--plot", "a.svg").status == 1
+    assert "error in ulps" in Path("a.svg").read_text()
+    FRAME[::-1].to_csv("a.csv")
+    assert cli(*words, "--baseline", "b.json").status == 0
+    FRAME.assign(value=FRAME.value * (1 + 1e-15)).to_csv("a.csv")
+    assert cli(*words, "--baseline", "b.json").status == 1
