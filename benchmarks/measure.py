@@ -1,11 +1,16 @@
 """Time and peak memory of a whole process, for the benchmarks beside this file."""
 
+import compileall
+import importlib.util
 import os
 import subprocess
 import sys
 import time
 
 EXACT = [sys.executable, "-m", "exact"]
+
+# An installed package has its bytecode, as the peers do. A checkout may have none yet.
+compileall.compile_dir(importlib.util.find_spec("exact").submodule_search_locations[0], quiet=1)
 
 
 def measure(command, repeats=1):
