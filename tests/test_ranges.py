@@ -100,6 +100,21 @@ def test_points_are_evenly_spaced(a, b, size):
     assert list(parse_range(str(points))) == list(points)
 
 
+@given(st.sampled_from(["0..9,20..30:3,7,5..3", list(range(9)), np.arange(9.0)]), st.data())
+def test_parts_are_slices(source, data):
+    points = parse_range(source)
+    start = data.draw(st.integers(0, len(points) - 1))
+    stop = data.draw(st.integers(start + 1, len(points)))
+    part = points.part(start, stop)
+    assert list(part) == list(part.integers()) == list(points)[start:stop]
+
+
+def test_landmarks_of_an_array_show_its_extremes_and_a_fraction():
+    assert list(parse_range(np.array([3, 4, -1, 4.5, 9, 5])).landmarks()) == [3, -1, number(4.5), 9]
+    with pytest.raises(InputError, match="finite"):
+        list(parse_range(np.array([3, 4, np.nan, 5])).landmarks())
+
+
 @given(st.integers(-50, 50), st.integers(-50, 50), st.integers(-7, 7).filter(bool))
 def test_python_ranges(start, stop, step):
     if expected := list(range(start, stop, step)):

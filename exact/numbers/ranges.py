@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, chain, count, islice
 from typing import Any, NamedTuple, overload
 
 from exact import limits
@@ -24,12 +24,13 @@ class Run(NamedTuple):
     size: int
 
     def at(self, i: int) -> Exact:
-        if not i:
-            return self.first
+        return self.first + self.step * i if i else self.first
+
+    def points(self) -> Iterator[Exact]:
         first, step = self.first.rational, self.step.rational
-        if first is None or step is None:
-            return self.first + self.step * i
-        return Exact(first + step * i)
+        if self.size == 1 or first is None or step is None:
+            return map(self.at, range(self.size))
+        return (Exact(first + step * i) for i in range(self.size))
 
     def __str__(self) -> str:
         if self.size == 1:
@@ -80,7 +81,12 @@ class Range(Sequence[Exact]):
         return self.runs[run].at(index - self._starts[run])
 
     def __iter__(self) -> Iterator[Exact]:
-        return (run.at(i) for run in self.runs for i in range(run.size))
+        return chain.from_iterable(run.points() for run in self.runs)
+
+    def integers(self) -> Iterator[int]:
+        """The points as ints, which they must be."""
+        for first, step, size in self.runs:
+            yield from islice(count(int(first), int(step)), size)
 
     def part(self, start: int, stop: int) -> Range:
         """The points from `start` up to `stop`, still not worked out."""
@@ -93,11 +99,20 @@ class Range(Sequence[Exact]):
         return Range(runs)
 
     def landmarks(self) -> Iterator[Exact]:
-        """The first, second and last point of each run.
+        """A few points, the first among them, that speak for the rest.
 
         If these are all integers, all real, or all in one convex set, then so is every point.
         """
-        for run in self.runs:
+        runs = self.runs
+        if (
+            isinstance(runs, _Points)
+            and hasattr(runs.items, "flat")
+            and runs.items.dtype.kind in "iuf"
+        ):
+            array = runs.items  # of NumPy, and perhaps long: its extremes and a fraction will do
+            places = {0, array.argmin(), array.argmax(), (array != array.round()).argmax()}
+            runs = [runs[i] for i in sorted(places)]
+        for run in runs:
             yield from map(run.at, sorted({0, min(1, run.size - 1), run.size - 1}))
 
     def __str__(self) -> str:
@@ -143,9 +158,9 @@ def _run(text: str, whole: str) -> Run:
     def fail(why: str) -> InputError:
         return InputError(f"{quoted(whole)} is not a range: {why}")
 
-    span, colon, count = text.partition(":")
+    span, colon, points = text.partition(":")
     ends = span.split("..")
-    if "..." in text or len(ends) > 2 or (colon and len(ends) < 2) or ":" in count:
+    if "..." in text or len(ends) > 2 or (colon and len(ends) < 2) or ":" in points:
         raise fail(FORMS)
     if not all(end.strip() for end in ends):
         raise fail(f"a number is missing; {FORMS}")
@@ -156,7 +171,7 @@ def _run(text: str, whole: str) -> Run:
         if not (first.is_integer and last.is_integer):
             raise fail(f"its ends are not integers, so give the number of points, as in {text}:11")
         return Run(first, Exact(-1 if last < first else 1), abs(int(last - first)) + 1)
-    size = number(count) if count.strip() else _ZERO
+    size = number(points) if points.strip() else _ZERO
     if not size.is_integer or size < 1:
         raise fail("what follows the colon is the number of points, a whole number from 1 up")
     if size == 1 and first != last:

@@ -81,7 +81,7 @@ def _any_decimal(x: Part, digits: int) -> str | None:
         return _decimal_text(x < 0, *_round_rational(abs(x), digits), digits) if x else "0"
     if x.is_zero():
         return "0"
-    if x.rel_accuracy_bits() < 3 * digits + 4:
+    if not x.is_finite() or x.rel_accuracy_bits() < 3 * digits + 4:
         return None
     size = abs(x)
     # A ball across a power of ten is rounded in the lower decade, where the grid is finer.

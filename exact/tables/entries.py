@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice, product
+from itertools import chain, islice, product
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from exact.numbers import precisions, working_precision
@@ -58,6 +59,10 @@ def entries(
 
     inner = [_distinct(values[name]) for name in plan.inner]
     points = list(product(*(values[name] for name in plan.outer)))
+    if grid.quantity.requires:  # no plan has a condition on its inner arguments
+        corner = {name: along[0] for name, along in values.items()}
+        for point in points:
+            grid.quantity.complete(corner | dict(zip(plan.outer, point, strict=True)))
     lines, unfinished = _lines(plan, points, rounding, width, tick)
     shape = list(map(len, inner))
     places = plan.places or range(math.prod(shape))
@@ -110,6 +115,4 @@ def _lines(
 
 
 def _parts(balls: Iterable[Ball]) -> Iterator[Ball]:
-    for ball in balls:
-        yield ball.real
-        yield ball.imag
+    return chain.from_iterable(map(attrgetter("real", "imag"), balls))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from itertools import accumulate, compress, repeat
+from itertools import accumulate, compress, product, repeat
 from operator import mul
 from typing import Any
 
@@ -15,7 +15,7 @@ from flint import acb, acb_mat, acb_poly, arb, fmpz_poly
 
 from exact.numbers import BALLS, Exact
 from exact.states import Finite, Ket
-from exact.tables.plan import STEPS_PER_VALUE, Ball, Plan, ball, sizes
+from exact.tables.plan import STEPS_PER_VALUE, Ball, Plan, ball, factorials, sizes
 from exact.tables.recurrences import evens_to, hermite_like, mask, norms
 
 Basis = Callable[[Exact], list[Ball]]
@@ -64,64 +64,83 @@ def _signed_offsets(state: Finite) -> list[int]:
     return sorted({sign * k for k in state.offsets() for sign in (1, -1)})
 
 
-def _elements(state: Any) -> int:
-    return len(state.amplitudes) ** 2 if isinstance(state, Ket) else len(state.elements)
-
-
 class Distribution(Plan):
     """By normal order, W^λ = u·e^{−u|z|²}·Σ_ab T_ab·(uz̄)^a·(uz)^b with u = 1−λ.
 
-    Here (p+k)!·T_{p+k,p} is the coefficient of w^p in G_k(λ+w), as in eq. (26). Expanding z gives a
-    polynomial in q and p.
+    Here (j+k)!·T_{j+k,j} is the coefficient of w^j in G_k(λ+w), as in eq. (26). Expanding z gives a
+    polynomial in q and p. For a large state or a small grid, the sum is quicker as it stands.
     """
 
     inner, outer = ("q", "p"), ("state", "lam")
 
     def __init__(self, state: list[Any], lam: list[Exact], q: list[Exact], p: list[Exact]) -> None:
         self.qs, self.ps = q, p
-        self.pays = all(isinstance(x, Finite) and self._pays(x, len(q) * len(p)) for x in state)
+        self.pays = all(isinstance(x, Finite) and self._pays(x) for x in state)
         if self.pays:
             size, u = max(x.size for x in state), 1 + max(sizes(lam))
             reach = u * math.hypot(max(sizes(q)), max(sizes(p)))
             self.loss = 32 + min(3 * size, 3 * reach * math.sqrt(size) + size)
 
-    @staticmethod
-    def _pays(state: Any, points: int) -> bool:
+    def _expands(self, state: Finite) -> bool:
+        """Whether to find C. Its cost is set against the steps that it saves at each point."""
         size, diagonals = state.size, len(list(state.offsets()))
-        single = 2 * STEPS_PER_VALUE + 10 * (size if isinstance(state, Ket) else _elements(state))
-        return bool(size <= LARGEST and size * size * (8 + diagonals) <= points * single)
+        saved = len(self.qs) * len(self.ps) * diagonals * (size + 20)
+        return size <= LARGEST and 4 * size * size * (8 + diagonals) <= saved
+
+    def _pays(self, state: Finite) -> bool:
+        if isinstance(state, Ket) and len(state.amplitudes) > 16:
+            return self._expands(state)  # a single value of a long ket has a short cut
+        return state.size <= min(8 * LARGEST, 32 * len(self.qs) * len(self.ps))
 
     def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
         for state, lam in points:
-            real = state.is_hermitian and lam.is_real
-            u = ball(1 - lam)
-            C = _matrix(self._coefficients(state, acb(u), lam.ball(), real), real)
-            basis = _gaussian_powers(u / 2, C.nrows())
-            yield _product(self.qs, basis, C, self.ps, basis)
+            real, u = state.is_hermitian and lam.is_real, ball(1 - lam)
+            diagonals = _normal_order(state, acb(u), lam.ball(), real)
+            if self._expands(state):
+                C = _matrix(_expanded(diagonals, 2 * state.size - 1), real)
+                basis = _gaussian_powers(u / 2, C.nrows())
+                yield _product(self.qs, basis, C, self.ps, basis)
+            else:
+                yield self._point_by_point(diagonals, u, real)
 
-    @staticmethod
-    def _coefficients(state: Finite, u: acb, lam: acb, real: bool) -> list[list[acb]]:
-        size = state.size
-        factorials = [arb.fac_ui(n) for n in range(size)]
-        scales = list(accumulate(repeat(u / arb(2).sqrt(), 2 * size - 2), mul, initial=u))
-        # The terms of degree d in q and p, as a polynomial in t = p/q.
-        forms = [acb_poly() for _ in scales]
-        circle, shift = fmpz_poly([1, 0, 1]), acb_poly([lam, 1])
-        for offset in _signed_offsets(state):
-            if real and offset < 0:
-                continue  # it is the conjugate of the diagonal −offset, which then counts twice
-            k, G = abs(offset), [acb(0)] * (size - abs(offset))
-            for n, x in state.diagonal(BALLS, offset).items():
-                j = min(n, n + offset)
-                G[j] = x * (factorials[j + k] / factorials[j]).sqrt() * (2 if real and k else 1)
-            form = acb_poly([1, acb(0, -1 if offset > 0 else 1)]) ** k
-            for j, x in enumerate(acb_poly(G)(shift).coeffs()):
-                forms[k + 2 * j] += form * (x * scales[k + 2 * j] / factorials[j + k])
-                form *= acb_poly(circle)
-        count, zero = len(forms), acb(0)
-        return [
-            [forms[a + b][b] if a + b < count else zero for b in range(count)] for a in range(count)
-        ]
+    def _point_by_point(self, diagonals: dict[int, Any], u: Ball, real: bool) -> Iterator[Ball]:
+        for q, p in product(map(ball, self.qs), map(ball, self.ps)):
+            square, total = acb(q * q + p * p), acb(0)
+            for k, polynomial in diagonals.items():
+                total += polynomial(square) * acb(q, -p if k > 0 else p) ** abs(k)
+            total *= (square * u / -2).exp()
+            yield total.real if real else total
+
+
+def _normal_order(state: Finite, u: acb, lam: acb, real: bool) -> dict[int, acb_poly]:
+    """For each diagonal ±k, the polynomial in q² + p² that goes with (q ∓ ip)^k."""
+    size, diagonals = state.size, {}
+    f = list(factorials(range(size)))
+    scales = list(accumulate(repeat(u / arb(2).sqrt(), 2 * size - 2), mul, initial=u))
+    for offset in _signed_offsets(state):
+        if real and offset < 0:
+            continue  # it is the conjugate of the diagonal −offset, which then counts twice
+        k, G = abs(offset), [acb(0)] * (size - abs(offset))
+        for n, x in state.diagonal(BALLS, offset).items():
+            j = min(n, n + offset)
+            G[j] = x * (f[j + k] / f[j]).sqrt() * (2 if real and k else 1)
+        shifted = enumerate(acb_poly(G)(acb_poly([lam, 1])).coeffs())
+        diagonals[offset] = acb_poly([x * scales[k + 2 * j] / f[j + k] for j, x in shifted])
+    return diagonals
+
+
+def _expanded(diagonals: dict[int, acb_poly], count: int) -> list[list[acb]]:
+    """The coefficients of q^a·p^b, for a, b < count."""
+    forms = [acb_poly() for _ in range(count)]  # the terms of each degree, as polynomials in p/q
+    circle, zero = acb_poly([1, 0, 1]), acb(0)
+    for k, polynomial in diagonals.items():
+        form = acb_poly([1, acb(0, -1 if k > 0 else 1)]) ** abs(k)
+        for j, x in enumerate(polynomial.coeffs()):
+            forms[abs(k) + 2 * j] += form * x
+            form *= circle
+    return [
+        [forms[a + b][b] if a + b < count else zero for b in range(count)] for a in range(count)
+    ]
 
 
 class Quadrature(Plan):

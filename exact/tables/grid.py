@@ -5,13 +5,14 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import islice, product
 from typing import Any
 
 from exact import limits
 from exact.errors import InputError, unknown
 from exact.numbers import Exact, I, Value, number, rounding
-from exact.numbers.ranges import parse_range
+from exact.numbers.ranges import Range, parse_range
 from exact.quantities import Quantity, lookup
 
 WIDTHS = {"exact": None, "float64": 64, "float32": 32}
@@ -28,29 +29,35 @@ def nearest(x: Exact, inputs: str) -> Exact:
     else:
         parts = list(Value(lambda F: F(x)).rounded(lambda y: rounding.to_float(y, width), 96))
     if math.inf in parts or -math.inf in parts:
-        raise InputError(f"an argument is too large for {inputs}")
+        raise InputError(f"a number is too large for {inputs}")
     return number(parts[0]) + I * number(parts[1]) if parts[1] else number(parts[0])
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    """Make an error say which argument it is about."""
+    try:
+        yield
+    except InputError as error:
+        named = str(error).startswith((f"{name} ", f"{name}:"))
+        raise type(error)(str(error) if named else f"{name}: {error}") from None
 
 
 class Axis(Sequence[Any]):
     """The values of one numeric argument: ints for an index, and otherwise `Exact`."""
 
-    def __init__(self, quantity: Quantity, name: str, source: Any, inputs: str) -> None:
+    def __init__(self, quantity: Quantity, name: str, points: Range, inputs: str) -> None:
         self.kind = quantity.parameters[name].name
-        self.inputs = inputs
-        # The first value, and the first that is not real if there is one.
-        self.samples: list[Any] = []
-        try:
-            self.points = parse_range(source)
-            for x in self.points.landmarks():
-                quantity.read(name, x)
-                value = self._value(x)
-                if not self.samples or (len(self.samples) < 2 and not x.is_real):
-                    self.samples += [value] * (not self.samples or not value.is_real)
-        except InputError as error:
-            named = str(error).startswith((f"{name} ", f"{name}:"))
-            raise type(error)(str(error) if named else f"{name}: {error}") from None
-        self.real = all(type(x) is int or x.is_real for x in self.samples)
+        self.points, self.inputs, self.real = points, inputs, True
+        self.samples: list[Any] = []  # the first value, and one that is not real if there is one
+        for x in points.landmarks():
+            quantity.read(name, x)
+            value = self._value(x)
+            if self.real and isinstance(value, Exact) and not value.is_real:
+                self.real = False
+            elif self.samples:
+                continue
+            self.samples.append(value)
 
     def _value(self, x: Exact) -> Any:
         return int(x) if self.kind == "index" else nearest(x, self.inputs)
@@ -64,7 +71,9 @@ class Axis(Sequence[Any]):
         return self._value(self.points[index])
 
     def __iter__(self) -> Iterator[Any]:
-        return map(self._value, self.points)
+        if self.kind == "index":
+            return self.points.integers()
+        return iter(self.points) if self.inputs == "exact" else map(self._value, self.points)
 
     def landmarks(self) -> Iterator[Any]:
         return map(self._value, self.points.landmarks())
@@ -92,19 +101,29 @@ class Grid:
         if inputs not in WIDTHS:
             raise unknown("kind of inputs", str(inputs), WIDTHS)
         self.inputs = inputs
-        self.axes: dict[str, Any] = {}
-        for name, source in ranges.items():
+        given = {k: x for k, x in ranges.items() if x is not None or k not in quantity.defaults}
+        parsed = {}
+        for name, source in given.items():
             if name not in quantity.parameters:
                 raise unknown(f"argument of {quantity.signature},", name, quantity.parameters)
-            if source is None and name in quantity.defaults:
-                continue
-            if quantity.parameters[name].name == "state":
+            if quantity.parameters[name].name != "state":
+                with _naming(name):
+                    parsed[name] = parse_range(source)
+        limits.check("rows", math.prod(map(len, parsed.values())), "the number of rows")
+        self.axes: dict[str, Any] = {}
+        for name, source in given.items():
+            if name in parsed:
+                with _naming(name):
+                    self.axes[name] = Axis(quantity, name, parsed[name], inputs)
+            else:
                 from exact.tables.state_axis import StateAxis
 
                 self.axes[name] = StateAxis(source, inputs)
-            else:
-                self.axes[name] = Axis(quantity, name, source, inputs)
-        limits.check("rows", math.prod(self.shape), "the number of rows")
+                limits.check(
+                    "rows",
+                    math.prod(map(len, [self.axes[name], *parsed.values()])),
+                    "the number of rows",
+                )
         self.real = all(
             quantity.is_real(self._complete(values))
             for values in product(*(axis.samples for axis in self.axes.values()))

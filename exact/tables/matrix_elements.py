@@ -16,7 +16,7 @@ from typing import Any
 from flint import acb, acb_poly, arb, arb_poly
 
 from exact.numbers import Exact
-from exact.tables.plan import STEPS_PER_VALUE, Ball, Plan, ball, sizes
+from exact.tables.plan import STEPS_PER_VALUE, Ball, Plan, ball, factorials, sizes
 
 FIRST_ROW = 10  # the first row costs about as much as so many others
 
@@ -48,9 +48,8 @@ class _Rows(Plan):
 
     def _roots(self) -> tuple[list[arb], list[arb]]:
         """√m! for the columns, and for each row the factor by which 1/√n! has changed."""
-        factorials = [arb.fac_ui(n) for n in [0, *self.rows]]
-        changes = [(a / b).sqrt() for a, b in pairwise(factorials)]
-        return [arb.fac_ui(m).sqrt() for m in self.columns], changes
+        changes = [(a / b).sqrt() for a, b in pairwise(factorials([0, *self.rows]))]
+        return [x.sqrt() for x in factorials(self.columns)], changes
 
     def _each_row(
         self, constant: Ball, a: Ball, b: Ball, c: Ball, roots: list[arb], changes: list[arb]

@@ -62,6 +62,13 @@ def ball(x: Exact) -> Ball:
     return z.real if z.imag.is_zero() else z
 
 
+def factorials(ns: Iterable[int]) -> Iterator[arb]:
+    last, value = 0, arb(1)
+    for n in ns:
+        last, value = n, value * n if n == last + 1 else arb.fac_ui(n)
+        yield value
+
+
 def sizes(values: Sequence[Exact]) -> list[float]:
     """|x| for a few of the values, the ends among them, and at most 1e30."""
     with working_precision(53):

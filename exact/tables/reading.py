@@ -47,7 +47,9 @@ class Table:
     def __iter__(self) -> Iterator[tuple[str, ...]]:
         return iter(self.rows)
 
-    def __getitem__(self, column: str) -> list[str]:
+    def __getitem__(self, column: str | int | slice) -> Any:
+        if not isinstance(column, str):
+            return self.rows[column]
         if column not in self.columns:
             raise unknown("column", str(column), self.columns)
         i = self.columns.index(column)

@@ -16,7 +16,7 @@ from flint import arb, ctx
 
 from exact.numbers import BALLS, Exact, working_precision
 from exact.quantities.quadratures import dawson
-from exact.tables.plan import STEPS_PER_VALUE, Ball, Plan, ball, sizes
+from exact.tables.plan import STEPS_PER_VALUE, Ball, Plan, ball, factorials, sizes
 
 Points = Iterable[tuple[Any, ...]]
 
@@ -33,9 +33,9 @@ def evens_to(last: int) -> list[arb]:
     return list(map(arb, range(2, 2 * last + 1, 2)))
 
 
-def norms(ns: Iterable[int]) -> list[arb]:
+def norms(ns: Sequence[int]) -> list[arb]:
     """1/√(2ⁿ·n!)."""
-    return [(arb.fac_ui(n) * arb(2) ** n).rsqrt() for n in ns]
+    return [(x * arb((1, n))).rsqrt() for n, x in zip(ns, factorials(ns), strict=True)]
 
 
 def mask(ns: Iterable[int]) -> bytearray:

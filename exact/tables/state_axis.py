@@ -108,9 +108,9 @@ def _array(state: Any) -> str:
     def bracket(items: Any) -> str:
         return f"[{','.join(map(str, items))}]"
 
-    indices = range(state.size)
     if isinstance(state, Ket):
-        return bracket(state.amplitudes.get(n, 0) for n in indices)
+        return bracket(state.amplitudes.get(n, 0) for n in range(state.size))
+    indices = range(max(state.size, 2))  # one element alone would read back as a ket
     return bracket(bracket(state.elements.get((m, n), 0) for n in indices) for m in indices)
 
 

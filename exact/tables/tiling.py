@@ -11,7 +11,7 @@ from exact.tables.grid import Grid
 from exact.tables.plan import plan_for
 
 SHARED_ROWS = 1 << 16  # in a tile whose entries share work
-SINGLE_ROWS = 1 << 8  # in a tile of single values
+SINGLE_ROWS = 1 << 4  # in a tile of single values, which may be slow; 8 times that for a worker
 TILE_BITS = 1 << 24  # of results in one tile, which makes tiles smaller at many digits
 
 
@@ -39,7 +39,7 @@ class Tiling:
         if plan:
             self._cut(plan.inner, min(SHARED_ROWS, most, max(share, SHARED_ROWS // 8)))
         if not (plan and self._pays()):
-            self._cut((), min(SINGLE_ROWS, most, share))
+            self._cut((), min(SINGLE_ROWS * (8 if workers > 1 else 1), most, share))
 
     def _cut(self, inner: Sequence[str], room: int) -> None:
         sizes = dict(zip(self.grid.axes, self.grid.shape, strict=True))

@@ -121,11 +121,11 @@ class Job:
         grid, form = self.grid, self.form
         words = ["exact", "table", grid.quantity.name]
         for name, axis in grid.axes.items():
-            text = f"{name}={axis}"
-            while (cut := text.find(",", LONGEST_WORD) + 1) > 0:
-                words.append(text[:cut])
-                text = text[cut:]
-            words.append(text)
+            text, start = f"{name}={axis}", 0
+            while (cut := text.find(",", start + LONGEST_WORD) + 1) > 0:
+                words.append(text[start:cut])
+                start = cut
+            words.append(text[start:])
         words += (
             ["--exact"] if form.closed else [] if form.binary else ["--digits", str(form.digits)]
         )
