@@ -1,0 +1,213 @@
+"""Checks of the checks: each formula is spoiled in several ways, and every mutant should fail.
+
+A mutant that passes is compared with the original, side against side and on wider ranges. If the
+values are the same it is harmless, as (−1)^(n+k) is for (−1)^(n−k). If not, it has survived.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import sympy
+from sympy import Derivative, Integral, Lambda, Product, Rational, Subs, Sum
+
+from exact.claims import checking
+from exact.claims.certificates import Induction, Proof, Shift, prove
+from exact.claims.claim import Claim, Comparison, Divergence, Inequality
+from exact.claims.enclosures import settle
+from exact.claims.evaluation import evaluate
+from exact.claims.facts import NotProved
+from exact.claims.notation import Named, Sample, define
+from exact.claims.points import points
+from exact.claims.results import point_text
+from exact.errors import InputError
+from exact.numbers import number
+
+PER_KIND = 2
+MOST_PROBES = 60
+Change = Callable[[Any], Any]  # a node's replacement, or None
+
+
+@dataclass
+class Tally:
+    id: str
+    caught: int = 0
+    harmless: int = 0
+    survivors: list[str] = field(default_factory=list)
+    reason: str = ""  # why it could not be mutated
+
+    @property
+    def passed(self) -> bool:
+        return not self.survivors and not self.reason
+
+
+def _sign(e: Any) -> Any:
+    return e - 2 * e.args[-1] if e.is_Add else None
+
+
+def _index(e: Any) -> Any:
+    return e + 1 if e.is_Symbol and e.is_integer else None
+
+
+def _factor(e: Any) -> Any:
+    return e / e.args[-1] if e.is_Mul else None
+
+
+def _sites(e: Any, change: Change) -> Iterator[Callable[[], Any]]:
+    """For each place where the change applies, a function that builds the whole with it."""
+    if isinstance(e, sympy.Expr) and (changed := change(e)) is not None:
+        yield lambda: changed
+    places = range(len(e.args))
+    if isinstance(e, Derivative | Subs):
+        places = range(1)
+    for i in places:
+        limit = isinstance(e, Sum | Integral | Product) and i > 0
+        for site in _limit_sites(e.args[i], change) if limit else _sites(e.args[i], change):
+            yield lambda i=i, site=site: e.func(*e.args[:i], site(), *e.args[i + 1 :])  # type: ignore[misc]
+
+
+def _limit_sites(limits: Any, change: Change) -> Iterator[Callable[[], Any]]:
+    for site in _sites(sympy.Tuple(*limits[1:]), change):
+        yield lambda site=site: (limits[0], *site())  # type: ignore[misc]
+
+
+def _spread(items: list[Any], count: int) -> list[Any]:
+    """At most `count` of them, evenly spaced."""
+    return [
+        items[i]
+        for i in sorted({(2 * j + 1) * len(items) // (2 * count) for j in range(count)})
+        if items
+    ]
+
+
+def _in_definition(e: Any) -> Any:
+    """A named function, with a sign or an index changed in its definition."""
+    if not isinstance(e, Named) or e.body is None:
+        return None
+    for site in _spread([*_sites(e.body, _sign), *_sites(e.body, _index)], 1):
+        return define(f"{e.func}_changed", e.parameters, site(), opaque=e.opaque)(*e.args)
+    return None
+
+
+CHANGES: dict[str, Change] = {
+    "a sign": _sign,
+    "an index off by one": _index,
+    "a dropped factor": _factor,
+    "a changed definition": _in_definition,
+}
+
+
+def formulas(claim: Comparison) -> Iterator[tuple[str, Comparison]]:
+    left, right = claim.left, claim.right
+    if isinstance(claim, Divergence):
+        for node in (x for x in left.atoms(Sum, Integral) if x.limits[-1][2] == sympy.oo):
+            damped = node.func(node.function * sympy.exp(-(node.limits[-1][0] ** 4)), *node.limits)
+            yield (
+                "a factor that makes it converge",
+                replace(claim, left=left.xreplace({node: damped})),
+            )
+    elif isinstance(claim, Inequality):  # most small changes would leave it true
+        yield "its sides swapped", replace(claim, left=right, right=left)
+        yield (
+            "a lowered bound",
+            replace(claim, right=left - abs(right) / 10**25 - Rational(1, 10**25)),
+        )
+    else:
+        yield "the sign of a side", replace(claim, right=-right)
+        yield "a factor 1 + 1e-25", replace(claim, left=left * (1 + Rational(1, 10**25)))
+        for kind, change in CHANGES.items():
+            sites = [
+                (side, s)
+                for side in ("left", "right")
+                for s in _sites(getattr(claim, side), change)
+            ]
+            for side, site in _spread(sites, 1 if change is _in_definition else PER_KIND):
+                with suppress(InputError, TypeError, ValueError):  # SymPy refused to build it
+                    yield kind, replace(claim, **{side: site()})
+
+
+def proofs(by: Any) -> Iterator[Any]:
+    """The proof with one step changed."""
+    if isinstance(by, Induction):
+        yield replace(by, ratio=by.ratio + 1)
+        yield from (replace(by, step=step) for step in proofs(by.step))
+        return
+    for i, step in enumerate(by.steps):
+        if isinstance(step, Shift):
+            changed = replace(step, by=step.by + 1)
+        elif isinstance(G := step.at.get("F"), Lambda):
+            changed = replace(
+                step, at=step.at | {"F": Lambda(G.variables, G.expr + G.variables[0])}
+            )
+        else:
+            changed = replace(step, times=2 * step.times)
+        yield Proof(*by.steps[:i], changed, *by.steps[i + 1 :])
+
+
+def _proves(claim: Comparison) -> bool:
+    try:
+        prove(claim)
+    except (NotProved, sympy.PolynomialError, TypeError, ValueError):
+        return False
+    return True
+
+
+def _widened(claim: Comparison) -> Comparison:
+    def more(key: Any, values: tuple[Any, ...]) -> list[Any]:
+        if not isinstance(key, sympy.Symbol) or isinstance(values[0], Sample | Lambda):
+            return []
+        last = values[-1] if isinstance(values[-1], sympy.Expr) else number(values[-1]).to_sympy()
+        if key.is_integer:
+            return [last + 1, last + 2] if len(values) > 1 else []
+        return [last * Rational(5, 7) if last else Rational(1, 7)]
+
+    return replace(claim, where={key: [*v, *more(key, v)] for key, v in claim.where.items()})
+
+
+def _difference(claim: Comparison, mutant: Comparison) -> str | None:
+    """A point at which a side has changed its value. The verdict's own comparison is not used."""
+    sides = [(claim.left, mutant.left), (claim.right, mutant.right)]
+    for point, text in _spread(list(points(_widened(claim))), MOST_PROBES):
+        for before, after in sides:
+            with suppress(ArithmeticError, InputError):
+                gap = evaluate(before, point) - evaluate(after, point) if before != after else None
+                if gap and not gap.is_zero() and settle(gap, lambda x: not x.contains(0)):
+                    return point_text(text) or "its only point"
+    return None
+
+
+def mutate(original: Claim) -> Tally:
+    tally = Tally(original.id)
+    if not isinstance(original, Comparison):
+        return tally
+    if not (result := checking.check(original)).passed:
+        return replace(tally, reason=f"it is {result.status} as it stands")
+    claim = original.corrected() if original.erratum else original
+    for kind, mutant in formulas(claim):
+        sampled = checking.check(replace(mutant, by=None))
+        # The proof is tried alone too, so that the points cannot cover for a fault in the checker.
+        if sampled.counterexample and claim.by and sampled.reason == "" and _proves(mutant):
+            tally.survivors.append(f"{kind}: the proof accepts {mutant.left} = {mutant.right}")
+        elif not sampled.passed or (claim.by and not _proves(mutant)):
+            tally.caught += 1
+        elif where := _difference(claim, mutant):
+            changed = mutant.left if mutant.left != claim.left else mutant.right
+            tally.survivors.append(f"{kind}: it passes, but differs at {where}: {changed}")
+        else:
+            tally.harmless += 1
+    for by in proofs(claim.by) if claim.by else ():
+        if _proves(replace(claim, by=by)):
+            tally.survivors.append("a changed certificate still proves it")
+        else:
+            tally.caught += 1
+    return tally
+
+
+def guarded(claim: Claim) -> Tally:
+    try:
+        return mutate(claim)
+    except Exception as error:  # one claim's error must not stop the others
+        return Tally(claim.id, reason=f"{type(error).__name__}: {error}")

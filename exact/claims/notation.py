@@ -1,0 +1,80 @@
+"""A paper's own symbols inside claims: named formulas, sample functions and library values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from exact.errors import InputError
+
+
+def define(name: str, parameters: Sequence[Any], body: Any, shown: str = "", **more: Any) -> Any:
+    """A SymPy function that stays folded on the page and is unfolded when a claim is checked.
+
+    `shown` is its look, as in "K_{#0,#1}^{#2}(#3)", where #i is an argument. With opaque=True a
+    proof does not unfold it, and with inline=True the page shows its body in its place.
+    """
+    body = sympy.sympify(body, strict=True)
+    if loose := body.free_symbols - set(parameters):
+        raise InputError(f"the definition of {name} uses {min(map(str, loose))}, not a parameter")
+    return _function(name, parameters=tuple(parameters), body=body, shown=shown, **more)
+
+
+def unknown(name: str, shown: str = "", **more: Any) -> Any:
+    """An arbitrary function. A claim's `where` gives it a list of `Sample`s.
+
+    With sparse=True, a product in which it is 0 is left out, as in a sum over a finite matrix.
+    """
+    return _function(name, shown=shown, **more)
+
+
+def computed(name: str, enclose: Callable[..., Any], shown: str = "", needs: Any = ()) -> Any:
+    """A function known by its enclosures: enclose(digits, samples, *arguments) is an Arb ball.
+
+    `needs` lists the arbitrary functions whose samples it reads.
+    """
+    return _function(name, enclose=staticmethod(enclose), shown=shown, needs=needs)
+
+
+def _function(name: str, **attributes: Any) -> Any:
+    return type(sympy.Function)(name, (Named,), attributes)
+
+
+Named: Any = type(sympy.Function)(
+    "Named",
+    (sympy.Function,),
+    {"body": None, "enclose": None, "opaque": False, "sparse": False, "inline": False},
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """One choice for an arbitrary function. `source` is for the `computed` functions."""
+
+    name: str
+    parameters: tuple[Any, ...]
+    body: Any
+    source: Any = None
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def definitions(*expressions: Any) -> list[Any]:
+    """The defined functions that these expressions use, directly or through one another."""
+    found: dict[Any, None] = {}
+    waiting = list(expressions)
+    for expression in waiting:
+        for node in sympy.preorder_traversal(expression):
+            if isinstance(node, Named) and node.body is not None and node.func not in found:
+                found[node.func] = None
+                waiting.append(node.body)
+    return list(found)
+
+
+def unfolds(e: Any) -> bool:
+    """Whether a proof replaces e by its definition."""
+    return isinstance(e, Named) and e.body is not None and not e.opaque

@@ -1,0 +1,61 @@
+"""`verify` and `assert_claim`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from exact import limits
+from exact.claims import workers
+from exact.claims.checking import check
+from exact.claims.claim import Claim
+from exact.claims.results import Entry, Report, Result, text
+from exact.claims.sources import gather
+from exact.errors import InputError
+from exact.numbers import integer
+
+T = TypeVar("T")
+
+
+def each(
+    work: Callable[[Claim], T],
+    lost: Callable[[Claim, str], T],
+    entries: list[Entry],
+    jobs: int | None,
+    timeout: float | None,
+) -> Iterator[T]:
+    jobs = workers.cores() if jobs is None else integer(jobs, "jobs", 1)
+    limits.check("jobs", jobs, "the number of jobs")
+    if timeout is not None and not timeout > 0:
+        raise InputError(f"the timeout must be above 0 seconds, not {timeout}")
+    return workers.run(work, [entry.claim for entry in entries], jobs, timeout, lost)
+
+
+def results(entries: list[Entry], jobs: int | None, timeout: float | None) -> Iterator[Result]:
+    return each(check, lambda c, why: Result(c.id, "undecided", reason=why), entries, jobs, timeout)
+
+
+def verify(*targets: Any, jobs: int | None = 1, timeout: float | None = None) -> Report:
+    """Check claims, ids of the ledger such as "3-7", "eq8" and "4.1", and .py files.
+
+    With no target it checks the whole ledger. jobs=None uses every core. A claim that takes more
+    than `timeout` seconds is undecided.
+    """
+    from exact.output import progress
+
+    entries = gather(targets)
+    found = progress(results(entries, jobs, timeout), total=len(entries), unit="claim")
+    return Report(entries, list(found))
+
+
+def assert_claim(*targets: Any) -> Report:
+    """Raise AssertionError, with the counterexample or the reason, unless every claim passes."""
+    __tracebackhide__ = True  # pytest then points at the caller
+    if not targets:
+        raise InputError("assert_claim needs a claim")
+    report = verify(*targets)
+    if not report.passed:
+        raise AssertionError(
+            "\n".join(text(*pair) for pair in report.pairs() if not pair[1].passed)
+        )
+    return report

@@ -1,0 +1,139 @@
+"""Finding claims: in the ledger by display, equation or section, and in a user's file."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import redirect_stdout
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from exact import limits
+from exact.claims.claim import Claim
+from exact.claims.results import Entry, printable
+from exact.errors import InputError, unknown
+
+
+def _within(value: Any, depth: int = 4) -> Iterator[Claim]:
+    if isinstance(value, Claim):
+        yield value
+    elif depth and isinstance(value, dict | list | tuple | set | frozenset):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _within(item, depth - 1)
+
+
+def _collected(names: Mapping[str, Any]) -> list[Claim]:
+    values = [names.get("__claims__"), *(v for k, v in names.items() if k != "__builtins__")]
+    return list(dict.fromkeys(claim for value in values for claim in _within(value)))
+
+
+def contents() -> Any:
+    return import_module("exact.proofs")
+
+
+@cache
+def _section(section: str) -> list[Entry]:
+    """Its claims, in the order of its files. A file can serve two sections."""
+    paper, found = contents(), []
+    for module in paper.SECTIONS[section].modules:
+        for claim in import_module(f"exact.proofs.{module}").__claims__:
+            stem = claim.id.partition("/")[0]
+            if stem.partition("-")[0] != section:
+                continue
+            display = stem if stem in paper.DISPLAYS else None
+            found.append(Entry(claim, section, display, paper.EQUATIONS.get(display)))
+    return found
+
+
+def ledger() -> list[Entry]:
+    return [entry for section in contents().SECTIONS for entry in _section(section)]
+
+
+def select(name: str) -> list[Entry]:
+    """The claims of a display (3-7), an equation (eq8), a section (4.1), or one claim by its id."""
+    paper = contents()
+    wanted = name.strip()
+    if match := re.fullmatch(r"(?:eq\.? ?)\(?(\d{1,3})\)?|\((\d{1,3})\)", wanted, re.IGNORECASE):
+        numbered = {number: display for display, number in paper.EQUATIONS.items()}
+        if not (wanted := numbered.get(int(match[1] or match[2]), "")):
+            raise InputError(f"there is no {name}: the equations are eq1 to eq{len(numbered)}")
+    wanted = re.sub(r"^[ab](?=$|[-/])", lambda letter: letter[0].upper(), wanted)
+    sections = [s for s in paper.SECTIONS if s == wanted or s.startswith(wanted + ".")]
+    if sections:
+        return [entry for section in sections for entry in _section(section)]
+    if wanted == "errata":
+        return [entry for entry in ledger() if getattr(entry.claim, "erratum", None)]
+    section = re.split("[-/]", wanted)[0]
+    near = _section(section) if section in paper.SECTIONS else []
+    if found := [entry for entry in near if wanted in (entry.display, entry.claim.id)]:
+        return found
+    if re.fullmatch(r"[^/]+-\d+", wanted) and near and section != "beyond":
+        last = paper.SECTIONS[section].displays
+        raise InputError(f"there is no display {wanted}: they run to {section}-{last}")
+    choices = [*paper.SECTIONS, "errata", *paper.DISPLAYS, *(entry.claim.id for entry in near)]
+    raise unknown("display, equation or section", name, choices)
+
+
+def load(path: str | os.PathLike[str]) -> list[Entry]:
+    """Run a Python file and take its module-level claims. What it prints goes to standard error."""
+    name, file = os.fspath(path), Path(path)
+    try:
+        limits.check("file_bytes", file.stat().st_size, f"the size of {name}")
+        source = file.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
+    module = ModuleType("__claims_file__")
+    module.__file__ = name
+    folder = str(file.resolve().parent)
+    sys.path.insert(0, folder)
+    sys.modules[module.__name__] = module  # dataclasses look their module up
+    try:
+        utf16 = source[:2] in (b"\xff\xfe", b"\xfe\xff")
+        code = compile(
+            source.decode("utf-16") if utf16 else source, name, "exec", dont_inherit=True
+        )
+        with redirect_stdout(sys.stderr):
+            exec(code, vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(_complaint(name, error)) from None
+    finally:
+        if folder in sys.path:
+            sys.path.remove(folder)
+    if not (claims := _collected(vars(module))):
+        raise InputError(f"{name} has no claims: write exact.Identity(...) at its top level")
+    return [Entry(claim, name) for claim in claims]
+
+
+def _complaint(name: str, error: BaseException) -> str:
+    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == name]
+    what = str(error)
+    if isinstance(error, SyntaxError) and not lines:
+        lines, what = [error.lineno], error.msg
+    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+    place = f", line {lines[-1]}" if lines and lines[-1] else ""
+    return printable(f"{name}{place}: {kind}{what}")[:400]
+
+
+def gather(targets: tuple[Any, ...]) -> list[Entry]:
+    """Claims, lists of them, ids and files, each claim once. No target means the ledger."""
+    found: list[Entry] = [] if targets else ledger()
+    for target in targets:
+        if isinstance(target, Claim):
+            found.append(Entry(target))
+        elif isinstance(target, os.PathLike) or str(target).lower().endswith(".py"):
+            found += load(target)
+        elif isinstance(target, str):
+            found += select(target)
+        elif isinstance(target, list | tuple) and target:
+            found += gather(tuple(target))
+        else:
+            raise InputError(
+                f"expected claims, ids or .py files, not {printable(repr(target))[:60]}"
+            )
+    return list({entry.claim: entry for entry in found}.values())

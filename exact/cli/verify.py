@@ -1,0 +1,115 @@
+"""Check the paper's formulas, or your own.
+
+With no argument it checks the whole paper. An ID is a display (3-7), an equation (eq8), a section
+(4.1, or A for an appendix), one claim (4.1-9/4), or the word errata. A FILE.py is run as Python,
+and the claims at its top level are checked.
+
+examples:
+  exact verify
+  exact verify eq13 4.1 --verbose
+  exact verify my_claims.py --html report.html
+"""
+
+from __future__ import annotations
+
+import argparse
+from contextlib import ExitStack, closing
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+from exact.claims import mutation, running
+from exact.claims.results import INDENT, Entry, Report, printable, text
+from exact.claims.sources import gather
+from exact.cli.common import add_jobs, add_json, print_json
+from exact.errors import InputError
+from exact.output import atomic_write, progress
+
+TIMEOUT = 120
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("targets", nargs="*", default=[], metavar="ID | FILE.py")
+    add_json(parser)
+    parser.add_argument("--html", metavar="FILE", help="write a report that works offline")
+    parser.add_argument(
+        "-v",
+        "--verbose",
+        action="store_true",
+        help="add each claim's range, method and assumptions",
+    )
+    parser.add_argument(
+        "--mutate",
+        action="store_true",
+        help="spoil each formula, and see that its check then fails",
+    )
+    add_jobs(parser)
+    parser.add_argument(
+        "--timeout",
+        type=float,
+        default=TIMEOUT,
+        metavar="S",
+        help=f"a claim that takes more than S seconds is undecided (default {TIMEOUT})",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.mutate and args.html is not None:
+        raise InputError("--mutate writes no report: leave out --html")
+    if args.html is not None and (not args.html or args.html.lower().endswith(".py")):
+        raise InputError(f"--html needs the name of a page to write, not {args.html!r}")
+    entries = gather(tuple(args.targets))
+    if args.mutate:
+        return _mutate(entries, args)
+    with ExitStack() as stack:
+        # Opened first, so that a bad path is refused before the work and not after it.
+        page = args.html and stack.enter_context(atomic_write(args.html))
+        found = running.results(entries, args.jobs, args.timeout)
+        report = Report(entries, _shown(entries, found, args, partial(text, verbose=args.verbose)))
+        if page:
+            page.write(report.html())
+    if args.json:
+        print_json(report.to_json())
+    else:
+        print(f"\n{report.summary}")
+    return 0 if report.passed else 1
+
+
+def _shown(entries: list[Entry], found: Any, args: argparse.Namespace, line: Any) -> list[Any]:
+    """Collect the results, and print each as it comes, above the progress bar."""
+    results = []
+    with closing(found), progress(total=len(entries), unit="claim") as bar:
+        for entry, result in zip(entries, found, strict=True):
+            results.append(result)
+            if not args.json and (words := line(entry, result)):
+                bar.clear()
+                print(words, flush=True)
+            bar.update()
+    return results
+
+
+def _tally_text(entry: Entry, tally: mutation.Tally) -> str:
+    if tally.passed and not tally.caught + tally.harmless:
+        return ""
+    status = "survived" if tally.survivors else "undecided" if tally.reason else "caught"
+    counts = f"{tally.caught} caught" + f", {tally.harmless} of equal value" * bool(tally.harmless)
+    lines = [f"{status:<10} {entry.name:<22} {tally.reason or counts}"]
+    return "\n".join(map(printable, lines + [INDENT + why for why in tally.survivors]))
+
+
+def _mutate(entries: list[Entry], args: argparse.Namespace) -> int:
+    def lost(claim: Any, why: str) -> mutation.Tally:
+        return mutation.Tally(claim.id, reason=why)
+
+    found = running.each(mutation.guarded, lost, entries, args.jobs, args.timeout)
+    tallies = _shown(entries, found, args, _tally_text)
+    caught, harmless = sum(t.caught for t in tallies), sum(t.harmless for t in tallies)
+    survived, skipped = sum(len(t.survivors) for t in tallies), sum(bool(t.reason) for t in tallies)
+    total = caught + harmless + survived
+    if args.json:
+        counts = {"mutants": total, "caught": caught, "harmless": harmless, "survived": survived}
+        print_json({**counts, "claims": [asdict(tally) for tally in tallies]})
+    else:
+        counts_text = f"{caught} caught, {harmless} of equal value, {survived} survived"
+        print(f"\n{total} mutants: {counts_text}." + f" Not mutated: {skipped}." * bool(skipped))
+    return 1 if survived or skipped else 0

@@ -1,0 +1,270 @@
+"""Appendix A: the estimates behind Lemmas 2, 3 and 4."""
+
+# ruff: noqa: F403, F405
+from typing import Any
+
+from .lemmas import binomial_orthogonality
+from .notation import *
+from .prelude import *
+from .section4_4 import R, p, y_
+
+L = assoc_laguerre
+
+# Lemma 2.
+
+root = sqrt(factorial(l) / factorial(l + k))
+down = sqrt(factorial(n) / factorial(n + k))
+product = x**k * exp(-x) * L(n, k, x) * L(l, k, x)
+decay = exp(-x / 2) * Abs(L(l, k, x))
+partial_sum = Sum(rho(n + k, n) * down * lam**n * product, (n, 0, N))
+f = define(
+    "f_partial", (lam, N, k, l, x), half * root * lam**-l * partial_sum, "f_{#1,#2,#3}^{#0}(#4)"
+)
+Definition("A-1", f, title="the partial sums under Lemma 2's integral")
+Identity(
+    "A-1/integral",
+    Integral(f(lam, N, k, l, x), (x, 0, oo)),
+    Sum(
+        rho(n + k, n) * Integral(K(n, n + k, lam, r) * K(l, l + k, 1 / lam, r) * r, RADII),
+        (n, 0, N),
+    ),
+    {rho: [coherent], lam: ["-1/3"], N: [2], k: range(2), l: range(3)},
+    title="their integrals are the partial sums of Lemma 2",
+)
+
+rising = 2**k * Product(n + j, (j, 1, k)) * decay
+ORDERS = {n: range(4), l: range(2), k: range(4), x: [0, "1/2", 3, 12]}
+Inequality("A-2/1", Abs(product), rising, ORDERS, title="Durán's bound on Laguerre polynomials")
+Identity(
+    "A-2/2",
+    rising,
+    2**k * factorial(n + k) / factorial(n) * decay,
+    ORDERS | {x: ["1/2"]},
+    title="its product as factorials",
+)
+
+front, weight = half * root * Abs(lam) ** -l, Abs(rho(n + k, n)) * Abs(lam) ** n
+lines = [
+    Abs(f(lam, N, k, l, x)),
+    front * Abs(partial_sum),
+    front * Sum(weight * down * Abs(product), (n, 0, N)),
+    front * Sum(weight * down * 2**k * factorial(n + k) / factorial(n) * decay, (n, 0, N)),
+    2 ** (k - 1) * root * Abs(lam) ** -l * Sum(weight / down * decay, (n, 0, N)),
+]
+SUMS = {rho: [mixed4], lam: ["-1/2"], N: [2], k: range(3), l: range(3), x: ["1/2", 5]}
+Identity("A-3/1", lines[0], lines[1], SUMS, title="the modulus of a partial sum")
+Inequality("A-3/2", lines[1], lines[2], SUMS, title="by the triangle inequality")
+Inequality("A-3/3", lines[2], lines[3], SUMS, title="by A-2")
+Inequality("A-3/4", lines[3], lines[4], SUMS, title="the factors collected")
+
+C = define("C_k", (lam, k), Sum(weight / down, (n, 0, oo)), "C_{#1}(#0)")
+Identity(
+    "A/ratio-test",
+    Sum(factorial(n + k) / factorial(n) * z**n, (n, 0, oo)),
+    factorial(k) / (1 - z) ** (k + 1),
+    {z: ["1/2", "0.9"], k: range(3)},
+    title="the series that bound C_k and Lemma 4's terms converge",
+)
+
+
+def dominant(top: Any) -> Any:
+    return (
+        2 ** (k - 1) * sqrt(factorial(top) / factorial(l + k)) * Abs(lam) ** -l * C(lam, k) * decay
+    )
+
+
+Inequality(
+    "A-4",
+    Abs(f(lam, N, k, l, x)),
+    dominant(k),
+    {rho: [vacuum, mixed4], lam: ["-1/2"], N: [0, 3], k: range(3), l: range(4), x: [0, "1/2", 5]},
+    erratum=Erratum(
+        "The root must have l! on top, as in A-3, not k!. A constant is all that Lemma 2 needs.",
+        values=("2", "1.41421"),
+        right=dominant(l),
+    ),
+    title="the dominating function",
+)
+
+# Lemma 3.
+
+S = define("S", (n, k), Sum((-1) ** (p - n) * y_(p) / factorial(p - n), (p, n, k)), "S_{#1}^{#0}")
+Definition("A-5", S, title="a partial sum of the inverse series")
+
+signed = (-1) ** (p + n) * binomial(p, n) * binomial(n1, p)
+scaled = factorial(n) / factorial(n1) * x_(n1)
+lines = [
+    S(n, k),
+    Sum(signed * scaled, (n1, p, oo), (p, n, k)),
+    Sum(signed * scaled, (n1, 0, oo), (p, 0, k)),
+    Sum(Sum(signed, (p, 0, k)) * scaled, (n1, 0, oo)),
+    x_(n) + R(n, k),
+]
+PARTIAL = {x_: SEQUENCES, (n, k): [(0, 0), (0, 2), (2, 3)]}
+Identity(
+    "A-6/1", lines[0], lines[1], PARTIAL, given=k >= n, by=Proof(), title="with y_p written out"
+)
+Identity(
+    "A-6/2", lines[1], lines[2], PARTIAL, given=k >= n, by=Proof(), title="the added terms are 0"
+)
+Identity(
+    "A-6/3",
+    lines[2],
+    lines[3],
+    PARTIAL,
+    given=k >= n,
+    by=Proof(),
+    title="the finite sum goes inside",
+)
+Identity(
+    "A-6/4",
+    lines[3],
+    lines[4],
+    PARTIAL,
+    given=k >= n,
+    by=Proof(Use(binomial_orthogonality, times=scaled, over=[(n1, 0, k)])),
+    title="the partial sum is x_n plus the remainder",
+)
+
+lines = [
+    Abs(R(n, k)),
+    Sum(Abs(x_(n1)) / (factorial(p - n) * factorial(n1 - p)), (p, n, k), (n1, k + 1, oo)),
+    Sum(Abs(x_(n1)) / (factorial(p - n) * factorial(n1 - k)), (p, n, k), (n1, k + 1, oo)),
+    E * Sum(Abs(x_(n1)) / factorial(n1 - k), (n1, k + 1, oo)),
+    E * Sum(Abs(x_(n1 + k)) / factorial(n1), (n1, 1, oo)),
+]
+PARTIAL = {x_: SEQUENCES, (n, k): [(0, 1), (0, 4), (2, 5)]}
+Inequality("A-7/1", lines[0], lines[1], PARTIAL, title="the remainder, by the triangle inequality")
+Inequality("A-7/2", lines[1], lines[2], PARTIAL, title="with the smallest factorial")
+Inequality("A-7/3", lines[2], lines[3], PARTIAL, title="the sum over p is below e")
+Identity("A-7/4", lines[3], lines[4], PARTIAL, title="with the index shifted")
+Cited(
+    "A-8",
+    rests_on="dominated convergence, to take the limit k → ∞ inside the series",
+    checked="the series that dominates, in A-8/dominant",
+    formula=Sum(Abs(x_(n1 + k)) / factorial(n1), (n1, 1, oo)),
+    title="this bound tends to 0 if x_n does",
+)
+Inequality(
+    "A-8/dominant",
+    Sum(Abs(x_(n1 + k)) / factorial(n1), (n1, 1, oo)),
+    Abs(x_(k + 1)) * (E - 1),
+    {x_: SEQUENCES, k: [1, 5, 40]},
+    title="it is at most e − 1 times the largest element left",
+)
+
+# Lemma 4.
+
+derivative = Derivative(exp((1 - lam) * r**2) * K(n, n + k, lam, r), (r, l))
+power = Derivative(r ** (2 * u + k), (r, l))
+Identity(
+    "A-9",
+    derivative,
+    down
+    * (1 - lam) ** (k + 1)
+    * Sum(
+        lam ** (n - u) / factorial(u) * binomial(n + k, n - u) * (1 - lam) ** (2 * u) * power,
+        (u, 0, n),
+    ),
+    {lam: ["0.49", "-0.25+0.5j"], n: range(4), k: range(3), l: range(3), r: ["3/4"]},
+    title="the derivatives of one term",
+)
+
+epsilon, margin = symbols("epsilon delta", positive=True)
+falling = Product(2 * u + k - j, (j, 0, l - 1)) * r ** (2 * u + k - l)
+POWERS = {u: range(4), k: range(3), l: range(5), (r, epsilon): [(0, "1/4"), ("1/5", "1/4")]}
+Identity("A-10/1", power, falling, POWERS, given=2 * u >= l - k, title="the derivatives of a power")
+Inequality(
+    "A-10/2",
+    falling,
+    (2 * u + k) ** l * epsilon ** (2 * u + k - l),
+    POWERS,
+    given=2 * u >= l - k,
+    title="their bound for r < ε",
+)
+
+u0 = Max(0, ceiling((l - k) / 2))
+ratio = Abs((1 - lam) ** 2 / lam)
+front = Abs(1 - lam) ** (k + 1) * Abs(lam) ** n
+bounded = (2 * u + k) ** l / factorial(k + u)
+binomial_sum = epsilon ** (k - l) * Sum(binomial(n, u) * margin**u * bounded, (u, 0, n))
+lines = [
+    Abs(derivative),
+    down
+    * front
+    * factorial(n + k)
+    * Sum(
+        ratio**u / (factorial(u) * factorial(n - u)) * bounded * epsilon ** (2 * u + k - l),
+        (u, u0, n),
+    ),
+    front
+    * factorial(n + k)
+    * epsilon ** (k - l)
+    * Sum(margin**u / (factorial(u) * factorial(n - u)) * bounded, (u, 0, n)),
+    front * factorial((n + k) / factorial(n)) * binomial_sum,
+]
+NEAR_ZERO = {
+    (lam, margin, epsilon, r): [("1/2", "1/2", 1, "0.99"), ("-0.25+0.5j", "1/2", "1/3", "1/4")],
+    n: range(4),
+    k: range(3),
+    l: range(3),
+}
+SMALL = [(1 + margin) * Abs(lam) < 1, ratio * epsilon**2 <= margin, r < epsilon]
+Inequality("A-11/1", lines[0], lines[1], NEAR_ZERO, given=SMALL, title="one term's bound, by A-10")
+Inequality("A-11/2", lines[1], lines[2], NEAR_ZERO, given=SMALL, title="with ε small enough")
+Inequality(
+    "A-11/3",
+    lines[2],
+    lines[3],
+    NEAR_ZERO,
+    given=SMALL,
+    erratum=Erratum(
+        "The factorial sign has slipped out of the fraction: (n+k)!/n! is meant, as in A-12.",
+        values=("37/128", "0.128087"),
+        right=front * factorial(n + k) / factorial(n) * binomial_sum,
+    ),
+    title="as a binomial sum",
+)
+# For l ≤ 2 the largest (2u+k)^l/(k+u)! is at u ≤ 2.
+M = Max(*(bounded.subs(u, first) for first in range(3)), evaluate=False)
+Inequality(
+    "A-12",
+    Abs(derivative),
+    M * front * (1 + margin) ** n * factorial(n + k) / factorial(n) * epsilon ** (k - l),
+    NEAR_ZERO,
+    given=SMALL,
+    title="a bound that can be summed",
+)
+
+
+def at_zero(term: Any) -> Any:
+    return Sum(rho(n + k, n) / sqrt(factorial(n) * factorial(n + k)) * term, (n, u0, oo))
+
+
+def differentiated(bottom: Any) -> Any:
+    return at_zero(factorial(2 * n + k) / factorial(bottom) * r ** (2 * n + k - l))
+
+
+AT_ZERO = {rho: [plus, mixed4], k: range(3), l: range(4), r: [1, "3/4"]}
+Identity(
+    "A-13/reduction",
+    Sum(
+        rho(n + k, n) * Derivative(exp(r**2) * K_smooth(n, n + k, 0, r), (r, l)),
+        (n, 0, oo),
+    ),
+    at_zero(Derivative(r ** (2 * n + k), (r, l))),
+    AT_ZERO,
+    title="series (23) at λ = 0",
+)
+Identity(
+    "A-13",
+    at_zero(Derivative(r ** (2 * n + k), (r, l))),
+    differentiated(2 * n + k - l + 1),
+    AT_ZERO,
+    erratum=Erratum(
+        "The lower factorial must be (2n+k−l)!, not (2n+k−l+1)!. The series converges either way.",
+        values=("1", "2/3"),
+        right=differentiated(2 * n + k - l),
+    ),
+    title="its powers, differentiated",
+)

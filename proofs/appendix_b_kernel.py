@@ -1,0 +1,272 @@
+"""Appendix B, second half: Cahill and Glauber's formula, for any complex λ."""
+
+# ruff: noqa: F403, F405
+from typing import Any
+
+from .notation import *
+from .prelude import *
+
+beta = Symbol("beta")
+L, bar = assoc_laguerre, conjugate
+
+argument = -((1 - lam) ** 2) * Abs(z) ** 2 / lam
+formula = (
+    sqrt(factorial(n) / factorial(m))
+    * exp(-(1 - lam) * Abs(z) ** 2)
+    * (1 - lam) ** (m - n + 1)
+    * bar(z) ** (m - n)
+    * lam**n
+    * L(n, m - n, argument)
+)
+Identity(
+    "B-6",
+    K_operator(n, m, lam, z),
+    formula,
+    {n: range(3), m: range(3), lam: ["0.49", -3, "1+2j"], z: ["0.5-0.25j"]},
+    title="Cahill and Glauber's formula, against the operator, for |λ| > 1 too",
+)
+Identity(
+    "B-7",
+    (1 - lam) * lam**m,
+    (1 - lam) * Sum(lam**n * delta(m, n), (k, 0, oo)),
+    {lam: ["1/2", -3], m: range(3), n: range(3)},
+    erratum=Erratum(
+        "The sum runs over k, but its terms have n.",
+        values=("1/2", "diverges"),
+        right=(1 - lam) * Sum(lam**n * delta(m, n), (n, 0, oo)),
+        by=Proof(),
+    ),
+    title="K^λ for any λ, by its element ⟨m|K^λ|m⟩",
+)
+
+phi = unknown("phi", "⟨#0|φ⟩")
+Definition(
+    "B-8",
+    define(
+        "graph_norm",
+        (lam,),
+        Sum(Abs(lam) ** (2 * n) * Abs(phi(n)) ** 2, (n, 0, oo)),
+        "‖#0^{N}φ‖^{2}",
+    ),
+    title="the domain of K^λ is where this is finite",
+)
+Cited(
+    "B/adjoint",
+    rests_on="the spectral theorem for unbounded normal operators",
+    checked="the elements, in B/adjoint-elements",
+    title="the adjoint of K^λ has the conjugate λ",
+)
+Identity(
+    "B/adjoint-elements",
+    bar(K_operator(m, n, lam, z)),
+    K_operator(n, m, bar(lam), z),
+    {n: range(2), m: range(2), lam: ["1+2j"], z: ["0.5-0.25j"]},
+    title="the same for its displaced elements",
+)
+
+weights = Abs(lam) ** (2 * n) * Abs(D(n, k, z)) ** 2
+WIDE = {lam: ["1/2", -3, "1+2j"], z: ["0.5-0.25j"], k: range(3)}
+Identity(
+    "B-9",
+    Sum(weights, (n, 0, oo)),
+    K(k, k, Abs(lam) ** 2, Abs(z)) / (1 - Abs(lam) ** 2),
+    WIDE,
+    title="D(z)|k⟩ is in the domain: the series of B-8 has a finite sum",
+)
+BELOW = {n: range(6), k: range(4), z: ["0.5-0.25j", 2]}
+Identity(
+    "B-10",
+    Abs(D(n, k, z)) ** 2,
+    factorial(k)
+    / factorial(n)
+    * exp(-(Abs(z) ** 2))
+    * Abs(z) ** (2 * (n - k))
+    * Abs(L(k, n - k, Abs(z) ** 2)) ** 2,
+    BELOW,
+    given=n >= k,
+    title="the displaced number states' weights",
+)
+Inequality(
+    "B/laguerre-bound",
+    Abs(L(k, n - k, Abs(z) ** 2)) ** 2,
+    (factorial(n) / (factorial(k) * factorial(n - k))) ** 2 * exp(Abs(z) ** 2),
+    BELOW,
+    given=n >= k,
+    title="Szegő's bound on Laguerre polynomials",
+)
+lines = [
+    Sum(weights, (n, k, oo)),
+    Sum(
+        Abs(lam) ** (2 * n) * factorial(n) / factorial(n - k) ** 2 * Abs(z) ** (2 * (n - k)),
+        (n, k, oo),
+    )
+    / factorial(k),
+    Abs(lam) ** (2 * k)
+    / factorial(k)
+    * Sum(Abs(lam * z) ** (2 * n) * factorial(n + k) / factorial(n) ** 2, (n, 0, oo)),
+]
+Inequality("B-11/1", lines[0], lines[1], WIDE, title="the series of B-8, bounded")
+Identity(
+    "B-11/2", lines[1], lines[2], WIDE, by=Proof(Shift(n, n, k)), title="with its index shifted"
+)
+
+# The double series in β and β̄ are power series of entire functions, so they are checked
+# coefficient by coefficient, with b in place of β̄.
+
+b = Symbol("b")
+generating = (1 - lam) * exp(beta * b + (lam - 1) * (beta - z) * (b - bar(z)))
+taylor = define(
+    "taylor",
+    (n, m, lam, z),
+    Subs(Derivative(generating, (beta, m), (b, n)), (beta, b), (0, 0))
+    / (factorial(m) * factorial(n)),
+    "[β^{#1}β̄^{#0}]e^{|β|^{2}}⟨β|D(#3)K^{#2}D(#3)^{*}|β⟩",
+)
+root = sqrt(factorial(m) * factorial(n))
+COEFFICIENTS = {n: range(3), m: range(3), lam: ["0.49", "1+2j"], z: ["0.5-0.25j"]}
+Identity(
+    "B-12/1",
+    taylor(n, m, lam, z),
+    K_operator(n, m, lam, z) / root,
+    COEFFICIENTS,
+    title="⟨β|D K^λ D*|β⟩ generates the elements",
+)
+Identity(
+    "B-12/2",
+    bar(amplitude(n, beta)) * amplitude(m, beta),
+    exp(-(Abs(beta) ** 2)) * beta**m * bar(beta) ** n / root,
+    {n: range(4), m: range(4), beta: ["1+0.5j"]},
+    title="the weight of each element",
+)
+
+d = Abs(beta - z)
+outside = (1 - lam) * exp(-(Abs(beta) ** 2) + (lam - 1) * Abs(z) ** 2)
+mixed, last = (1 - lam) * bar(z) + lam * bar(beta), exp((1 - lam) * z * bar(beta))
+ratio = lam * bar(beta) / ((1 - lam) * bar(z))
+expanded = exp((lam - 1) * (Abs(beta) ** 2 + Abs(z) ** 2 - bar(beta) * z - bar(z) * beta))
+lines = [
+    K_operator(0, 0, lam, z - beta),
+    (1 - lam) * Sum(lam**n * bar(amplitude(n, beta - z)) * amplitude(n, beta - z), (n, 0, oo)),
+    (1 - lam) * exp(-half * (d**2 + d**2)) * Sum(lam**n * d ** (2 * n) / factorial(n), (n, 0, oo)),
+    (1 - lam) * exp((lam - 1) * d**2),
+    expanded,
+    outside * exp(beta * mixed) * last,
+    outside * Sum(beta**m / factorial(m) * mixed**m * last, (m, 0, oo)),
+    outside
+    * Sum(
+        beta**m
+        / factorial(m)
+        * ((1 - lam) * bar(z)) ** m
+        * (1 + ratio) ** m
+        * exp(((1 - lam) * Abs(z)) ** 2 / lam * ratio),
+        (m, 0, oo),
+    ),
+]
+POINTS = {lam: ["1/2", "1+2j"], (beta, z): [(1, 1), ("1+0.5j", "0.5-0.25j")]}
+ALLOWED = [Ne(z, 0), Ne(lam, 0), Ne(lam, 1)]
+Identity(
+    "B-13/1",
+    lines[0],
+    lines[1],
+    POINTS,
+    title="K^λ between the states |β−z⟩",
+    note="That D(z)* takes |β⟩ to |β−z⟩ is 4.1-3/1.",
+)
+Identity("B-13/2", lines[1], lines[2], POINTS, title="the amplitudes, written out")
+Identity(
+    "B-13/3",
+    lines[2],
+    lines[3],
+    POINTS,
+    by=Proof(
+        Use(axioms.EXPONENTIAL_SERIES, {"k": n, "z": lam * d**2}, times=(1 - lam) * exp(-(d**2)))
+    ),
+    title="the exponential series",
+)
+Identity(
+    "B-13/4",
+    lines[3],
+    lines[4],
+    POINTS,
+    erratum=Erratum(
+        "The factor 1−λ is dropped here.",
+        values=("1/2", "1"),
+        right=(1 - lam) * expanded,
+        by=Proof(),
+    ),
+    title="|β−z|², multiplied out",
+)
+Identity(
+    "B-13/5",
+    lines[4],
+    lines[5],
+    POINTS,
+    erratum=Erratum(
+        "The factor 1−λ, which the step before dropped, comes back here.",
+        values=("1", "1/2"),
+        left=(1 - lam) * expanded,
+        by=Proof(),
+    ),
+    title="the exponent, sorted by β",
+)
+Identity(
+    "B-13/6",
+    lines[5],
+    lines[6],
+    POINTS,
+    by=Proof(Use(axioms.EXPONENTIAL_SERIES, {"k": m, "z": beta * mixed}, times=-outside * last)),
+    title="expanded in β",
+)
+Identity(
+    "B-13/7",
+    lines[6],
+    lines[7],
+    POINTS,
+    given=ALLOWED,
+    by=Proof(),
+    title="ready for Laguerre's series",
+)
+Identity(
+    "B/laguerre-generating",
+    Subs(Derivative((1 + y) ** m * exp(-z * y), (y, n)), y, 0) / factorial(n),
+    L(n, m - n, z),
+    {n: range(6), m: range(5), z: ["-3/2", "1+2j"]},
+    title="(1+y)^m·exp(−xy) generates L_n^(m−n)(x)",
+)
+
+
+def sorted_term(z: Any) -> Any:
+    """The bracket in the last line of B-14, with the 1 − λ that stands before the sum."""
+    laguerre = L(n, m - n, -((1 - lam) ** 2) * Abs(z) ** 2 / lam)
+    gaussian = sqrt(factorial(n) / factorial(m)) * exp((lam - 1) * Abs(z) ** 2)
+    return (1 - lam) * gaussian * ((1 - lam) * bar(z)) ** (m - n) * lam**n * laguerre
+
+
+lines = [
+    taylor(n, m, lam, z),
+    (1 - lam)
+    * exp((lam - 1) * Abs(z) ** 2)
+    / factorial(m)
+    * ((1 - lam) * bar(z)) ** m
+    * (lam / ((1 - lam) * bar(z))) ** n
+    * L(n, m - n, ((1 - lam) * Abs(z)) ** 2 / -lam),
+    sorted_term(z) / root,
+]
+Identity("B-14/1", lines[0], lines[1], COEFFICIENTS, title="the coefficient of β^m·β̄ⁿ")
+Identity(
+    "B-14/2", lines[1], lines[2], COEFFICIENTS, given=ALLOWED, by=Proof(), title="the same, sorted"
+)
+Identity(
+    "B-15",
+    sorted_term(r * exp(I * theta)),
+    exp(I * (n - m)) * sorted_term(r),
+    {lam: ["1/2", "1+2j"], r: [1, "3/4"], theta: [0, 2], n: range(3), m: range(3)},
+    given=[r > 0, Ne(lam, 0), Ne(lam, 1)],
+    erratum=Erratum(
+        "The phase must be exp(i(n−m)θ): the θ is missing.",
+        values=("0.151633", "0.0819275-0.127595j"),
+        right=exp(I * (n - m) * theta) * sorted_term(r),
+        by=Proof(),
+    ),
+    title="the coefficient in polar coordinates",
+)

@@ -1,0 +1,164 @@
+"""Section 4.2: from one λ to another, by Gaussian convolution and its inverse."""
+
+# ruff: noqa: F403, F405
+from .notation import *
+from .prelude import *
+
+lam, lam2, q, p, u, v = symbols("lam lam2 q p u v", real=True)
+ORDERED = [lam > -1, lam2 > lam, lam2 < 1]
+PAIRS = {(lam, lam2): [("-1/2", "1/4"), (0, "0.9")]}
+PLANE, FREQUENCIES = [(q, -oo, oo), (p, -oo, oo)], [(u, -oo, oo), (v, -oo, oo)]
+
+d = Abs(alpha - z)
+Identity(
+    "4.2-1",
+    (1 - lam) * Sum(lam**k * exp(-(d**2)) * d ** (2 * k) / factorial(k), (k, 0, oo)),
+    (1 - lam) * exp(-(1 - lam) * d**2),
+    {lam: ["1/3", "-1/2"], alpha: ["1+0.5j"], z: [0, "0.5-0.25j"]},
+    by=Proof(Use(axioms.EXPONENTIAL_SERIES, {"z": lam * d**2}, times=(1 - lam) * exp(-(d**2)))),
+    title="a coherent state's distribution, as in eq. (18)",
+)
+
+W = define(
+    "W_cartesian",
+    (lam, x, y, q, p),
+    (1 - lam) * exp(-(1 - lam) / 2 * ((x - q) ** 2 + (y - p) ** 2)),
+    "W_{|#1,#2⟩}^{#0}(#3,#4)",
+)
+CENTRE = {(x, y): [(1, "-3/2")]}
+Identity(
+    "4.2-2",
+    W_coherent(lam, (x + I * y) / sqrt(2), (q + I * p) / sqrt(2)),
+    W(lam, x, y, q, p),
+    {lam: ["1/3", "-1/2"], q: ["1/2", 2], p: ["-1/4"]} | CENTRE,
+    by=Proof(),
+    title="the same in q and p",
+)
+
+b = (1 - lam2) * (1 - lam) / (lam2 - lam)
+g = define(
+    "g_shift", (lam, lam2, q, p), b / (2 * pi) * exp(-b / 2 * (q**2 + p**2)), "g_{#0,#1}(#2,#3)"
+)
+Identity(
+    "4.2-3",
+    g(lam, lam2, q, p),
+    library("shift_kernel")(lam, lam2, q, p),
+    PAIRS | {q: [0, "1/2"], p: [1]},
+    title="the kernel g is the library's",
+)
+Identity(
+    "4.2-3/normalised",
+    Integral(g(lam, lam2, q, p), *PLANE),
+    1,
+    PAIRS,
+    given=ORDERED,
+    by=Proof(Use(axioms.GAUSSIAN_INTEGRAL, {"a": b / 2, "b": 0, "c": 0}, times=b / (2 * pi))),
+    title="it is integrable, with integral 1",
+)
+
+front = (1 - lam2) * (1 - lam) ** 2 / (lam2 - lam) / (2 * pi)
+lines = [
+    Integral(W(lam, x, y, u - q, v - p) * g(lam, lam2, q, p), *PLANE),
+    front
+    * Integral(
+        exp(-(1 - lam) / 2 * ((q + x - u) ** 2 + (p + y - v) ** 2)) * exp(-b / 2 * (q**2 + p**2)),
+        *PLANE,
+    ),
+    (1 - lam2) * exp(-(1 - lam2) / 2 * ((x - u) ** 2 + (y - v) ** 2)),
+    W(lam2, x, y, u, v),
+]
+POINTS = PAIRS | CENTRE | {(u, v): [("1/2", "-1/4"), (3, 2)]}
+Identity(
+    "4.2-4/1",
+    lines[0],
+    lines[1],
+    POINTS,
+    given=ORDERED,
+    by=Proof(),
+    title="the convolution, written out",
+)
+Identity(
+    "4.2-4/2",
+    lines[1],
+    lines[2],
+    POINTS,
+    given=ORDERED,
+    by=Proof(
+        Use(
+            axioms.GAUSSIAN_INTEGRAL,
+            {"a": (1 - lam + b) / 2, "b": (1 - lam) * (u - x), "c": (1 - lam) * (v - y)},
+            times=front * exp(-(1 - lam) / 2 * ((x - u) ** 2 + (y - v) ** 2)),
+        )
+    ),
+    title="the Gaussian convolution",
+)
+Identity("4.2-4/3", lines[2], lines[3], POINTS, by=Proof(), title="it is the distribution at λ′")
+
+finite = define(
+    "W_finite",
+    (lam, q, p),
+    exact.distribution(mixed2.source, lam, q, p).expr,
+    "W_{ρ}^{#0}(#1,#2)",
+)
+Identity(
+    "4.2/any-state",
+    Integral(finite(lam, u - q, v - p) * g(lam, lam2, q, p), *PLANE),
+    library("distribution")(lam2, u, v),
+    PAIRS | {rho: [mixed2], (u, v): [("1/2", "-1/4")]},
+    title="the convolution, for a mixed state",
+)
+Cited(
+    "4.2/integrable",
+    rests_on="Werner's lemma that the convolution of two trace-class operators is integrable",
+    checked="the integral of each element, in 4-3",
+    title="every λ-distribution with |λ| < 1 is integrable",
+)
+
+g_hat = define(
+    "g_hat", (lam, lam2, u, v), exp(-(u**2 + v**2) / (2 * b)) / (2 * pi), "ĝ_{#0,#1}(#2,#3)"
+)
+wave = exp(-I * (q * u + p * v))
+Identity(
+    "4.2-5",
+    Integral(wave * g(lam, lam2, q, p), *PLANE) / (2 * pi),
+    g_hat(lam, lam2, u, v),
+    POINTS,
+    given=ORDERED,
+    by=Proof(
+        Use(
+            axioms.GAUSSIAN_INTEGRAL,
+            {"a": b / 2, "b": -I * u, "c": -I * v},
+            times=b / (2 * pi) ** 2,
+        )
+    ),
+    title="the Fourier transform of g",
+)
+
+W_hat = define(
+    "W_hat",
+    (lam, u, v),
+    Integral(wave * finite(lam, q, p), *PLANE) / (2 * pi),
+    "Ŵ_{ρ}^{#0}(#1,#2)",
+    opaque=True,
+)
+Identity(
+    "4.2/product",
+    W_hat(lam2, u, v),
+    2 * pi * W_hat(lam, u, v) * g_hat(lam, lam2, u, v),
+    POINTS,
+    title="the transform of the convolution",
+)
+lines = [
+    library("distribution")(lam, q, p),
+    Integral(exp(I * (q * u + p * v)) * W_hat(lam2, u, v) / g_hat(lam, lam2, u, v), *FREQUENCIES)
+    / (2 * pi) ** 2,
+    Integral(
+        exp(I * (q * u + p * v)) * exp((u**2 + v**2) / (2 * b)) * W_hat(lam2, u, v), *FREQUENCIES
+    )
+    / (2 * pi),
+]
+POINTS = PAIRS | {rho: [mixed2], (q, p): [("1/2", "-1/4")]}
+Identity("4.2-6/1", lines[0], lines[1], POINTS, title="deconvolution, for a mixed state")
+Identity(
+    "4.2-6/2", lines[1], lines[2], POINTS, given=ORDERED, by=Proof(), title="with ĝ written out"
+)

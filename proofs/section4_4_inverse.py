@@ -1,0 +1,230 @@
+"""Section 4.4 from the remainder on: series (27), and the Remark."""
+
+# ruff: noqa: F403, F405
+from typing import Any
+
+from .notation import *
+from .prelude import *
+from .section4_4 import p, remainder, rho_tilde
+
+Identity(
+    "4.4/alternating",
+    Sum((-1) ** k * binomial(n, k), (k, 0, m)),
+    (-1) ** m * binomial(n - 1, m),
+    {n: range(1, 6), m: range(7)},
+    given=n >= 1,
+    by=Proof(Telescope(-((-1) ** k) * binomial(n - 1, k - 1), (k, 0, m))),
+    title="a partial alternating sum of binomials",
+)
+
+element = sqrt(factorial(n1 + l) * factorial(n1)) * lam**n1 * rho(n1 + l, n1)
+alternating = (-1) ** (p + n) / (factorial(p - n) * factorial(n1 - p))
+lines = [
+    remainder(rho_tilde(lam, n1 + l, n1)),
+    Sum(alternating * element, (p, n, k), (n1, k + 1, oo)),
+    Sum(
+        (-1) ** (k + n) * element / ((n1 - n) * factorial(n1 - k - 1) * factorial(k - n)),
+        (n1, k + 1, oo),
+    ),
+    Sum(
+        (-1) ** (k + n)
+        * lam ** (v + k)
+        * rho(v + l + k, v + k)
+        * sqrt(factorial(v + l + k) * factorial(v + k))
+        / ((v + k - n) * factorial(v - 1) * factorial(k - n)),
+        (v, 1, oo),
+    ),
+]
+TAILS = {rho: [coherent], lam: ["0.49", "-0.25+0.5j"], (n, k, l): [(0, 0, 0), (0, 2, 1), (1, 3, 2)]}
+Identity(
+    "4.4-12/1", lines[0], lines[1], TAILS, given=k >= n, by=Proof(), title="the remainder for ρ̃"
+)
+Identity(
+    "4.4-12/2",
+    lines[1],
+    lines[2],
+    TAILS,
+    given=k >= n,
+    by=Proof(
+        Telescope(
+            (n - p) / (n1 - n) * alternating, (p, n, k), times=element, over=[(n1, k + 1, oo)]
+        )
+    ),
+    title="its inner sum in closed form",
+)
+Identity(
+    "4.4-12/3",
+    lines[2],
+    lines[3],
+    TAILS,
+    given=k >= n,
+    by=Proof(Shift(n1, v, k)),
+    title="with n′ = v + k",
+)
+
+size = Symbol("|lam|", positive=True)
+front = size**k / factorial(k - n)
+root = sqrt(factorial(v + l + k) * factorial(v + k))
+bounds = [
+    front * Sum(size**v * root / factorial(v), (v, 1, oo)),
+    factorial(k + l) * front * Sum(size**v * binomial(v + l + k, v), (v, 1, oo)),
+    factorial(k + l) * front / (1 - size) ** (l + k + 1),
+    factorial(k + l) / factorial(k - n) / (1 - size) ** (l + 1) * (size / (1 - size)) ** k,
+]
+BOUNDS = {size: ["1/10", "0.49"], (n, k, l): [(0, 0, 1), (0, 2, 1), (1, 3, 2)]}
+Inequality(
+    "4.4-13/1",
+    Abs(lines[3]),
+    bounds[0].subs(size, Abs(lam)),
+    TAILS | {rho: [mixed4, coherent, thermal]},
+    title="the remainder's bound, with |ρ| ≤ 1",
+)
+Inequality(
+    "4.4-13/2", bounds[0], bounds[1], BOUNDS, title="with the root bounded by its larger factorial"
+)
+Inequality("4.4-13/3", bounds[1], bounds[2], BOUNDS, title="by the binomial series")
+Identity(
+    "4.4-13/4",
+    bounds[2],
+    bounds[3],
+    BOUNDS,
+    given=[size < 1, k >= n],
+    by=Proof(),
+    title="it falls like (|λ|/(1−|λ|))^k",
+    slip="The paragraph above it has λ ≥ 1/2 for |λ| ≥ 1/2.",
+)
+Identity(
+    "4.4/binomial-series",
+    1 / (1 - z) ** (alpha + 1),
+    Sum(binomial(n + alpha, n) * z**n, (n, 0, oo)),
+    {z: ["0.49", "-0.25+0.5j"], alpha: [0, 3, "1/2"]},
+    title="the binomial series",
+)
+
+order = 2 * p + k
+inverted = Sum(
+    (-1) ** (p - n)
+    / factorial(p - n)
+    * W_kl(lam, k, order)
+    / binomial(order, p)
+    * (1 - lam) ** -(order + 1)
+    * lam**p,
+    (p, n, oo),
+)
+FINITE = {rho: [mixed4], lam: ["0.49", "-0.25+0.25j"], n: range(4), k: range(3)}
+Identity("4.4-14", rho_tilde(lam, n + k, n), inverted, FINITE, title="eq. (26) inverted")
+
+
+def series(derivative: Any, k: Any = k) -> Any:
+    """The second line of eq. (27), for a derivative of order 2p + k."""
+    return sqrt(factorial(n) / factorial(n + k)) * Sum(
+        binomial(p, n)
+        * factorial(p + k)
+        / factorial(2 * p + k)
+        * (-lam) ** (p - n)
+        / (1 - lam) ** (2 * p + k + 1)
+        * derivative,
+        (p, n, oo),
+    )
+
+
+def series_for(state: str) -> Any:
+    return series(exact.radial_derivative(state, lam, k, order).expr)
+
+
+first_line = Sum(
+    (-1) ** (p - n)
+    * lam ** (p - n)
+    / binomial(order, p)
+    / ((1 - lam) ** (order + 1) * factorial(p - n))
+    * W_kl(lam, k, order),
+    (p, n, oo),
+) / sqrt(factorial(n + k) * factorial(n))
+second_line = series(W_kl(lam, k, order))
+Identity(
+    "4.4-15/1",
+    inverted / (lam**n * sqrt(factorial(n + k) * factorial(n))),
+    first_line,
+    FINITE,
+    given=[Ne(lam, 0), Ne(lam, 1)],
+    by=Proof(),
+    title="its first line is 4.4-14, unscaled",
+)
+Identity(
+    "4.4-15/2",
+    first_line,
+    second_line,
+    FINITE,
+    given=Ne(lam, 1),
+    by=Proof(),
+    title="its two lines agree",
+)
+Identity(
+    "4.4-15", rho(n + k, n), second_line, FINITE, title="ρ by differentiation, for a finite state"
+)
+Identity(
+    "4.4-15/coherent",
+    rho(n + k, n),
+    series_for(coherent.name),
+    FINITE | {rho: [coherent], n: range(3), k: range(2)},
+    title="for a coherent state",
+)
+Identity(
+    "4.4-15/thermal",
+    rho(n + k, n),
+    series_for(thermal.name),
+    FINITE | {rho: [thermal], n: range(3), k: [0]},
+    title="for a thermal state",
+)
+
+w = r * exp(I * theta)
+Q = define(
+    "Q_function",
+    (z,),
+    Sum(conjugate(amplitude(m, z)) * rho(m, n) * amplitude(n, z), (m, 0, oo), (n, 0, oo)),
+    "Q_{ρ}(#0)",
+)
+Identity(
+    "4.4-16",
+    rho(n + k, n),
+    sqrt(factorial(n) * factorial(n + k))
+    / factorial(2 * n + k)
+    * at_origin(exp(r**2) * Integral(exp(I * k * theta) * Q(w), CIRCLE) / (2 * pi), 2 * n + k),
+    {rho: [mixed4], n: range(4), k: range(4)},
+    title="ρ from the Q-function",
+)
+
+# The Remark, on the Wigner function and on finite states.
+
+Identity(
+    "4.4/remark-summable",
+    Sum(
+        Abs(amplitude(n + k, z) * amplitude(n, z)) * sqrt(factorial(n + k) / factorial(n)),
+        (n, 0, oo),
+    ),
+    Abs(z) ** k,
+    {z: ["1+0.5j", 3], k: range(3)},
+    title="a coherent state meets the Remark's condition",
+)
+Identity(
+    "4.4/remark-coherent",
+    rho(n + k, n),
+    series_for(coherent.name),
+    {rho: [coherent], lam: [-1], n: range(3), k: range(2)},
+    title="differentiation works for a coherent state's Wigner function",
+)
+Identity(
+    "4.4/remark-finite",
+    rho(n + k, n),
+    second_line,
+    {rho: [mixed4], lam: [-1, "0.9", 3], n: range(4), k: range(3)},
+    title="and for a finite state at any λ",
+    slip="The Remark excludes λ = 0, which works, and not λ = 1, which does not.",
+)
+Identity(
+    "4.4/remark-integration",
+    rho(n + k, n),
+    2 * Integral(W_k(-1, k, r) * K(n, n + k, -1, r) * r, RADII),
+    {rho: [mixed4], n: range(4), k: range(3)},
+    title="integration works for a finite state's Wigner function",
+)
