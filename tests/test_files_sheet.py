@@ -70,7 +70,7 @@ both_ways = pytest.mark.parametrize("read", [by_rows, by_blocks])
         ",0,1\n0,0.5,1.25\n1,1.5,-0.25\n2,3,0\n",
         '"x" "phase"\n"1" 1.25 0.5\n"2" -0.25 1.5\n"3" 0 3\n',
         'phase,note,x\n0.5,"a, b\nc",1.25\n1.5,,-0.25\n3,5" lens,0\n',
-        'phase,x,note\n0.5,1.25,"26 C, 75 um, no 6"\n1.5,-0.25,took 5 of 7 at 3\n3,0,took 1 of 2 at 3\n',
+        'phase,x,note\n0.5,1.25,"26 C, 75 um"\n1.5,-0.25,5 of 7 at 3\n3,0,1 of 2 at 3\n',
         "0.500E+00 1.25+000\n1.5 -0.025+001\n3 0\n",
         "5D-1 0x1.4p+0\n1.5e-000 −0.25\n0.3*^1 0.\n",
         "| phase | x |\n|---|---|\n| 0.5 | 1.25 |\n| 1.5 | -0.25 |\n| 3 | 0 |\n",

@@ -231,8 +231,9 @@ def test_conventions():
 def test_contradictions_are_reported(change, options, message):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        with pytest.warns(exact.ExactWarning, match=message):
+        with pytest.warns(exact.ExactWarning, match=message) as caught:
             exact.reconstruct_data(*change(*data()), 2, **options)
+    assert {warning.filename for warning in caught} == {__file__}
 
 
 @pytest.mark.parametrize("angles", [np.arange(40) * PI / 40, [0, PI / 2]])

@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 import math
-import warnings
 
 import numpy as np
 
-from exact.errors import ExactWarning, InputError
+from exact.errors import InputError
 from exact.homodyne.phases import Floats
+from exact.homodyne.running import warn
 
 SIGMAS = 5  # a contradiction is reported at this many standard errors
 ENOUGH = 200_000  # samples for these tests: they then notice a variance that is 2% off
 FARTHEST = 1e6  # a quadrature past this would take 10^11 photons
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, ExactWarning, stacklevel=4)
 
 
 def convert(

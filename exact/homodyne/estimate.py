@@ -55,6 +55,8 @@ class Estimate:
                 f"The phases resolve size {self.resolved}: photon numbers from {self.resolved} up "
                 "can add a bias, which the errors do not include."
             )
+        if self.error.max() > 1:
+            notes.append("An error above 1 leaves its element unknown. A smaller size may help.")
         return notes
 
     def __str__(self) -> str:

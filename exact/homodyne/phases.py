@@ -10,14 +10,14 @@ phases if ρ has no diagonal past D. For even coverage, w_ik is the familiar e^{
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exact import limits
-from exact.errors import ExactWarning, InputError
+from exact.errors import InputError
+from exact.homodyne.running import warn
 
 Floats = NDArray[np.float64]
 
@@ -137,9 +137,7 @@ def _judge(spreads: list[float], size: int) -> None:
             if good < size
             else f"if the state has under {good} photons, say so with --max-photons"
         )
-        warnings.warn(
+        warn(
             f"the phases cover [0, π) so unevenly that errors are up to {spreads[-1]:.0f} times "
             f"as large; {remedy}",
-            ExactWarning,
-            stacklevel=5,
         )

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from exact import limits
-from exact.errors import ExactWarning, InputError
+from exact.errors import InputError
 from exact.homodyne import conventions, loss, patterns, samples
 from exact.homodyne.averages import average
 from exact.homodyne.estimate import Estimate
 from exact.homodyne.phases import FEWEST, Floats, fit
+from exact.homodyne.running import one_thread, warn
 from exact.homodyne.tails import photons_seen, spills_over
 from exact.numbers import Exact, integer, number
 from exact.output import progress
@@ -60,7 +60,8 @@ def reconstruct_data(
     if len(x) < 2:
         raise InputError(f"a standard error takes at least 2 samples, not {len(x)}")
     theta, x = conventions.convert(theta, x, int(sign), bool(degrees), float(variance))
-    return _estimate(theta, x, size, eta, float(variance), max_photons)
+    with one_thread():
+        return _estimate(theta, x, size, eta, float(variance), max_photons)
 
 
 def _photon_number(value: Any, name: str, least: int) -> int:
@@ -92,7 +93,7 @@ def _estimate(
     conventions.check_moments(theta, x, variance, float(eta))
     cutoff = max(size - 1, photons) if lossy else size - 1
     if eta <= number("1/2"):
-        _warn(
+        warn(
             f"at efficiency {float(eta):g}, which is 1/2 or less, the loss correction can diverge: "
             f"it is cut off at {cutoff} photons, and holds only if the state has no more"
         )
@@ -110,12 +111,12 @@ def _estimate(
     error[n, m] = error[m, n] = found.error[:-2]
     trace, within = found.value[-2:].real
     if checked and (1 - within > 3 * found.error[-1] or spills_over(x, checked)):
-        _warn(
+        warn(
             f"the phases resolve size {checked}, but the state has photon numbers beyond that, "
             "which can bias the estimate: measure at more angles"
         )
     if found.leverage > 1.001 / FEWEST:
-        _warn("some phases have so few samples that the standard errors are themselves uncertain")
+        warn("some phases have so few samples that the standard errors are themselves uncertain")
     return Estimate(
         rho=rho,
         error=error,
@@ -148,7 +149,3 @@ def _functions(size: int, eta: Exact, levels: int, checked: int) -> Callable[[Fl
         return np.column_stack([*diagonals, diagonals[0].sum(axis=1), within.sum(axis=1)])
 
     return functions
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ExactWarning, stacklevel=4)

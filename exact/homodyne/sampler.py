@@ -12,6 +12,7 @@ from exact import limits, states
 from exact.errors import InputError
 from exact.homodyne.loss import efficiency_of
 from exact.homodyne.phases import Floats
+from exact.homodyne.running import one_thread
 from exact.homodyne.samples import as_floats
 from exact.numbers import BALLS, number, working_precision
 from exact.output import progress
@@ -46,7 +47,9 @@ def sample(
     else:
         raise InputError("phases is empty")
 
-    edges, cumulative = _cumulative(_matrix(states.state(state)))
+    rho = _matrix(states.state(state))
+    with one_thread():
+        edges, cumulative = _cumulative(rho)
     x = random.random(count)
     for start in progress(range(0, count, 4096), unit="block"):
         part = slice(start, start + 4096)
