@@ -221,12 +221,12 @@ def test_stored_closed_forms_and_states():
 @pytest.mark.parametrize(
     ("suffix", "old", "new", "cause"),
     [
-        (".csv", "format: 1", "format: 2", "later release"),
+        (".csv", "format: 1", "format: 2", "reads only format 1"),
         (".csv", "# quantity", "# amount", "records no quantity"),
         (".csv", "m,n,z", "m,n,x", "not the columns"),
         (".csv", "\n2,1,0.5,", "\n#", "has 5 rows"),
         (".csv", "2,1,0.5,", "2,1,0.5,x", "line 15, column 'real'"),
-        (".json", '"format": 1', '"format": 2', "later release"),
+        (".json", '"format": 1', '"format": 2', "reads only format 1"),
         (".json", "[2, 1, ", "[2, ", "row 5"),
         (".json", '"columns"', '"names"', "needs columns"),
     ],
@@ -236,6 +236,22 @@ def test_a_damaged_table_is_refused(suffix, old, new, cause):
     Path(f"t{suffix}").write_text(text.replace(old, new), "utf-8")
     with pytest.raises(exact.InputError, match=cause):
         exact.read_table(f"t{suffix}")
+
+
+def test_a_table_that_went_through_a_spreadsheet():
+    stored = exact.read_table(STORED / "format1.csv")
+    comments = (STORED / "format1.csv").read_text("utf-8").partition("m,n,z")[0]
+
+    def saved(rows):
+        lines = (";".join(["note", *row[::-1]]).replace(".", ",") for row in rows)
+        text = comments.replace("\n", ";;;;;\n") + "\n".join(lines)
+        Path("t.csv").write_text(text, "utf-16")
+        return exact.read_table("t.csv")
+
+    header = list(map(str.upper, stored.columns))
+    assert saved([header, *stored.rows]) == stored
+    with pytest.raises(exact.InputError, match="reordered"):
+        saved([header, *sorted(stored.rows, key=lambda row: float(row[3]))]).array()
 
 
 def test_other_files_are_refused():

@@ -13,11 +13,7 @@ examples:
 from __future__ import annotations
 
 import argparse
-import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import Any
 
 from exact.cli.common import add_digits, add_jobs, assignments, list_quantities
 from exact.errors import InputError
@@ -55,14 +51,13 @@ def run(args: argparse.Namespace) -> int:
     ranges = assignments(_joined(args.ranges))
     output = None if args.output == "-" else args.output
     job = Job(args.name, ranges, args.digits, output, args.format, args.exact, args.inputs)
-    with _signals_end_cleanly():
-        if output is not None:
-            with atomic_write(output, binary=True) as file:
-                job.write(file.write, args.jobs, scheduler=args.scheduler)
-        elif job.form.name == "npz" and sys.stdout.isatty():
-            raise InputError("a .npz table is binary: name its file with -o")
-        else:
-            job.write(_print, args.jobs, scheduler=args.scheduler)
+    if output is not None:
+        with atomic_write(output, binary=True) as file:
+            job.write(file.write, args.jobs, scheduler=args.scheduler)
+    elif job.form.name == "npz" and sys.stdout.isatty():
+        raise InputError("a .npz table is binary: name its file with -o")
+    else:
+        job.write(_print, args.jobs, scheduler=args.scheduler)
     return 0
 
 
@@ -86,23 +81,3 @@ def _print(data: bytes) -> None:
     while rest:  # an unbuffered stream may take only a part
         rest = rest[sys.stdout.buffer.write(rest) :]
     sys.stdout.buffer.flush()
-
-
-@contextmanager
-def _signals_end_cleanly() -> Iterator[None]:
-    """Let SIGTERM and SIGHUP unwind as Ctrl-C does, which ends the workers and drops the draft."""
-
-    def leave(number: int, frame: Any) -> None:
-        raise SystemExit(128 + number)
-
-    before = {}
-    for name in ("SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number is not None and signal.getsignal(number) == signal.SIG_DFL:  # mind nohup
-            with suppress(ValueError):  # only the main thread may handle signals
-                before[number] = signal.signal(number, leave)
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

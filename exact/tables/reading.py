@@ -6,6 +6,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 from exact import files
@@ -67,6 +68,10 @@ class Table:
             array = self.array(f"real{suffix}").astype(complex)
             array.imag = self.array(f"imag{suffix}")
             return array
+        for axis, name in enumerate(self.columns[: len(self.shape)]):
+            cells = np.moveaxis(np.array(self[name], object).reshape(self.shape), axis, -1)
+            if (cells != cells[(0,) * (cells.ndim - 1)]).any():
+                raise InputError("the table's rows were reordered, so they form no array")
         array = np.array(list(map(_double, self[column]))).reshape(self.shape)
         return array if array.imag.any() else array.real.copy()
 
@@ -118,19 +123,21 @@ def _meta(name: str, fields: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"{name} is not a table made by exact: it records no {missing[0]}")
     if str(fields["format"]) != str(FORMAT_VERSION):
         version = quoted(str(fields["format"]))
-        raise InputError(f"{name} has format {version}, which needs a later release of exact")
+        raise InputError(f"{name} has format {version}, and this release reads only format 1")
     shape = [int(size) for size in re.findall(r"\d{1,18}", str(fields["shape"]))]
     return {**fields, "format": FORMAT_VERSION, "shape": shape, "rows": math.prod(shape)}
 
 
 def _columns(name: str, meta: dict[str, Any], found: list[str]) -> list[str]:
-    """The columns in their usual spelling, with the values last."""
+    """The columns in the order in which they were written, without any that a user added."""
     quantity = QUANTITIES.get(str(meta["quantity"]))
     if quantity is None:
         raise InputError(f"{name}: {unknown('quantity', str(meta['quantity']), QUANTITIES)}")
     arguments = [column for column in found if column in quantity.parameters]
-    values = next((v for v in _VALUES if sorted(arguments + v) == sorted(found)), None)
-    if values is None or len(set(arguments)) != len(meta["shape"]):
+    arguments.sort(key=lambda x: re.sub(" '", " ", str(meta.get("command"))).find(f" {x}="))
+    rest = sorted(column for column in found if any(column in names for names in _VALUES))
+    values = next((names for names in _VALUES if sorted(names) == rest), None)
+    if values is None or not len(arguments) == len(set(arguments)) == len(meta["shape"]):
         listed = quoted(",".join(found))
         raise InputError(f"{name}: {listed} are not the columns of a table of {quantity.signature}")
     return arguments + values
@@ -144,8 +151,6 @@ def _number(text: str, closed: bool = False) -> str:
 
 
 def _parsers(meta: dict[str, Any], columns: list[str]) -> list[Any]:
-    from functools import lru_cache, partial
-
     count, closed = len(meta["shape"]), meta.get("values") == "closed forms"
     arguments = [str if name == "state" else lru_cache(4096)(_number) for name in columns[:count]]
     return arguments + [partial(_number, closed=closed)] * (len(columns) - count)
@@ -176,8 +181,8 @@ def _read_json(name: str) -> Table:
     cells = list(zip(map(found.index, columns), _parsers(meta, columns), strict=True))
     for i, row in enumerate(rows):
         try:
-            if not isinstance(row, list) or len(row) != len(columns):
-                raise InputError(f"it is not a list of {len(columns)} cells")
+            if not isinstance(row, list) or len(row) != len(found):
+                raise InputError(f"it is not a list of {len(found)} cells")
             rows[i] = tuple([parse(str(row[j])) for j, parse in cells])
         except InputError as error:
             raise type(error)(f"{name}, row {i + 1}: {error}") from None
