@@ -24,7 +24,7 @@ from exact.output import progress
 from exact.quantities.declaration import REAL
 from exact.quantities.of_states import rho
 from exact.quantities.quadratures import c_inverse
-from exact.states import State, generating
+from exact.states import Finite, State, generating
 
 F = BALLS
 SERIES = ("differentiation", "inversion")
@@ -40,6 +40,7 @@ class Terms(NamedTuple):
     run: Callable[[int], list[acb]]  # that many terms
     count: Callable[[arb], int]  # how many leave a tail of at most that size
     cost: int  # operations for each term
+    whole: bool  # it is finite, and all its terms are to be taken
     # The first terms regrouped into one for each datum, and the weights of the data.
     by_datum: Callable[[list[acb]], tuple[list[acb], list[acb] | None]]
 
@@ -91,6 +92,7 @@ class _Job:
         self.sum = rho(state, n + k, n).decimal(digits)
         with working_precision(64):
             self.degree = generating.degree(state, k)
+            self._dense = len(state.diagonal(F, k)) if isinstance(state, Finite) else 0
 
     def inversion(self) -> Cancellation:
         summation = self._measure(Verdict(True, "it is a finite sum"), self._inversion_terms())
@@ -123,9 +125,17 @@ class _Job:
     def _report(
         self, series: str, lam: Exact | None, own: Summation, other: Any, notes: list[str]
     ) -> Cancellation:
-        given = {"state": self.state, "lam": lam, "n": self.n, "k": self.k, "digits": self.digits}
         return Cancellation(
-            **vars(own), **given, series=series, sum=self.sum, resummed=other, notes=notes
+            **vars(own),
+            state=self.state,
+            series=series,
+            lam=lam,
+            n=self.n,
+            k=self.k,
+            digits=self.digits,
+            sum=self.sum,
+            resummed=other,
+            notes=notes,
         )
 
     def _target(self) -> acb:
@@ -138,9 +148,8 @@ class _Job:
             if not lam:
                 return [self._target()][:count]
             g, scale = generating.coefficients(state, k, lam, n + count), paper.norm(n, k)
-            return [
-                x * y * scale for x, y in zip(paper.factors(n, lam, n + count), g, strict=True)
-            ][n:]
+            pairs = zip(paper.factors(n, lam, n + count), g, strict=True)
+            return [x * y * scale for x, y in pairs][n:]
 
         def count(tolerance: arb) -> int:
             if not lam:
@@ -154,7 +163,8 @@ class _Job:
         def by_datum(terms: list[acb]) -> tuple[list[acb], list[acb] | None]:
             return terms, None if lam == 1 else paper.weights(n, k, lam, n + len(terms))
 
-        return Terms(n, run, count, 200 + (self.degree or 0) // 8, by_datum)
+        whole = self.degree is not None and self.sum == "0"  # only then is the sum exactly zero
+        return Terms(n, run, count, 200 + self._dense // 8, whole, by_datum)
 
     def _resummed_terms(self, lam: Exact) -> Terms:
         state, n, k = self.state, self.n, self.k
@@ -179,7 +189,7 @@ class _Job:
                 [x / y for x, y in zip(factors, scales, strict=True)],
             )
 
-        return Terms(0, run, count, 1000 + 4 * n + (self.degree or 0), by_datum)
+        return Terms(0, run, count, 1000 + 4 * n + self._dense, False, by_datum)
 
     def _inversion_terms(self) -> Terms:
         """Term l is c_inverse(n,l,k)·W_{ρ,k,l}. With eq. (8) that is (−1)^l·C(n,l)·√((n+k)!/n!)
@@ -188,7 +198,7 @@ class _Job:
         state, n, k = self.state, self.n, self.k
 
         def run(count: int) -> list[acb]:
-            inverses = [1 / arb.fac_ui(j) for j in range(n + 1)]
+            inverses = generating.inverse_factorials(n + 1)
             x = (state.rho(F, j + k, j) * paper.norm(j, k) for j in range(n + 1))
             signed = acb_poly([(-1) ** j * x_j * inverses[j] for j, x_j in enumerate(x)])
             sums = generating.padded(signed * acb_poly(inverses), n + 1)
@@ -198,7 +208,7 @@ class _Job:
         def by_datum(terms: list[acb]) -> tuple[list[acb], list[acb] | None]:
             return terms, [c_inverse.formula(F, n, l, k) for l in range(len(terms))]
 
-        return Terms(0, run, lambda tolerance: n + 1, 200, by_datum)
+        return Terms(0, run, lambda tolerance: n + 1, 200, True, by_datum)
 
     def _measure(self, verdict: Verdict, series: Terms) -> Summation:
         """The figures of a series. Past a limit the verdict stands, without them."""
@@ -235,9 +245,8 @@ class _Job:
             return None
         if abs(error) > tail:
             raise Undecided("the series does not sum to the true element: this is a bug in exact")
-        needed = measure.terms_needed(terms, target, unit * against)
-        if target.is_zero() and not size.is_zero() and series.count(tail * tail) == count:
-            needed = max(i + 1 for i, x in enumerate(terms) if not x.is_zero())  # to be exactly 0
+        tolerance = unit * against.min(size)
+        needed = count if series.whole else measure.terms_needed(terms, target, tolerance)
         data, weights = series.by_datum(terms[:needed])
         if (noise := measure.noise(F(self.noise).real, data, weights, target)) is None:
             return None

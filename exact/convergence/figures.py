@@ -7,6 +7,7 @@ from decimal import Decimal
 from flint import arb, ctx
 
 from exact import limits
+from exact.errors import LimitError
 from exact.numbers.rounding import to_decimal
 
 
@@ -18,7 +19,10 @@ def afford(operations: float, what: str) -> None:
 
 def short(x: arb, digits: int = 4) -> Decimal:
     """The midpoint of a tight ball to a few digits. The nudge takes an exact tie upwards."""
-    return Decimal(str(to_decimal(x.mid() * (1 + arb.pi() * 1e-15), digits)))
+    figure = to_decimal(x.mid() * (1 + arb.pi() * 1e-15), digits)
+    if figure is None or len(figure.partition("e")[2]) > 17:
+        raise LimitError("a figure's exponent has more than 16 digits")
+    return Decimal(figure)
 
 
 def text(x: Decimal) -> str:

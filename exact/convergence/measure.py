@@ -7,11 +7,12 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import acb, arb
 
 from exact.convergence.figures import short
+from exact.numbers import working_precision
 from exact.numbers.rounding import complex_text, to_float
 
 TRACE_POINTS = 1500
@@ -20,10 +21,11 @@ TRACE_POINTS = 1500
 class Trace(NamedTuple):
     """For a picture: log10 of the moduli, at a sample of the indices. NaN stands for zero."""
 
-    index: list[int]
+    indices: list[int]
     term: list[float]
     partial_sum: list[float]
     error: list[float]
+    true_sum: float
 
 
 class Rounded(NamedTuple):
@@ -52,8 +54,9 @@ def total_size(terms: Sequence[acb]) -> arb:
 
 
 def log10(x: arb | acb) -> float:
-    size = abs(x)
-    return float(size.log_base(10).mid()) if size > 0 else math.nan
+    with working_precision(64):
+        size = abs(x)
+        return float(size.log_base(10).mid()) if size > 0 else math.nan
 
 
 def trace(terms: Sequence[acb], first: int, target: acb) -> Trace:
@@ -64,6 +67,7 @@ def trace(terms: Sequence[acb], first: int, target: acb) -> Trace:
         [log10(terms[i]) for i in sample],
         [log10(sums[i]) for i in sample],
         [log10(sums[i] - target) for i in sample],
+        log10(target),
     )
 
 
@@ -72,7 +76,7 @@ def terms_needed(terms: Sequence[acb], target: acb, tolerance: arb) -> int:
     error = sum(terms, acb(0)) - target
     for count in range(len(terms), 0, -1):
         error -= terms[count - 1]
-        if not abs(error) < tolerance:
+        if not abs(error) <= tolerance:
             return count
     return 0
 
@@ -100,7 +104,7 @@ def exactly_rounded(terms: Sequence[float]) -> float:
     try:
         return math.fsum(terms)
     except OverflowError:  # of a partial sum, which says nothing of the whole
-        total = sum(map(Fraction, terms))
+        total = sum(map(Fraction, terms), Fraction(0))
         return (
             float(total) if abs(total) < 2**1024 - 2**970 else math.inf * (1 if total > 0 else -1)
         )
@@ -126,8 +130,8 @@ def _double(x: arb) -> float:
     """The balls are far tighter than a double, so only a zero or a tie is left undecided."""
     if x.contains(0):
         return 0.0
-    value: Any = float(x.mid())
-    return value if 1e-300 < abs(value) < 1e300 else to_float(x.mid())  # type: ignore[no-any-return]
+    value = float(x.mid())
+    return value if 1e-300 < abs(value) < 1e300 else to_float(x.mid()) or 0.0
 
 
 def noise(

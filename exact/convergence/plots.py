@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from typing import Any
 
 from exact.convergence.report import Cancellation, Summation, Sweep
@@ -43,11 +41,13 @@ def _both(report: Cancellation) -> list[tuple[str, Any, str]]:
 
 def _draw_terms(axes: Any, report: Cancellation) -> None:
     for name, s, colour in _both(report):
-        index, style = s.trace.index, _style(s)
+        index, style = s.trace.indices, _style(s)
         axes.plot(index, s.trace.term, color=colour, label=f"{name}: |term|", **style)
-        axes.plot(index, s.trace.partial_sum, "--", color=colour, lw=1, label="|partial sum|")
-    if not report.exactly_zero:
-        level = _log10(report.sum)
+        axes.plot(
+            index, s.trace.partial_sum, "--", color=colour, lw=1, label=f"{name}: |partial sum|"
+        )
+    if report.trace and not report.exactly_zero:
+        level = report.trace.true_sum
         axes.axhline(level, color=MUTED, lw=0.8, label="|true sum|")
         if report.digits_lost and report.digits_lost > 3 and report.largest_term:
             x, top = report.largest_index, float(report.largest_term.log10())
@@ -59,9 +59,9 @@ def _draw_terms(axes: Any, report: Cancellation) -> None:
 
 def _draw_errors(axes: Any, report: Cancellation) -> None:
     for name, s, colour in _both(report):
-        axes.plot(s.trace.index, s.trace.error, color=colour, label=name, **_style(s))
-    if report.float64 and (error := report.float64["exactly_rounded"].error):
-        level = float(error.log10()) + (0 if report.exactly_zero else _log10(report.sum))
+        axes.plot(s.trace.indices, s.trace.error, color=colour, label=name, **_style(s))
+    if report.trace and report.float64 and (error := report.float64["exactly_rounded"].error):
+        level = float(error.log10()) + (0 if report.exactly_zero else report.trace.true_sum)
         axes.axhline(level, color=PAPER, ls=":", label=f"{report.name} in float64")
     _finish(axes, "Error of the partial sums", "index of the last term", "absolute error")
 
@@ -77,7 +77,12 @@ def _draw_digits_lost(axes: Any, sweep: Sweep) -> None:
     curves = [
         ("series (27)", [r.digits_lost for r in reports], PAPER, ".-"),
         ("resummed", [s.digits_lost for s in others], RESUMMED, ".-"),
-        ("resummed, from noisy data", [x and float(x.log10()) for x in gains], RESUMMED, "--"),
+        (
+            "resummed: gain of noise in the data",
+            [x and float(x.log10()) for x in gains],
+            RESUMMED,
+            "--",
+        ),
     ]
     for name, values, colour, line in curves:
         axes.plot(
@@ -105,18 +110,11 @@ def _finish(axes: Any, title: str, xlabel: str, ylabel: str) -> None:
 
 
 def _style(s: Summation) -> dict[str, Any]:
-    return {"marker": "o", "ms": 3} if s.trace and len(s.trace.index) < 80 else {}
+    return {"marker": "o", "ms": 3} if s.trace and len(s.trace.indices) < 80 else {}
 
 
 def _first(pair: tuple[float, Any]) -> float:
     return pair[0]
-
-
-def _log10(number: str) -> float:
-    """log10 of the modulus of a number in `eval`'s form, whatever its range."""
-    parts = re.findall(r"[\d.]+(?:e[+-]\d+)?", number)
-    with localcontext(Context(Emin=MIN_EMIN, Emax=MAX_EMAX)):
-        return float(sum((Decimal(part) ** 2 for part in parts), Decimal(0)).log10()) / 2
 
 
 def _short(lam: Any) -> str:

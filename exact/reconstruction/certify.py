@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -10,12 +11,14 @@ from flint import acb, arb, ctx
 from gmpy2 import mpq, mpz
 
 from exact.convergence.figures import short
-from exact.errors import Undecided
-from exact.numbers import BALLS, I, bits_for, refine
+from exact.errors import ExactWarning, Undecided
+from exact.numbers import BALLS, Exact, I, bits_for, refine
 from exact.numbers.rounding import complex_text, to_decimal
 from exact.reconstruction.trapezoid import Imprecise, largest
+from exact.states import State
 
 F = BALLS
+NEGLIGIBLE = 1e-8  # of the last place: no bound is given below this, and a distance counts as 0
 
 
 class Certified(NamedTuple):
@@ -49,29 +52,39 @@ def certify(
         bound = largest(abs(x - ball) for x, ball in zip(printed, balls, strict=True))
         if not bound < unit * 0.9:
             return None
-        with_room = short(bound * 1.06, 2)  # so that rounding cannot lower it
-        gaps = _gaps(truth, balls, printed, unit)
-        return Certified(list(texts), with_room, short(gaps, 2))
+        with_room = short(bound.max(unit * NEGLIGIBLE) * 1.06, 2)  # so rounding cannot lower it
+        distance = _distance(truth, balls, printed, unit)
+        return Certified(list(texts), with_room, short(distance, 2))
 
     return refine(attempt, bits_for(digits) + extra_bits, "the reconstruction")
 
 
-def _gaps(
+def _distance(
     truth: Callable[[], Sequence[acb]], balls: Sequence[acb], printed: Sequence[acb], unit: arb
 ) -> arb:
     """The largest distance from a printed number to the true one."""
 
     def attempt() -> Sequence[acb] | None:
         values = truth()
-        return values if all(x.rad() < unit * 1e-8 for x in values) else None
+        return values if all(x.rad() < unit * NEGLIGIBLE / 1000 for x in values) else None
 
     values = refine(attempt, ctx.prec, "the true value")
     if not all(x.overlaps(ball) for x, ball in zip(values, balls, strict=True)):
         raise Undecided(
             "the reconstruction does not enclose the true value: this is a bug in exact"
         )
-    gaps = (x - y for x, y in zip(printed, values, strict=True))
-    return largest([arb(0), *(abs(gap).mid() for gap in gaps if not gap.contains(0))])
+    gap = largest(abs(x - y).mid() for x, y in zip(printed, values, strict=True))
+    return gap if gap > unit * NEGLIGIBLE else arb(0)
+
+
+def warn_if_continued(state: State, lam: Exact | None) -> None:
+    if lam is not None and not state.has_distribution(lam):
+        warnings.warn(
+            f"the sum that defines the distribution of {state} diverges at lam={lam}, "
+            "so this rests on its analytic continuation",
+            ExactWarning,
+            stacklevel=3,
+        )
 
 
 def _rounded(ball: acb, places: int) -> tuple[str, acb]:

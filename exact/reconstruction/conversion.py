@@ -11,7 +11,7 @@ from exact.errors import InputError, unknown
 from exact.numbers import BALLS, Exact
 from exact.numbers.value import DEFAULT_DIGITS
 from exact.quantities.declaration import COMPLEX, REAL
-from exact.reconstruction.certify import certify
+from exact.reconstruction.certify import certify, warn_if_continued
 from exact.reconstruction.distributions import PhaseSpace, Quadratures, finite_size
 from exact.reconstruction.from_phase_space import convolution, deconvolution
 from exact.reconstruction.from_quadratures import markov
@@ -45,11 +45,6 @@ def reconstruct_distribution(
     q, p = REAL.read(q, "q"), REAL.read(p, "p")
     from_lam = None if from_lam is None else REAL.read(from_lam, "from_lam")
     _check_range(method, lam, from_lam)
-    if not source.has_distribution(lam):
-        raise InputError(
-            f"{source} has no distribution at lam={lam} to deconvolve to, as the sum that defines "
-            "it diverges; every state has one from lam=-1 up"
-        )
 
     def enclose(tolerance: arb) -> list[acb]:
         if from_lam is None:
@@ -61,6 +56,7 @@ def reconstruct_distribution(
     [value], bound, distance = certify(
         enclose, lambda: [source.distribution(BALLS, lam, q, p)], digits, extra_bits
     )
+    warn_if_continued(source, lam)
     return DistributionValue(value, bound, distance, source, method, lam, q, p, from_lam, digits)
 
 

@@ -9,6 +9,8 @@ An object holds balls, so it lasts for one attempt at one working precision.
 
 from __future__ import annotations
 
+from functools import partial
+
 from flint import acb, acb_mat, arb
 
 from exact.convergence.figures import afford
@@ -121,14 +123,14 @@ class Derivatives(Distribution):
         self.lam = lam
         self.singularities = state.singularities
         self.diagonal_bound = state.diagonal_bound
-        self.degree = lambda k: generating.degree(state, k)
-        self.maximum = lambda k, radius: generating.maximum(state, k, lam, radius)
-        self._taylor = lambda k, count: generating.coefficients(state, k, lam, count)
+        self.degree = partial(generating.degree, state)
+        self.maximum = partial(generating.maximum, state)
+        self._taylor = partial(generating.coefficients, state)
 
     def values(self, k: int, count: int) -> list[acb]:
         """W^λ_{ρ,k,2p+k} for p < count, display 4.4-6."""
         scales = derivative_scales(abs(k), self.lam, count)
-        return [g * scale for g, scale in zip(self._taylor(k, count), scales, strict=True)]
+        return [g * x for g, x in zip(self._taylor(k, self.lam, count), scales, strict=True)]
 
 
 def derivative_scales(k: int, lam: Exact, count: int) -> list[acb]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from exact import limits
 from exact.convergence import resummed as resummation
@@ -15,7 +15,7 @@ from exact.numbers import BALLS
 from exact.output import progress
 from exact.reconstruction.distributions import Derivatives, derivative_scales
 from exact.reconstruction.from_quadratures import Elements, indices
-from exact.reconstruction.trapezoid import widened
+from exact.reconstruction.trapezoid import Imprecise, widened
 from exact.states.generating import powers
 
 F = BALLS
@@ -26,13 +26,13 @@ def differentiation(W: Derivatives, size: int, tolerance: arb) -> Elements:
     afford(size**2 * 50, f"a matrix of size {size}")
     wanted = indices(size, W.is_hermitian)
     counts: dict[int, int] = {}
-    tails = {}
+    tails: dict[tuple[int, int], Callable[[int], arb]] = {}
     for k in dict.fromkeys(k for _, k in wanted):
         rows = size - abs(k)
         if (degree := W.degree(k)) is not None or not W.lam:
             counts[k] = degree + 1 if degree is not None else rows
             continue
-        circles = series.circles(W.lam, W.singularities(k), partial(W.maximum, k))
+        circles = series.circles(W.lam, W.singularities(k), partial(W.maximum, k, W.lam))
         tails |= {(n, k): series.tail(n, W.lam, circles) for n in range(rows)}
         counts[k] = _enough([tails[n, k] for n in range(rows)], tolerance)
     longest = max(counts.values())
@@ -59,6 +59,11 @@ def resummed(W: Derivatives, size: int, tolerance: arb) -> Elements:
     P = _enough(list(tails.values()), tolerance)
     counts = {k: P if (degree := W.degree(k)) is None else min(P, degree + 1) for k in bounds}
     _afford(P, P * 2 * size + sum(count * (size - abs(k) + 20) for k, count in counts.items()))
+    # The terms cancel by about this factor each, so there is no use in trying with fewer bits.
+    x = F(W.lam.abs2()).real
+    for z in W.singularities(0):
+        if (x + (1 - x) * abs(F(W.lam) / F(z - W.lam))) ** P > arb(2) ** ctx.prec:
+            raise Imprecise
     lam_powers = powers(F(W.lam), max(counts.values()))
     data = {
         k: [g * x for g, x in zip(_taylor(W, k, count), lam_powers, strict=False)]

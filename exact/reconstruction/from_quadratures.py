@@ -49,13 +49,14 @@ def finite(W: Quadratures, size: int, tolerance: arb) -> Elements:
     The harmonics then obey |m−n| < p, so no two of them are alike modulo 2p.
     """
     assert W.size is not None
+    afford(size**2 * 50, f"a matrix of size {size}")
     zeros = dict.fromkeys(indices(size, W.is_hermitian), acb(0))
     return zeros | _invert(W, min(size, W.size), tolerance, W.size)
 
 
 def _invert(W: Quadratures, size: int, tolerance: arb, p: int | None) -> Elements:
-    orders, wanted = range(2 * size - 1), indices(size, W.is_hermitian)
     afford(size**3 * 5, f"a matrix of size {size}")
+    orders, wanted = range(2 * size - 1), indices(size, W.is_hermitian)
     # Y(z) = ∫₀^∞ u·e^{−u²/4}·cos(uz) du, so |Y^(j)(x+iy)| ≤ e^{2y²}·∫₀^∞ u^{j+1}·e^{−u²/8} du.
     sizes = [arb(8).sqrt() ** (j + 2) * (arb(j) / 2 + 1).gamma() / 2 for j in orders]
     kernel = Envelope.gaussian(a=1, slack=arb(1))

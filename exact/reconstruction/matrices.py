@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -10,12 +9,12 @@ from flint import acb, arb
 
 from exact import limits, states
 from exact.convergence import series
-from exact.errors import ExactWarning, InputError, unknown
+from exact.errors import InputError, unknown
 from exact.numbers import BALLS, Exact, bits_for, integer, working_precision
 from exact.numbers.value import DEFAULT_DIGITS
 from exact.quantities.declaration import COMPLEX
 from exact.reconstruction import from_derivatives, from_phase_space, from_quadratures
-from exact.reconstruction.certify import certify
+from exact.reconstruction.certify import certify, warn_if_continued
 from exact.reconstruction.distributions import Derivatives, PhaseSpace, Quadratures, finite_size
 from exact.reconstruction.results import Reconstruction
 from exact.states import State
@@ -74,13 +73,7 @@ def reconstruct(
 
     extra_bits = 16 + 4 * N + 2 * (finite_size(source) or 0)
     texts, bound, distance = certify(enclose, truth, digits, extra_bits)
-    if lam is not None and not source.has_distribution(lam):
-        warnings.warn(
-            f"the sum that defines the distribution of {source} diverges at lam={lam}, "
-            "so its analytic continuation was used",
-            ExactWarning,
-            stacklevel=2,
-        )
+    warn_if_continued(source, lam)
     rho = [texts[m * N : m * N + N] for m in range(N)]
     formula = "eq. (28)" if lam == 0 else formula
     return Reconstruction(rho, bound, distance, source, method, formula, lam, int(digits))

@@ -14,8 +14,9 @@ from typing import NamedTuple
 from flint import acb, acb_mat, arb
 
 from exact.convergence.figures import afford
+from exact.output import progress
 
-CHUNK = 512  # nodes in one matrix product
+CHUNK = 128  # nodes in one matrix product
 CALL = 30  # a special function costs about this many multiplications
 
 
@@ -143,7 +144,7 @@ class Rule:
 
     def __init__(self, nodes: list[acb], weights: Callable[[acb], list[acb]]) -> None:
         runs = [nodes[i : i + CHUNK] for i in range(0, len(nodes), CHUNK)]
-        self.chunks = [(run, acb_mat([weights(x) for x in run])) for run in runs]
+        self.chunks = [(run, acb_mat([weights(x) for x in run])) for run in progress(runs)]
         self.size, self.columns = len(nodes), self.chunks[0][1].ncols()
 
     @classmethod

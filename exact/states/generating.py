@@ -6,6 +6,9 @@ Everything here is in balls, at the working precision.
 
 from __future__ import annotations
 
+from itertools import accumulate
+from math import prod
+from operator import truediv
 from typing import NamedTuple
 
 from flint import acb, acb_poly, acb_series, arb, ctx
@@ -51,12 +54,10 @@ def _terms(state: State, k: int) -> list[Term]:
     raise TypeError(f"{state} has no closed form")
 
 
-def _polynomial(state: Finite, k: int) -> acb_poly:
+def _monomials(state: Finite, k: int) -> dict[int, acb]:
+    """The coefficients of G_k that are not zero."""
     elements = {n + min(k, 0): x for n, x in state.diagonal(F, k).items()}
-    coefficients = [F(0)] * (max(elements, default=-1) + 1)
-    for n, x in elements.items():
-        coefficients[n] = x * F(n + 1).rising(abs(k)).sqrt()
-    return acb_poly(coefficients)
+    return {n: x * F(n + 1).rising(abs(k)).sqrt() for n, x in elements.items()}
 
 
 def degree(state: State, k: int) -> int | None:
@@ -83,24 +84,15 @@ def coefficients(state: State, k: int, lam: Exact, count: int, disc: bool = Fals
     mu = lam.conjugate() if disc else Exact(0)
     z, m, s = F(lam), F(mu), F(1 - mu * lam)
     if isinstance(state, Finite):
-        total = _polynomial(state, k)(acb_poly([z, 1]))
-        if mu:
-            numerator, power = acb_poly([]), acb_poly([1])
-            for g in reversed(total.coeffs()):
-                numerator, power = (
-                    numerator * acb_poly([0, s]) + power * g,
-                    power * acb_poly([1, m]),
-                )
-            total = numerator * binomial_series(-m, total.degree(), count)
-        return padded(total, count)
+        return padded(_shifted(_monomials(state, k), z, m, s, count), count)
     total = acb_poly([])
     for scale, rate, inverse_poles, nu in _terms(state, k):
         series = acb_poly([scale * (rate * z).exp()])
         if not rate.is_zero():
             series *= _exponential(rate * s, m, count)
-        for x in inverse_poles:
-            factor = binomial_series((x - m) / (1 - x * z), nu, count) * (1 - x * z) ** -F(arb(nu))
-            series = (series * factor).truncate(count)
+        if inverse_poles:
+            series *= prod((1 - x * z) ** -F(arb(nu)) for x in inverse_poles)
+            series *= _binomials([(x - m) / (1 - x * z) for x in inverse_poles], nu, count)
         if mu and nu:
             series *= acb_poly([1, m]) ** round(nu * len(inverse_poles))
         total += series
@@ -129,6 +121,10 @@ def powers(x: acb, count: int) -> list[acb]:
     return run[:count]
 
 
+def inverse_factorials(count: int) -> list[arb]:
+    return list(accumulate(range(1, count), truediv, initial=arb(1)))[:count]
+
+
 def binomial_series(x: acb, nu: float, count: int) -> acb_poly:
     """The first terms of (1 − x·w)^{−ν}, for ν a multiple of 1/2."""
     run, factor, twice = powers(x, count), arb(1), round(2 * nu)
@@ -144,10 +140,42 @@ def padded(series: acb_poly, count: int) -> list[acb]:
     return [*run, *[acb(0)] * (count - len(run))]
 
 
+def _shifted(monomials: dict[int, acb], lam: acb, mu: acb, s: acb, count: int) -> acb_poly:
+    """The first terms in w of a polynomial in z = (λ + w)/(1 + μw) = λ + s·w/(1 + μw)."""
+    total, top = acb_poly([]), max(monomials, default=-1)
+    if 16 * len(monomials) <= top and not lam.contains(0):  # such as a high Fock state
+        for n, x in monomials.items():
+            power = binomial_series(-1 / lam, -n, min(count, n + 1)) * (x * lam**n)
+            total += power * binomial_series(-mu, n, count)
+        return total
+    taylor = acb_poly([monomials.get(n, 0) for n in range(top + 1)])(acb_poly([lam, 1]))
+    if mu.is_zero():
+        return taylor
+    taylor, power = taylor.truncate(count), acb_poly([1])
+    for g in reversed(taylor.coeffs()):
+        total, power = total.left_shift(1) * s + power * g, power * acb_poly([1, mu])
+    return total * binomial_series(-mu, taylor.degree(), count)
+
+
+def _binomials(xs: list[acb], nu: float, count: int) -> acb_poly:
+    """The first terms of Π (1 − x·w)^{−ν}, over one or two x."""
+    if len(xs) == 2 and all(x.imag.is_zero() for x in xs) and (xs[0] * xs[1]).real < 0:
+        # Gegenbauer's recurrence is much quicker, and with these signs it does not widen the balls.
+        total, minus_product = xs[0] + xs[1], -xs[0] * xs[1]
+        run = [acb(0), acb(1)]
+        for p in range(count - 1):
+            step = total * run[-1] * (p + nu) + minus_product * run[-2] * (p + 2 * nu - 1)
+            run.append(step / (p + 1))
+        return acb_poly(run[1:])
+    return prod(binomial_series(x, nu, count) for x in xs)
+
+
 def _exponential(c: acb, mu: acb, count: int) -> acb_poly:
     """The first terms of exp(c·w/(1 + μw))."""
     if mu.is_zero():
-        return acb_poly([x / arb.fac_ui(n) for n, x in enumerate(powers(c, count))])
+        return acb_poly(
+            [x * y for x, y in zip(powers(c, count), inverse_factorials(count), strict=True)]
+        )
     ctx.cap = count  # working_precision puts it back
     exponent = acb_series([0, *(c * x for x in powers(-mu, count - 1))], prec=count)
     return acb_poly(exponent.exp().coeffs())
