@@ -246,6 +246,14 @@ def test_the_condition_number_tells_a_root_from_a_bad_algorithm():
     assert worst(lambda n, x: 1e-17, 1, 0).condition == math.inf
 
 
+def test_the_condition_number_knows_of_a_states_elements():
+    # At x = 0 this ket's wave function almost cancels, and no other argument can move it.
+    ket = [math.sqrt(1 / 3), 0, math.sqrt(2 / 3) + 1e-14]
+    for state in (ket, np.outer(ket, ket)):
+        report = exact.check("quadrature", lambda **_: 1e-20, state=state, x=0, theta=0)
+        assert report.worst[0].condition > 1e13
+
+
 KET = np.array([0.1, 0.3j, math.sqrt(0.9)])
 
 

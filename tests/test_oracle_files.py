@@ -144,6 +144,8 @@ def test_float32(cli, report):
     assert 0.3 < report("hermite_function", "a.npy", "n=0..3", "x=0.1..9.1:10")["max_ulp"] <= 0.5
     wide = report("hermite_function", "a.npy", "n=0..3", "x=0.1..9.1:10", "--inputs", "float64")
     assert wide["max_ulp"] > 10
+    np.savez("a.npz", x=np.arange(10) + 0.1, value=values[:10])  # stored doubles stay doubles
+    assert report("hermite_function", "a.npz", "n=0")["max_ulp"] > 10
     pandas.DataFrame({"x": np.arange(10, dtype="f4") + 0.1, "value": values[:10]}).to_csv("a.csv")
     assert report("hermite_function", "a.csv", "n=0", "--dtype", "float32")["max_ulp"] <= 0.5
     assert "at most" in " ".join(report("hermite_function", "a.csv", "n=0")["notes"])

@@ -18,6 +18,7 @@ from __future__ import annotations
 
 import argparse
 import os
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 from exact.cli.common import add_json, add_plot, assignments, list_quantities, print_json
@@ -61,17 +62,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options = {k: getattr(args, k) for k in ("max_ulp", "max_rel", "max_abs", "baseline")}
     _refuse_overwriting(args)
-    reports = _peers(args, options) if args.peer else {"": _file(args, options)}
+    # The figure is opened first, so that a bad name is refused before the work.
+    with figure(args.plot) if args.plot else nullcontext() as drawing:
+        reports = _peers(args, options) if args.peer else {"": _file(args, options)}
+        if args.save_baseline:
+            next(iter(reports.values())).save_baseline(args.save_baseline)
+        if drawing:
+            _plot(drawing, list(reports.values()))
     if args.json:
         print_json(_combined(reports) if args.peer else reports[""].as_json())
     elif len(reports) == 1:
         print(*reports.values())
     else:
         print(_summary(reports, args.search is not None))
-    if args.save_baseline:
-        next(iter(reports.values())).save_baseline(args.save_baseline)
-    if args.plot:
-        _plot(list(reports.values()), args.plot)
     return 0 if all(reports.values()) else 1
 
 
@@ -162,12 +165,9 @@ def _summary(reports: dict[str, Report], searched: bool) -> str:
     return "\n".join([*lines, "", f"{failed} of {len(reports)} checks failed"])
 
 
-def _plot(reports: list[Report], path: str) -> None:
-    if len(reports) == 1:
-        reports[0].plot(path)
-        return
-    columns = 2 if len(reports) in (2, 4) else 3
+def _plot(drawing: Any, reports: list[Report]) -> None:
+    columns = 2 if len(reports) == 4 else min(len(reports), 3)
     rows = -(-len(reports) // columns)
-    with figure(path, figsize=(5.5 * columns, 4 * rows)) as drawing:
-        for i, report in enumerate(reports, 1):
-            report.plot(ax=drawing.add_subplot(rows, columns, i))
+    drawing.set_size_inches(6 * columns, 4.6 * rows)
+    for i, report in enumerate(reports, 1):
+        report.plot(ax=drawing.add_subplot(rows, columns, i))

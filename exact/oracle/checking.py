@@ -81,7 +81,8 @@ def check(
             raise InputError("search and paired need a function, and these are stored results")
         stored = read_results(quantity, implementation, spans, form)
         form, notes, hints = stored.form, stored.notes, stored.hints
-        axes, at = locate(quantity, stored, spans, given_as or form)
+        wide = dtype is None and any(x.dtype.char in "dD" for x in stored.arguments.values())
+        axes, at = locate(quantity, stored, spans, given_as or (FLOAT64 if wide else form))
         results = lambda _: (stored.values.ravel(), {})  # noqa: E731
     allowed = tolerance(form, max_ulp, max_rel, max_abs)
     subject = Subject(quantity, axes, form, allowed, results, notes, hints)

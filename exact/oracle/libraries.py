@@ -65,7 +65,7 @@ def stored_state(text: str, cutoff: str) -> Any:
     if isinstance(state, named.Squeezed):
         return qutip.squeeze(size, complex(state.s * state.phase)) * qutip.basis(size, 0)
     assert isinstance(state, (states.Ket, states.Matrix))
-    size = _size(max(state.size, 2))
+    size = max(state.size, 2)
     is_ket = isinstance(state, states.Ket)
     array = np.zeros(size if is_ket else (size, size), complex)
     elements: Mapping[Any, Exact] = vars(state)["amplitudes" if is_ket else "elements"]
@@ -76,6 +76,7 @@ def stored_state(text: str, cutoff: str) -> Any:
 
 def _store_states(axes: dict[str, Axis], cutoff: str, **_: Any) -> None:
     given = axes["state"]
+    _size(max(_size(cutoff), int(max(map(given.size, range(len(given))))) + 1))
     texts = [x if isinstance(x, str) else given.word(i) for i, x in enumerate(given.values)]
     axes["state"] = Axis("state", texts, lambda text: states.state(stored_state(text, cutoff)))
 

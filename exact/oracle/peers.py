@@ -48,7 +48,7 @@ class PeerSubject(Subject):
     def title(self) -> str:
         return f"{self.name} ({version(self.name)})"
 
-    def value(self, place: Sequence[int], **moved: Exact) -> Value:
+    def value(self, place: Sequence[int], **moved: Any) -> Value:
         value, scale = super().value(place, **moved), self.peer.scale
         return value if scale is None else Value(lambda F: F(scale) * F(value.formula(F)))
 
@@ -144,9 +144,9 @@ def check_peer(
     if search is None:
         count(spans)
     axes = axes_of(quantity, spans, FLOAT64)
-    require(name.partition(".")[0], "peers")  # or its absence would count as exceptions
     if peer.prepare:
         peer.prepare(axes, **settings)
+    require(name.partition(".")[0], "peers")  # or its absence would count as exceptions
     function = partial(peer.function, **settings)
 
     def call(**point: Any) -> Any:

@@ -77,6 +77,7 @@ def draw(ax: Any, subject: Subject, at: Places, rows: Rows, error: str | None) -
     """Along one argument, the errors. Over two, the largest at each pair of their values."""
     errors, name, bound = _errors(subject, rows, error)
     low, high = _limits(errors, bound)
+    name += f", capped at {high:.0e}" * bool((errors > high).any())
     errors = np.clip(errors, low, high)
     shown = _coordinates(subject, at)
     shown = [c if c.ticks else _spaced(c.name, c.values, len(shown) > 1) for c in shown]
@@ -90,11 +91,14 @@ def draw(ax: Any, subject: Subject, at: Places, rows: Rows, error: str | None) -
         _map(ax, x, shown[1].values, np.log10(errors), faults, np.log10([low, high]), name, bound)
     else:
         ax.plot(x, errors, ".", markersize=4, rasterized=len(rows) > 5000)
-        ax.set(yscale="log", ylabel=name, ylim=(low / 2, high * 4))
+        margin = (high / low) ** 0.05
+        ax.set(yscale="log", ylabel=name, ylim=(low / margin, high * margin**2))
         if bound and low <= bound <= high:
             ax.axhline(bound, color="firebrick", linewidth=1, linestyle="--", label="tolerance")
         for hit, label, marker, colour in faults:
-            ax.scatter(x[hit], np.full(hit.sum(), high * 2), 20, colour, marker=marker, label=label)
+            ax.scatter(
+                x[hit], np.full(hit.sum(), high * margin), 20, colour, marker=marker, label=label
+            )
     for (label, values, ticks), side, letter in zip(
         shown, (ax.xaxis, ax.yaxis), "xy", strict=False
     ):
@@ -132,8 +136,8 @@ def _map(
     """Blue is within the tolerance and red is past it."""
     from matplotlib import colors, ticker
 
-    low, high = limits
-    style: dict[str, Any] = {"cmap": "viridis", "norm": colors.Normalize(low, high)}
+    low, high = np.floor(limits[0]), np.ceil(limits[1])
+    style: dict[str, Any] = {"cmap": "Purples", "norm": colors.Normalize(low, high)}
     if bound:
         centre = np.log10(bound)
         ends = min(low, centre - 2), max(high, centre + 2)

@@ -179,6 +179,9 @@ def read_ranges(quantity: Quantity, given: Mapping[str, Any]) -> dict[str, Any]:
             raise type(error)(f"{name}: {error}") from None
         if isinstance(source, np.ndarray) and source.ndim == 1 and source.dtype.kind in "iufc":
             ranges[name] = source.copy()  # as it is, which is quicker and keeps −0
+        else:
+            for landmark in ranges[name].landmarks():
+                quantity.read(name, landmark)
     return ranges
 
 
@@ -195,8 +198,6 @@ def axis_of(quantity: Quantity, name: str, points: Any, form: Format) -> Axis:
     if kind == "state":
         return state_axis(points, form)
     if not isinstance(points, np.ndarray):
-        for landmark in points.landmarks():
-            quantity.read(name, landmark)
         shown = progress(points, desc=name, unit="point") if len(points) > 10_000 else points
         points = np.array(
             [int(x) if kind == "index" else complex(nearest(x, form.name)) for x in shown]

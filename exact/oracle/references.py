@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
 
 from exact.errors import InputError, Undecided
-from exact.numbers import Exact, Value
+from exact.numbers import Value
 from exact.oracle.floats import START_BITS, Reference, settle
 from exact.oracle.points import Axis, Places
 from exact.quantities import Quantity
@@ -20,7 +21,7 @@ FEW = 16  # points, below which a grid is not worth setting up
 
 
 def value_at(
-    quantity: Quantity, axes: Mapping[str, Axis], place: Sequence[int], **moved: Exact
+    quantity: Quantity, axes: Mapping[str, Axis], place: Sequence[int], **moved: Any
 ) -> Value:
     arguments = {name: axis.exact(i) for (name, axis), i in zip(axes.items(), place, strict=True)}
     return quantity.at(quantity.complete(arguments | moved))

@@ -53,6 +53,7 @@ class Point:
     def __str__(self) -> str:
         where = " ".join(f"{name}={str(x).strip('()')}" for name, x in self.arguments.items())
         label = FAILURES[self.status][1] if self.status in FAILURES else self.status
+        label = label.replace("excused", "past the tolerance")
         values = {"got": self.got, "true": self.true}
         sizes = {
             "ulps": self.ulps,
@@ -218,9 +219,10 @@ class Report:
     def verdict(self) -> str:
         """One line: what failed, or that nothing did."""
         points = f"{self.points:,} point" + "s" * (self.points != 1)
-        excused = f"; {self.excused:,} more: {self._subject.excuse}" * bool(self.excused)
+        excused = f"; {self.excused:,} past the tolerance: {self._subject.excuse}"
+        excused *= bool(self.excused)
         if self.passed:
-            return f"passed at {points}" + excused.replace(" more:", " of them:")
+            return f"passed at {points}{excused}"
         kinds = [f"{n:,} {FAILURES[name][1]}" for name, n in self.failures.items() if n]
         return f"FAILED at {self.failed:,} of {points}: {', '.join(kinds)}{excused}"
 
@@ -229,7 +231,7 @@ class Report:
         lines = [f"{subject.title} {self.verdict}"]
         lines += [f"tolerance: {subject.tolerance}, in {subject.form.name}"]
         lines += [f"note: {note}" for note in [*self._lesser_counts(), *self.notes]]
-        if self.max_ulp is not None:
+        if self.max_ulp is not None and self.points > 1:
             lines += ["", *self._statistics(), "", *self._bars()]
         lines += ["", "worst points:"]
         lines += map(str, self.worst)

@@ -6,6 +6,7 @@ import math
 import shlex
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from random import Random
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from exact.oracle.references import references, value_at
 from exact.oracle.tolerance import MEASURES, Tolerance
 from exact.output import progress
 from exact.quantities import Quantity
+from exact.states import Ket, Matrix
 
 Rows = NDArray[Any]  # of ROW
 ROW = np.dtype(
@@ -57,7 +59,7 @@ class Subject:
     def title(self) -> str:
         return self.name
 
-    def value(self, place: Sequence[int], **moved: Exact) -> Value:
+    def value(self, place: Sequence[int], **moved: Any) -> Value:
         """The true value at a point, or with some of its arguments moved."""
         return value_at(self.quantity, self.axes, place, **moved)
 
@@ -90,7 +92,8 @@ class Subject:
     def condition(self, place: Sequence[int]) -> float | None:
         """κ = Σ |x·∂f/∂x| / |f| over the real and imaginary part x of each continuous argument.
 
-        It is infinite at a root, and None if it could not be had.
+        A finite state's elements add an estimate. It is infinite at a root, and None if it could
+        not be had.
         """
         step = Exact(2) ** -STEP_BITS
         digits = STEP_BITS // 3 + 10
@@ -99,12 +102,24 @@ class Subject:
             if centre.is_zero():
                 return math.inf
             for (name, axis), i in zip(self.axes.items(), place, strict=True):
-                if axis.is_continuous and name not in self.fixed:
-                    x = axis.exact(i)
-                    # Towards zero, which stays inside the domains.
-                    moved = [x - part * step for part in (x.real, I * x.imag) if part]
-                    near += [self.value(place, **{name: y}).ball(digits) for y in moved]
+                moved = [] if name in self.fixed else _neighbours(axis.exact(i), step)
+                near += [self.value(place, **{name: x}).ball(digits) for x in moved]
         except (InputError, Undecided):
             return None
         with working_precision(2 * STEP_BITS):
             return sum((float(abs(f / centre - 1) * 2**STEP_BITS) for f in near), 0.0)
+
+
+def _neighbours(x: Any, step: Exact) -> list[Any]:
+    """`x` moved by the relative `step`, in each of its directions."""
+    if isinstance(x, Exact):  # towards zero, which stays inside the domains
+        return [x - part * step for part in (x.real, I * x.imag) if part]
+    # A state has too many directions, so one with random weights stands for them: a lower bound.
+    factors = [1 + step * Exact(j) / 64 for j in range(-64, 65)]
+    if isinstance(x, Ket) and len(x.amplitudes) > 1:
+        choose = Random(0).choice
+        return [Ket({n: c * choose(factors) for n, c in x.amplitudes.items()}, x.name)]
+    if isinstance(x, Matrix):
+        factor = Random(0).choices(factors, k=2 * x.size)  # by m + n, which keeps it Hermitian
+        return [Matrix({(m, n): c * factor[m + n] for (m, n), c in x.elements.items()}, x.name)]
+    return []
