@@ -215,7 +215,8 @@ class Sheet:
             text = text.replace(spelling, plain)
         lines = text.split("\n")
         if separator != " ":
-            lines = [line.rstrip(separator + " ") for line in lines]
+            if separator + "\n" in text or " \n" in text:
+                lines = [line.rstrip(separator + " ") for line in lines]
         elif any(sign + " " in text for sign in "-+*/") or " I" in text or " [" in text:
             return None
         if not any(map(str.strip, lines)):
