@@ -1,5 +1,6 @@
 """Tables in several processes, and how a run ends."""
 
+import logging
 import os
 import signal
 import subprocess
@@ -18,6 +19,13 @@ RANGES = {"n": "0..11", "m": "9..0", "lam": "-0.5,0.25j", "r": "0..2:9"}
 WORDS = ["kernel", *(f"{name}={text}" for name, text in RANGES.items())]
 TABLE = [sys.executable, "-m", "exact", "table"]
 ENDLESS = [*TABLE, "dawson", "x=0..1:10000000"]
+CLUSTER = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    "threads_per_worker": 1,
+    "silence_logs": 50,
+}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 
 
@@ -25,6 +33,8 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def small_tiles(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(tiling, "SHARED_ROWS", 250)
+    yield
+    logging.disable(logging.NOTSET)  # --scheduler turns it off
 
 
 def made(path, **options):
@@ -70,9 +80,8 @@ def test_any_executor_changes_nothing():
 
 def test_dask_with_a_worker_lost_on_the_way(cli):
     distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with (
-        distributed.LocalCluster(n_workers=2, silence_logs=50, **options) as cluster,
+        distributed.LocalCluster(n_workers=2, **CLUSTER) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         run = cli("table", *WORDS, "--scheduler", cluster.scheduler_address, "-o", "a.npz")
@@ -98,6 +107,17 @@ def test_dask_with_a_worker_lost_on_the_way(cli):
         assert made("d.csv", executor=Losing(), jobs=2) == made("e.csv")
         assert os.path.exists(mark)
         until(lambda: not all(map(psutil.pid_exists, before)))
+
+
+def test_a_lost_scheduler_ends_the_run(start):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(n_workers=1, **CLUSTER) as cluster:
+        process = start([*ENDLESS, "--scheduler", cluster.scheduler_address, "-o", "t.csv"])
+        until(written)
+    errors = process.communicate(timeout=60)[1].decode()
+    assert (process.returncode, os.listdir()) == (1, [])
+    assert errors.startswith("exact: the table was not finished")
+    assert errors.count("\n") == 1
 
 
 def test_a_bad_scheduler_address_is_one_line(cli):

@@ -13,6 +13,7 @@ examples:
 from __future__ import annotations
 
 import argparse
+import gc
 import sys
 
 from exact.cli.common import add_digits, add_jobs, assignments, list_quantities
@@ -51,6 +52,11 @@ def run(args: argparse.Namespace) -> int:
     ranges = assignments(_joined(args.ranges))
     output = None if args.output == "-" else args.output
     job = Job(args.name, ranges, args.digits, output, args.format, args.exact, args.inputs)
+    gc.freeze()  # searching the modules for garbage would take a tenth of a short run
+    if args.scheduler is not None:
+        import logging
+
+        logging.disable()  # Dask logs tracebacks beside the error that we report
     if output is not None:
         with atomic_write(output, binary=True) as file:
             job.write(file.write, args.jobs, scheduler=args.scheduler)

@@ -32,13 +32,13 @@ def to_decimal(x: Part, digits: int) -> str | None:
 def to_decimals(parts: Iterable[Part], digits: int) -> list[str | None]:
     """`to_decimal` of each part.
 
-    If the ball |x|·10^(digits−1−lead) ± 1/2 holds just one integer, then that integer is the
+    If the ball x·10^(digits−1−lead) ± 1/2 holds just one integer, then that integer is the
     nearest to every point, with no tie. If it also has `digits` digits and is not 10…0, then every
     point lies in the decade `lead`.
     """
     texts: list[str | None] = []
     decades: dict[int, tuple[arb, str]] = {}
-    places, zeros, point = digits - 1, "0" * (digits - 1), "." * (digits > 1)
+    lowest, point = "1".ljust(digits, "0"), "." * (digits > 1)
     floor, log10, append = math.floor, math.log10, texts.append
     for x in parts:
         if type(x) is arb:
@@ -49,11 +49,11 @@ def to_decimals(parts: Iterable[Part], digits: int) -> list[str | None]:
                     decades[lead] = _decade(lead, digits)
                 scale, exponent = decades[lead]
                 if (whole := (x * scale + _WITHIN_HALF).unique_fmpz()) is not None:
-                    text = whole.str()
-                    cut = 2 if text[0] == "-" else 1
-                    head, tail = text[:cut], text[cut:]
-                    if len(tail) == places and (tail != zeros or head[-1] > "1"):
-                        append(f"{head}{point}{tail}{exponent}")
+                    text, sign = whole.str(), ""
+                    if text[0] == "-":
+                        text, sign = text[1:], "-"
+                    if len(text) == digits and text > lowest:
+                        append(f"{sign}{text[0]}{point}{text[1:]}{exponent}")
                         continue
         append(_any_decimal(x, digits))
     return texts

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice, product
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, count, islice, product
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -64,30 +63,37 @@ def entries(
         for point in points:
             grid.quantity.complete(corner | dict(zip(plan.outer, point, strict=True)))
     lines, unfinished = _lines(plan, points, rounding, width, tick)
-    shape = list(map(len, inner))
-    places = plan.places or range(math.prod(shape))
+    places = plan.places()
     if unfinished:
-        combinations = dict(zip(places, product(*inner), strict=True))
+        combinations = dict(zip(places or count(), product(*inner), strict=False))
     for i in unfinished:
         line = lines[i]
         for place in sorted({j // width for j, part in enumerate(line) if part is None}):
             row = zip(plan.inner + plan.outer, combinations[place] + points[i], strict=True)
             line[place * width : (place + 1) * width] = single(dict(row))
 
-    # From the plan's order of arguments and values to the table's.
-    found = [line[part::width] for part in range(width) for line in lines]
-    steps, step = {}, 1
+    if places:
+        parts = [[line[width * i + j] for line in lines for i in places] for j in range(width)]
+    else:
+        flat = list(chain.from_iterable(lines))
+        parts = [flat[j::width] for j in range(width)]
+    order = _order(plan, values)
+    return [list(map(part.__getitem__, order)) for part in parts]
+
+
+def _order(plan: Plan, values: dict[str, list[Any]]) -> list[int]:
+    """Where each row of the table lies in the plan's order of arguments and of indices."""
+    steps: dict[str, Sequence[int]] = {}
+    step = 1
     for name in reversed(plan.outer + plan.inner):
         distinct = _distinct(values[name])
         if distinct is values[name]:
-            steps[name] = list(range(0, step * len(distinct), step))
+            steps[name] = range(0, step * len(distinct), step)
         else:
             rank = {n: step * i for i, n in enumerate(distinct)}
             steps[name] = [rank[n] for n in values[name]]
         step *= len(distinct)
-    flat = [line[place] for line in found for place in places]
-    order = offsets([steps[name] for name in values])
-    return [list(map(flat[i * step : (i + 1) * step].__getitem__, order)) for i in range(width)]
+    return offsets(steps[name] for name in values)
 
 
 def _lines(
@@ -102,11 +108,11 @@ def _lines(
         with working_precision(bits):
             for i, balls in zip(pending, plan.lines(points[i] for i in pending), strict=True):
                 lines[i] = line = rounding.each(balls if width == 1 else _parts(balls))
-                before, count = undecided.pop(i, None), line.count(None)
-                if count:
-                    undecided[i] = count
+                before, left = undecided.pop(i, None), line.count(None)
+                if left:
+                    undecided[i] = left
                     # Exact zeros and ties stay undecided at any precision.
-                    if count * FEW > len(line) and (count != before or 2 * count > len(line)):
+                    if left * FEW > len(line) and (left != before or 2 * left > len(line)):
                         again.append(i)
                 tick(len(line) // width * (before is None))
         if not (pending := again):

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain, product
+from operator import add
 from typing import Any
 
 from exact.numbers import Exact, bits_for, rounding
@@ -64,15 +65,20 @@ class Format:
         results = self.results(tile, values, tick)
         cells = map(self.cells, self.value_columns(tile), results)
         starts, between, end = [self.start], self.between, self.end
+        columns: list[list[str]] = []
         for name, axis in tile.axes.items():
             if axis.kind == "state":
                 texts = map(self.text, axis.labels)
             else:
                 texts = map(partial(self.argument, real=axis.real), values[name])
             labels = [self.key(name) + text + between for text in texts]
+            if len(labels) == 1 and columns:  # a fixed argument joins the column before it
+                labels = [before + labels[0] for before in columns.pop()]
+            columns.append(labels)
+        for labels in columns:
             starts = [start + label for start in starts for label in labels]
         ends = next(cells) if len(results) == 1 else map(between.join, zip(*cells, strict=True))
-        rows = list(map(str.__add__, starts, ends))
+        rows = list(map(add, starts, ends))
         pieces = range(0, len(rows), segment)
         return [(end.join(rows[i : i + segment]) + end).encode(errors="replace") for i in pieces]
 

@@ -16,6 +16,7 @@ from typing import Any
 from flint import acb, acb_poly, arb, arb_poly
 
 from exact.numbers import Exact
+from exact.tables.grid import offsets
 from exact.tables.plan import STEPS_PER_VALUE, Ball, Plan, ball, factorials, sizes
 
 FIRST_ROW = 10  # the first row costs about as much as so many others
@@ -36,15 +37,21 @@ class _Rows(Plan):
         low, high = sorted((first[-1] + 1, second[-1] + 1))
         self.loss = min(2.9 * math.sqrt(high * x), low * (1.6 + math.log2(high / low) / 2))
         self.triangle = symmetric and first == second
-        size = len(first)
-        if self.triangle:
-            bases = [i * size - i * (i + 1) // 2 for i in range(size)]
-            self.places = places = []
-            for i, base in enumerate(bases):
-                places += [above + i for above in bases[:i]]
-                places += range(base + i, base + size)
-        elif self.turned:
-            self.places = [i + size * j for i in range(size) for j in range(len(second))]
+
+    def places(self) -> list[int] | None:
+        rows, columns = len(self.rows), len(self.columns)
+        if not self.triangle:
+            return (
+                offsets([range(columns), range(0, rows * columns, columns)])
+                if self.turned
+                else None
+            )
+        bases = [i * rows - i * (i + 1) // 2 for i in range(rows)]
+        places: list[int] = []
+        for i, base in enumerate(bases):
+            places += [above + i for above in bases[:i]]
+            places += range(base + i, base + rows)
+        return places
 
     def _roots(self) -> tuple[list[arb], list[arb]]:
         """√m! for the columns, and for each row the factor by which 1/√n! has changed."""

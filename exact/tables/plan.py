@@ -37,10 +37,13 @@ class Plan:
     outer: tuple[str, ...]
     pays = True  # whether this is quicker than single values
     loss = 0.0  # about how many bits the balls lose on the way
-    places: Sequence[int] | None = None  # where each combination is in a line, if not in order
 
     def __init__(self, **values: list[Any]) -> None:
         raise NotImplementedError
+
+    def places(self) -> list[int] | None:
+        """Where each combination lies in a line, unless they are all there and in order."""
+        return None
 
     def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
         """A line for each point of the `outer` arguments, at the working precision."""

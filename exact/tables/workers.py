@@ -7,36 +7,66 @@ import pickle
 import subprocess
 import sys
 import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
-from exact.errors import InputError, Undecided
+from exact.errors import ExactWarning, InputError, Undecided
 from exact.output import require
 
 _SERVE = "import sys; sys.path[:] = sys.argv[1:]; from exact.tables.workers import serve; serve()"
 TRIES = 2  # for one task, if its process dies
 
 
-def in_turn(
-    executor: Executor, function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]], ahead: int
-) -> Generator[Any, None, None]:
-    """Like `executor.map`, which would submit every task at once and keep every result."""
-    futures: deque[Future[Any]] = deque()
-    try:
-        for task in tasks:
-            futures.append(executor.submit(function, *task))
-            if len(futures) > ahead:
-                yield futures.popleft().result()
-        while futures:
-            yield futures.popleft().result()
-    except BrokenExecutor as error:
-        raise Undecided(f"the table was not finished: {error}") from None
-    finally:
-        for future in futures:
-            future.cancel()
+class Pool(NamedTuple):
+    executor: Executor
+    size: int  # how many tasks it runs at once
+    alive: Callable[[], bool] = lambda: True
+
+    def map(
+        self,
+        function: Callable[..., Any],
+        tasks: Iterable[tuple[Any, ...]],
+        idle: Callable[[], object],
+    ) -> Generator[Any, None, None]:
+        """Like `executor.map`, which would submit every task at once and keep every result."""
+        futures: deque[Future[Any]] = deque()
+
+        def first() -> Any:
+            while not futures[0].done():
+                if not self.alive():
+                    raise BrokenExecutor("the scheduler is gone")
+                wait([futures[0]], timeout=0.5)
+                idle()
+            return futures.popleft().result()
+
+        try:
+            for task in tasks:
+                futures.append(self.executor.submit(function, *task))
+                if len(futures) > self.size + 1:
+                    yield first()
+            while futures:
+                yield first()
+        except (BrokenExecutor, CancelledError) as error:
+            raise _unfinished(error) from None
+        finally:
+            for future in futures:
+                with suppress(RuntimeError):  # from an executor that has closed
+                    future.cancel()
+
+
+def _unfinished(error: BaseException) -> Undecided:
+    return Undecided(f"the table was not finished: {str(error) or 'its tasks were cancelled'}")
 
 
 class Processes(Executor):
@@ -127,26 +157,43 @@ def serve() -> None:
 
 
 @contextmanager
-def pool(jobs: int | None, executor: Any, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
-    """The executor that these options name, and how many tasks it can run at once."""
+def pool(jobs: int | None, executor: Any, scheduler: str | None) -> Iterator[Pool]:
+    """The pool that these options name."""
     if scheduler is not None:
         distributed = require("distributed", "dask")
         try:
             client = distributed.Client(scheduler, timeout=10, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"cannot reach the Dask scheduler {scheduler}: {error}") from None
-        with client, pool(jobs, client, None) as found:
+        with client, _dask(client, jobs) as found:
             yield found
-    elif hasattr(executor, "get_executor"):  # a Dask client
-        try:
-            yield executor.get_executor(pure=False), jobs or sum(executor.nthreads().values()) or 1
-        except (require("distributed", "dask").KilledWorker, CancelledError) as error:
-            raise Undecided(f"the table was not finished: {error}") from None
+    elif hasattr(executor, "get_executor"):
+        with _dask(executor, jobs) as found:
+            yield found
     elif executor is not None:
         if not hasattr(executor, "submit"):
             kind = type(executor).__name__
             raise InputError(f"executor must be a concurrent.futures executor, not a {kind}")
-        yield executor, jobs or getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+        yield Pool(executor, jobs or getattr(executor, "_max_workers", 0) or os.cpu_count() or 1)
     else:
         with Processes(jobs or 1) as processes:
-            yield processes, jobs or 1
+            yield Pool(processes, jobs or 1)
+
+
+@contextmanager
+def _dask(client: Any, jobs: int | None) -> Iterator[Pool]:
+    """Dask itself runs a lost worker's tasks again."""
+
+    def alive() -> bool:
+        return bool(client.status == "running")
+
+    if not (threads := sum(client.nthreads().values())):
+        warnings.warn("waiting for the Dask cluster to get a worker", ExactWarning, stacklevel=2)
+    try:
+        yield Pool(client.get_executor(pure=False), jobs or threads or os.cpu_count() or 1, alive)
+    except Exception as error:
+        if isinstance(error, require("distributed", "dask").KilledWorker):
+            raise _unfinished(error) from None
+        if not alive():
+            raise _unfinished(BrokenExecutor("the scheduler is gone")) from None
+        raise

@@ -8,6 +8,7 @@ import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -165,21 +166,20 @@ class Job:
             raise InputError("give an executor or a scheduler, not both")
         grid, form = self.grid, self.form
         with ExitStack() as stack:
-            pool, count = None, 1
+            pool = None
             if executor is not None or scheduler is not None or (jobs or 1) > 1:
                 from exact.tables import workers
 
-                pool, count = stack.enter_context(workers.pool(jobs, executor, scheduler))
-            tiling = Tiling(grid, form.bits, count, shared=not form.closed)
+                pool = stack.enter_context(workers.pool(jobs, executor, scheduler))
+            tiling = Tiling(grid, form.bits, pool.size if pool else 1, shared=not form.closed)
             meter = stack.enter_context(closing(_Meter(len(grid))))
-            tasks = ((form, grid.part(box), tiling.segment(box)) for box in tiling.boxes())
-            if pool is None:
-                tiles: Any = (form.render(tile, size, meter.tick) for _, tile, size in tasks)
-            else:
-                versioned = ((__version__, *task) for task in tasks)
-                tiles = stack.enter_context(
-                    closing(workers.in_turn(pool, render, versioned, count + 1))
-                )
+            tasks = ((grid.part(box), tiling.segment(box)) for box in tiling.boxes())
+            tiles = (
+                pool.map(partial(render, __version__, form), tasks, partial(meter.tick, 0))
+                if pool
+                else (form.render(*task, meter.tick) for task in tasks)
+            )
+            stack.enter_context(closing(tiles))
             out = _Buffer(write)
             segments = tiling.in_order(meter.count(tiles, tiling, out.flush))
             for piece in form.frame(grid, self.meta(), stack.enter_context(closing(segments))):
