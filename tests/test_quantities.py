@@ -291,6 +291,12 @@ def test_exact_zeros(cli, call):
     assert cli("eval", *call.split()) == (0, "0\n", "")
 
 
+def test_rational_values_of_transcendental_functions():
+    # The coefficient of daw(x) vanishes at these points.
+    assert exact.pattern(1, 0, 1).exact() == 2 == mp.nint(by.Y(0, mpf(1)) + by.Y(2, mpf(1)) / 2)
+    assert exact.y_derivative(2, "sqrt(3/2)").exact() == 4 == mp.nint(by.Y(2, mp.sqrt(1.5)))
+
+
 def test_a_zero_part_of_a_complex_value():
     assert exact.displacement(4, 0, "0.1+0.1j").decimal(3) == "-8.08e-5"
     assert exact.displacement(2, 0, "0.1+0.1j").decimal(3) == "0+1.40e-2j"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from exact.numbers import Arithmetic, Exact, Number
+from exact.numbers import EXACT, Arithmetic, Exact, Number
 from exact.quantities.declaration import COMPLEX, INDEX, quantity
 from exact.states import basis
 
@@ -34,6 +34,8 @@ def y_derivative(F: Arithmetic, j: int, x: Exact) -> Number:
 
     Y(x) = 2·₁F₁(1; 1/2; −x²), and its derivatives are ₁F₁ too.
     """
+    if F is EXACT:
+        return _reduced_y(F, j, x)
     p = (j + 1) // 2
     scale = 2 * F(-4) ** p * F.factorial(p)
     if j % 2:
@@ -42,13 +44,22 @@ def y_derivative(F: Arithmetic, j: int, x: Exact) -> Number:
 
 
 @y_derivative.symbolic
-def _y_derivative(S: Any, j: Any, x: Any) -> Number:
-    """daw′ = 1 − 2x·daw makes each derivative a polynomial times daw, plus a polynomial."""
+def _reduced_y(F: Any, j: Any, x: Any) -> Number:
+    """Y^(j) for j ≥ −1 as a polynomial times daw, plus a polynomial, by daw′ = 1 − 2x·daw.
+
+    In this form a value is seen to be rational at a root of the first polynomial.
+    """
+    if not F.symbolic:
+        before = 2 * dawson.formula(F, x)
+        current = 2 - 2 * x * before
+        for i in range(1, j + 2):
+            before, current = current, -2 * x * current - 2 * i * before
+        return before
 
     def term(i: Any) -> Number:
-        return (-2) ** i * S.factorial(j - i) / S.factorial(j - 2 * i) * S.hermite(j - 2 * i, x)
+        return (-2) ** i * F.factorial(j - i) / F.factorial(j - 2 * i) * F.hermite(j - 2 * i, x)
 
-    return 2 * (-1) ** j * (S.sum(term, 0, j // 2, "i") - S.hermite(j + 1, x) * _dawson(S, x))
+    return 2 * (-1) ** j * (F.sum(term, 0, j // 2, "i") - F.hermite(j + 1, x) * _dawson(F, x))
 
 
 @quantity(j=INDEX, m=INDEX, n=INDEX)
@@ -85,6 +96,8 @@ def pattern(F: Arithmetic, n: int, k: int, x: Exact) -> Number:
     The sum equals (h_n·φ_{n+k})′, which takes four function values whatever n is. Both h and φ
     obey f_n′ = x·f_n − √(2n+2)·f_{n+1}.
     """
+    if F is EXACT:
+        return _reduced_pattern(F, n, k, x)
     m = n + k
     h, h_next = (basis.hermite_function(F, j, x) for j in (n, n + 1))
     phi, phi_next = (irregular_function(F, j, x) for j in (m, m + 1))
@@ -92,12 +105,12 @@ def pattern(F: Arithmetic, n: int, k: int, x: Exact) -> Number:
 
 
 @pattern.symbolic
-def _pattern(S: Any, n: Any, k: Any, x: Any) -> Number:
+def _reduced_pattern(F: Any, n: Any, k: Any, x: Any) -> Number:
     """(h_n·φ_m)′ with φ_m ∝ e^{x²/2}·daw^(m). SymPy's `doit` hangs on the defining double sum."""
-    m, H = n + k, S.hermite
-    norm = S.sqrt(2 ** (n + m) * S.factorial(n) * S.factorial(m))
-    slope = 2 * x * H(n, x) - H(n + 1, x)
-    return (-1) ** m * (slope * _y_derivative(S, m - 1, x) + H(n, x) * _y_derivative(S, m, x)) / norm
+    m, H = n + k, F.hermite(n, x)
+    norm = F.sqrt(2 ** (n + m) * F.factorial(n) * F.factorial(m))
+    slope = 2 * x * H - F.hermite(n + 1, x)
+    return (-1) ** m * (slope * _reduced_y(F, m - 1, x) + H * _reduced_y(F, m, x)) / norm
 
 
 def irregular_function(F: Arithmetic, m: int, x: Exact) -> Number:
