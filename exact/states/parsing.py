@@ -107,7 +107,7 @@ def _finite(rows: list[list[Any]], path: str | None) -> State:
     if widths == {1}:
         amplitudes = {m: x for (m, _), x in elements.items()}
         norm = sum(abs(x) * abs(x) for x in map(complex, amplitudes.values()))
-        _judge(what, [(f"its squared norm is {norm:.10g}, not 1", abs(norm - 1), ROUNDING)])
+        _judge(what, [(f"its squared norm is {norm:.14g}, not 1", abs(norm - 1), ROUNDING)])
         return Ket(amplitudes, path or f"ket of size {size}")
     _judge(what, _defects(elements, size))
     return Matrix(elements, path or f"matrix of size {size}")
@@ -134,7 +134,7 @@ def _defects(elements: dict[tuple[int, int], Exact], size: int) -> list[tuple[st
     lowest = np.linalg.eigvalsh((rho + rho.conj().T) / 2)[0]
     return [
         (f"it is not Hermitian, by {asymmetry:.2g}", asymmetry, ASYMMETRY),
-        (f"its trace is {trace:.10g}, not 1", abs(trace - 1), ROUNDING),
+        (f"its trace is {trace:.14g}, not 1", abs(trace - 1), ROUNDING),
         (f"it has the negative eigenvalue {lowest:.2g}", -lowest, ROUNDING),
     ]
 
