@@ -34,7 +34,8 @@ def with_mpmath():
             def integrand(r, n=n, k=k):
                 """W_k(r)·K_{n,n+k}(r)·r at λ = −1."""
                 W = 2 * mp.exp(-2 * (r * r + size**2)) * phase**k * mp.besseli(k, 4 * size * r)
-                K = 2 * (2 * r) ** k * mp.exp(-2 * r * r) * (-1) ** n * mp.laguerre(n, k, 4 * r * r)
+                L = mp.laguerre(n, k, 4 * r * r, zeroprec=200)
+                K = 2 * (2 * r) ** k * mp.exp(-2 * r * r) * (-1) ** n * L
                 return W * K * r / mp.sqrt(mp.rf(n + 1, k))
 
             found = 2 * mp.quad(integrand, [0, 2, 8])

@@ -114,6 +114,19 @@ def test_coarse_enclosures_hold_the_truth(state, method, lam, tolerance):
         assert ball.rad() < 10 * tolerance
 
 
+@pytest.mark.parametrize("refined", ["grid_for", "_angles"])
+@pytest.mark.parametrize("state", ["coherent:1+2j", "cat:2-0.5j", "squeezed:0.5-0.6j"])
+def test_the_bounds_in_x_and_in_theta_each_hold_alone(monkeypatch, state, refined):
+    """With one of the two rules made far finer, its bound cannot cover for the other's."""
+    plan = getattr(from_quadratures, refined)
+    monkeypatch.setattr(from_quadratures, refined, lambda *a: plan(*a[:-1], a[-1] * 1e-25))
+    W = Quadratures(exact.state(state))
+    for (n, k), ball in from_quadratures.quadrature(W, 2, arb(0.1)).items():
+        assert ball.overlaps(acb(exact.rho(state, n + k, n).ball(80)))
+    ball = from_quadratures.markov(W, number("0.2"), number(1), number(-2), arb(0.1))
+    assert ball.overlaps(acb(exact.distribution(state, "0.2", 1, -2).ball(80)))
+
+
 @pytest.mark.parametrize("state", STATES[:1] + STATES[2:], ids=str)
 def test_coarse_enclosures_of_a_distribution(state):
     state, q, p, lam = exact.state(state), number(1), number(-2), number("-0.25")

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
-from flint import acb_poly
+from flint import acb_poly, ctx
 
 from exact.numbers import BALLS, EXACT, Arithmetic, Exact, Number, working_precision
 from exact.states import basis
@@ -100,6 +101,9 @@ class Ket(Finite):
         return F(self.amplitudes.get(m, 0)) * F.conj(self.amplitudes.get(n, 0))
 
     def diagonal(self, F: Arithmetic, k: int) -> dict[int, Number]:
+        if F is BALLS:
+            c = _amplitude_balls(self, ctx.prec)
+            return {n: c[n + k] * x.conjugate() for n, x in c.items() if n + k in c}
         return {n: self.element(F, n + k, n) for n in self.amplitudes if n + k in self.amplitudes}
 
     def offsets(self) -> Iterable[int]:
@@ -136,6 +140,12 @@ class Ket(Finite):
         lam = F(lam)
         total = F.total(lam**n * x * left[n] * right[n] for n, x in enumerate(factorials))
         return u * F.exp(-u * F((q * q + p * p) / 2)) * total
+
+
+@lru_cache(maxsize=2)
+def _amplitude_balls(ket: Ket, bits: int) -> dict[int, Number]:
+    """Converted once for all the diagonals. They are not kept in the ket, which must pickle."""
+    return {n: BALLS(c) for n, c in ket.amplitudes.items()}
 
 
 class Matrix(Finite):
