@@ -44,7 +44,7 @@ triple = define(
 Identity(
     "B-2",
     Integral(hermite(m, x) * hermite(n, x) * hermite(l, x) * exp(-(x**2)), REALS),
-    triple(m, n, l),
+    triple.body,
     {m: range(5), n: range(5), l: range(7)},
     title="the integral of three Hermite polynomials",
     note="The factorial of a negative integer counts as infinite, so its reciprocal is 0.",

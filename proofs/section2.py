@@ -70,7 +70,7 @@ Identity(
 Identity(
     "2-2",
     D(n, 0, z),
-    amplitude(n, z),
+    amplitude.body,
     {n: range(8), z: [0, "0.5+0.25j", -2]},
     title="the coherent state's amplitudes",
 )

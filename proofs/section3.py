@@ -99,7 +99,7 @@ Identity(
 Identity(
     "3-7",
     Y_element(k + 2 * l, n, n + k),
-    c(l, n, k),
+    c.body,
     {l: range(5), n: range(5), k: range(4)},
     title="c_ln(k) in closed form, against its integral",
     slip="The source gives eq. (29) this equation's label too.",

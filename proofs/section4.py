@@ -97,7 +97,7 @@ Identity(
 Identity(
     "4-6",
     K_operator(n, m, lam, r),
-    K(n, m, lam, r),
+    K.body,
     {n: range(4), m: range(4), lam: LAMBDAS, r: ["3/4"]},
     title="Cahill and Glauber's formula, against the operator",
 )

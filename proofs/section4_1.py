@@ -9,13 +9,9 @@ from .prelude import *
 q, p, X = symbols("q p X", real=True)
 shift = q * cos(theta) + p * sin(theta)
 
-
-def markov_kernel(name: str, ratio: Any, shown: str) -> Any:
-    return define(name, (lam, x), ratio * Y(0, sqrt(ratio) * x), shown, opaque=True)
-
-
-M_printed = markov_kernel("M_printed", (1 + lam) / (1 - lam), "M_{#0}^{printed}(#1)")
-M = markov_kernel("M", (1 - lam) / (1 + lam), "M_{#0}^{0,0}(#1)")
+# Display 4.1-4 as corrected, which is the sum of eq. (19).
+ratio = (1 - lam) / (1 + lam)
+M = define("M", (lam, x), ratio * Y(0, sqrt(ratio) * x), "M_{#0}^{0,0}(#1)", opaque=True)
 
 
 def average(kernel: Any, density: Any) -> Any:
@@ -66,7 +62,7 @@ lines = [
     K_operator(0, 0, lam, z - alpha),
     (1 - lam) * Sum(lam**k * Abs(amplitude(k, alpha - z)) ** 2, (k, 0, oo)),
     (1 - lam) * exp(-(d**2)) * Sum(lam**k * d ** (2 * k) / factorial(k), (k, 0, oo)),
-    W_coherent(lam, alpha, z),
+    W_coherent.body,
 ]
 COHERENT = {lam: ["1/3", -1, "0.25+0.5j"], alpha: ["1+0.5j"], z: [0, "0.5-0.25j"]}
 Identity("4.1-3/2", lines[0], lines[1], COHERENT, title="K^λ is diagonal in the number basis")
@@ -89,14 +85,14 @@ Identity(
 
 Identity(
     "4.1-4",
-    average(M_printed(lam, x), W_qd(x, theta)),
-    library("distribution")(lam, 0, 0),
+    average((1 + lam) / (1 - lam) * Y(0, sqrt((1 + lam) / (1 - lam)) * x), W_qd(x, theta)),
+    (1 - lam) * Sum(lam**n * rho(n, n), (n, 0, oo)),
     {rho: [vacuum, mixed4], lam: ["1/3", "-1/2", 0, "0.9"]},
     erratum=Erratum(
         "The ratio is upside down: the kernel is a·Y(√a·x) with a = (1−λ)/(1+λ). As printed it "
         "makes eq. (17) wrong unless λ = 0.",
         values=("4/3", "2/3"),
-        left=average(M(lam, x), W_qd(x, theta)),
+        left=average(M.body, W_qd(x, theta)),
         changes_result=True,
     ),
     title="the Markov kernel at the origin, put into eq. (17)",

@@ -29,7 +29,7 @@ CENTRE = {(x, y): [(1, "-3/2")]}
 Identity(
     "4.2-2",
     W_coherent(lam, (x + I * y) / sqrt(2), (q + I * p) / sqrt(2)),
-    W(lam, x, y, q, p),
+    W.body,
     {lam: ["1/3", "-1/2"], q: ["1/2", 2], p: ["-1/4"]} | CENTRE,
     by=Proof(),
     title="the same in q and p",
@@ -41,7 +41,7 @@ g = define(
 )
 Identity(
     "4.2-3",
-    g(lam, lam2, q, p),
+    g.body,
     library("shift_kernel")(lam, lam2, q, p),
     PAIRS | {q: [0, "1/2"], p: [1]},
     title="the kernel g is the library's",
@@ -121,7 +121,7 @@ wave = exp(-I * (q * u + p * v))
 Identity(
     "4.2-5",
     Integral(wave * g(lam, lam2, q, p), *PLANE) / (2 * pi),
-    g_hat(lam, lam2, u, v),
+    g_hat.body,
     POINTS,
     given=ORDERED,
     by=Proof(

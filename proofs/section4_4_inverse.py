@@ -210,7 +210,7 @@ Identity(
     "4.4/remark-coherent",
     rho(n + k, n),
     series_for(coherent.name),
-    {rho: [coherent], lam: [-1], n: range(3), k: range(2)},
+    {rho: [coherent], lam: [-1, "-0.9"], n: range(3), k: range(2)},
     title="differentiation works for a coherent state's Wigner function",
 )
 Identity(

@@ -35,6 +35,10 @@ def _symbol(key: tuple[Any, ...]) -> Any:
     return sympy.Dummy()
 
 
+def _multiplied(x: Any) -> Any:
+    return expand(x, power_base=False, power_exp=False, log=False, basic=False)
+
+
 def _gamma(x: Any) -> Any:
     return sympy.gamma(x, evaluate=False)
 
@@ -193,7 +197,7 @@ class Algebra:
     def is_zero(self, x: Any) -> bool:
         """Whether a result of `normal` is 0, given that (−1)^2n = 1 and e^a·e^b = e^(a+b)."""
         for _ in range(2):  # squares of roots can bring new denominators
-            x = expand(sympy.together(x).as_numer_denom()[0])
+            x = _multiplied(x if x.is_Number else sympy.together(x).as_numer_denom()[0])
         signs = {v for key, v in self.atoms.items() if key[0] == -1}
         exponents = {v: key[1] for key, v in self.atoms.items() if key[0] is sympy.exp}
         classes: dict[Any, Any] = {}

@@ -45,7 +45,9 @@ def equal(left: Form, right: Form) -> str:
 
 
 def _hidden(gap: Form, bits: int) -> bool:
-    """Whether a term of the difference is so small that rounding in the others would hide it."""
+    """Whether a term of the difference, or the last digits of one, may be lost in rounding."""
+    if any(q.denominator.bit_length() + 48 > bits for q in gap.terms.values()):
+        return True
     with working_precision(bits):
         terms = [ball(Form({monomial: q})) for monomial, q in gap.terms.items()]
         noise = sum(terms, acb(0)).rad()

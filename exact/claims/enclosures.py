@@ -36,43 +36,71 @@ def disc(radius: arb) -> acb:
     return acb(side, side)
 
 
-def ball(form: Form, at: dict[Atom, acb] | None = None, analytic: bool = False) -> acb:
-    """An enclosure at the working precision, with variables from `at`.
-
-    With `analytic`, it is not finite unless the form is holomorphic on those balls.
-    """
-    known = {} if at is None else at
-    result = acb(0)
+def ball(form: Form) -> acb:
+    """An enclosure of a constant at the working precision."""
+    result, bits = acb(0), ctx.prec
     for monomial, q in form.terms.items():
-        product = acb(real_ball(q))
+        product = real_ball(q)
         for atom, power in monomial:
-            if not atom.variables:
-                product *= _constant(atom, power, ctx.prec)
-                continue
-            if atom not in known:
-                known[atom] = _apply(atom, [ball(x, known, analytic) for x in atom.args], analytic)
-            product *= _power(known[atom], power, analytic)
+            product *= _constant(atom, power, bits)
         result += product
     return result
 
 
 def function_of(form: Form, x: Variable) -> Callable[..., acb]:
-    """The form as a function (ball, analytic), with its constant parts worked out once."""
-    parts = [(Form({moving: 1}), ball(rest)) for moving, rest in form.split(x).items()]
+    """The form as a function (ball, analytic), with its constant parts worked out once.
+
+    With `analytic`, its value is not finite unless the form is holomorphic on the ball.
+    """
+    places: dict[tuple[Atom, Any], int] = {(x, 1): 0}
+    steps: list[Callable[[list[acb], bool], acb]] = []  # each adds one power of an atom to a list
+
+    def place(atom: Atom, power: Any) -> int:
+        if (atom, power) not in places:
+            if power == 1:
+                args = [compiled(argument) for argument in atom.args]
+                steps.append(lambda known, flag: _apply(atom, [f(known) for f in args], flag))
+            else:
+                i, exponent = place(atom, 1), _exponent(power)
+                steps.append(lambda known, flag: _power(known[i], exponent, flag))
+            places[atom, power] = len(steps)
+        return places[atom, power]
+
+    def compiled(part: Form) -> Callable[[list[acb]], acb]:
+        groups = part.split(x).items()
+        terms = [(ball(rest), [place(*pair) for pair in moving]) for moving, rest in groups]
+
+        def total(known: list[acb]) -> acb:
+            result = acb(0)
+            for product, factors in terms:
+                for i in factors:
+                    product = product * known[i]
+                result += product
+            return result
+
+        return total
+
+    whole = compiled(form)
 
     def value(point: acb, analytic: bool = False) -> acb:
-        known: dict[Atom, acb] = {x: point}
-        return sum((ball(moving, known, analytic) * rest for moving, rest in parts), acb(0))
+        known = [point]
+        for step in steps:
+            known.append(step(known, analytic))
+        return whole(known)
 
     return value
 
 
-def _power(x: acb, power: Any, analytic: bool) -> acb:
-    if power.denominator == 1:
-        return x if power == 1 else x ** int(power)
-    if x.contains(0) and power > 0 and not analytic:
-        return disc(x.abs_upper() ** real_ball(power)) if not x.is_zero() else x
-    return x.pow(acb(real_ball(power)), analytic=analytic)
+def _exponent(power: Any) -> int | arb:
+    return int(power) if power.denominator == 1 else real_ball(power)
+
+
+def _power(x: acb, exponent: int | arb, analytic: bool) -> acb:
+    if isinstance(exponent, int):
+        return x**exponent
+    if x.contains(0) and exponent > 0 and not analytic:
+        return x if x.is_zero() else disc(x.abs_upper() ** exponent)
+    return x.pow(acb(exponent), analytic=analytic)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -80,7 +108,7 @@ def _constant(atom: Atom, power: Any, bits: int) -> acb:
     if atom == MINUS_ONE:
         return acb(real_ball(power)).exp_pi_i()
     if power != 1:
-        return _power(_constant(atom, 1, bits), power, False)
+        return _power(_constant(atom, 1, bits), _exponent(power), False)
     if isinstance(atom, Computed):
         return acb(atom.enclose())
     return _apply(atom, [ball(x) for x in atom.args], False)

@@ -99,7 +99,7 @@ def fits(symbol: Any, value: Form) -> str | None:
         "imaginary": not real and F.real_part(value).is_zero(),
         "prime": bool(symbol.is_prime and whole is not None and sympy.isprime(whole)),
     }
-    for name, true in truth.items():
+    for name, true in sorted(truth.items(), key=lambda item: item[1]):
         assumed = symbol.assumptions0.get(name)
         if assumed is not None and assumed != true and (assumed or name != "prime"):
             return name if assumed else f"not {name}"
@@ -197,7 +197,9 @@ def _rebuilt(operator: Any, *args: Any) -> Any:
 def _range(k: Any, start: End, end: End) -> range:
     first, last = (y.integer if isinstance(y, Form) else None for y in (start, end))
     if first is None or last is None:
-        raise Undecided(f"the limits of {k} are not fixed whole numbers")
+        varies = any(isinstance(y, Form) and y.variables for y in (start, end))
+        what = "move with an outer series or integral" if varies else "are not whole numbers"
+        raise Undecided(f"the limits of the sum over {k.name} {what}")
     limits.check("terms", abs(last - first), "the length of a sum")
     if first <= 0 <= last and k.is_zero is False:
         raise Undecided(f"{k} runs through 0, which its symbol excludes")

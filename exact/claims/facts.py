@@ -111,7 +111,7 @@ class Facts:
 
     def equalities(self) -> list[Any]:
         """The inequalities between integers that can only be equalities."""
-        whole = (e for e in map(_linear, self.rows) if e.free_symbols and is_whole(e))
+        whole = (e for e in map(_linear, self.rows) if _unit(e))
         return sorted((e for e in whole if self.shows(-e)), key=str)
 
     def cases(self, e: Any) -> list[Facts]:
@@ -119,17 +119,20 @@ class Facts:
         found = [replace(self, rows=self.rows | {row(side * e, True)}) for side in (1, -1)]
         level: frozenset[Any] = self.rows | {row(e), row(-e)}
         e = e.as_content_primitive()[1]
-        for x in sorted(e.free_symbols, key=str):
-            if abs(e.coeff(x)) == 1:
-                value = {x: sympy.expand(x - e * e.coeff(x))}
-                level |= {row(x, bool(x.is_positive))} if x.is_nonnegative else set()
-                level = frozenset(row(_linear(r).xreplace(value), r[2]) for r in level)
-                solved = {y: v.xreplace(value) for y, v in self.solved.items()} | value
-                found.append(Facts(self.given, level, solved))
-                break
-        else:
-            found.append(replace(self, rows=level))
+        solved = self.solved
+        if x := _unit(e):
+            value = {x: sympy.expand(x - e * e.coeff(x))}
+            level |= {row(x, bool(x.is_positive))} if x.is_nonnegative else set()
+            level = frozenset(row(_linear(r).xreplace(value), r[2]) for r in level)
+            solved = {y: v.xreplace(value) for y, v in solved.items()} | value
+        found.append(Facts(self.given, level, solved))
         return [case for case in found if not impossible(case.rows)]
+
+
+def _unit(e: Any) -> Any:
+    """A symbol for which e = 0 can be solved in integers, or None."""
+    units = (x for x in e.free_symbols if abs(e.coeff(x)) == 1)
+    return min(units, key=str, default=None) if is_whole(e) else None
 
 
 def _linear(inequality: Any) -> Any:

@@ -178,13 +178,19 @@ class Form:
             found[int(degree)] = coefficient
         return [found.get(degree, ZERO) for degree in range(max(found, default=0) + 1)]
 
-    def is_zero(self) -> bool:
-        """Whether it vanishes once denominators are cleared and roots of unity are reduced."""
-        form = self
+    def cleared(self) -> tuple[Form, Form]:
+        """(numerator, 1/denominator), where no sum divides the numerator."""
+        form, divisor = self, ONE
         while poles := [(e, a) for m in form.terms for a, e in m if e < 0 and a.name == "base"]:
             power, atom = min(poles, key=lambda pole: pole[0])
-            form = form * Form({frozenset({(atom, -power)}): mpq(1)})
-        return not _collect(pair for item in form.terms.items() for pair in _cyclotomic(*item))
+            form = total(term([*m, (atom, -power)]) * q for m, q in form.terms.items())
+            divisor *= term([(atom, power)])
+        return form, divisor
+
+    def is_zero(self) -> bool:
+        """Whether it vanishes once denominators are cleared and roots of unity are reduced."""
+        terms = self.cleared()[0].terms.items()
+        return not _collect(pair for item in terms for pair in _cyclotomic(*item))
 
 
 def total(forms: Iterable[Form]) -> Form:

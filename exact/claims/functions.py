@@ -134,10 +134,11 @@ def log(x: Form) -> Form:
             for n, side in ((abs(q.numerator), 1), (q.denominator, -1))
             for p, times in prime_factors(int(n))
         )
-    if not x.variables and (square := norm(x)).rational is not None:
-        # The modulus stays exact, so a series can see that its ratio lies on the unit circle.
-        turn = PI * int(sign(x) < 0) if is_real(x) else Form(Atom("arg", x))
-        return log(square) * HALF + I * turn
+    # The modulus stays exact, so a series can see that its ratio lies on the unit circle.
+    if not x.variables and is_real(x):
+        return log(-x) + I * PI if sign(x) < 0 else Form(Atom("log", x))
+    if not x.variables and is_real(square := norm(x)):
+        return log(square) * HALF + I * Form(Atom("arg", x))
     if _indexed(x):
         _past_roots(x)
     return Form(Atom("log", x))
@@ -180,8 +181,10 @@ def _conjugate(atom: Atom, exponent: Any) -> Form:
         return same
     if atom.name == "base" and exponent.denominator == 1:
         return _kept(conjugate(atom.args[0]), exponent)
-    if atom.name == "base" and _is_above_zero(atom.args[0]):
+    if atom.name in ("base", "log") and _is_above_zero(atom.args[0]):
         return same
+    if atom.name == "conjugate" and exponent == 1:
+        return atom.args[0]
     if atom.name == "exp" or atom.name in MEROMORPHIC:
         return apply(atom.name, *map(conjugate, atom.args)) ** int(exponent)
     if atom.variables:

@@ -111,7 +111,7 @@ def _factors(factors: list[Any]) -> str:
     last = len(factors) - 1
     parts = [mathml(x, ADD if i == last and _reaches(x) else MUL) for i, x in enumerate(factors)]
     for i, x in enumerate(factors[1:], 1):
-        starts_with_digit = re.match(r"(<[^>]*>)*\d", parts[i]) and not x.is_Add
+        starts_with_digit = re.match(r"(<m(?!sqrt)[^>]*>)*\d", parts[i]) and not x.is_Add
         parts[i] = (sign("·") if starts_with_digit else '<mspace width="0.17em"/>') + parts[i]
     return row(*parts) if parts else tag("mn", "1")
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from sympy import Derivative, Integral, Lambda, Product, Rational, Subs, Sum
@@ -26,9 +26,14 @@ from exact.claims.results import point_text
 from exact.errors import InputError
 from exact.numbers import number
 
-PER_KIND = 2
 MOST_PROBES = 60
-Change = Callable[[Any], Any]  # a node's replacement, or None
+
+
+class Change(NamedTuple):
+    kind: str
+    applies: Callable[[Any], Any]
+    apply: Callable[[Any], Any]
+    places: int = 1
 
 
 @dataclass
@@ -44,26 +49,11 @@ class Tally:
         return not self.survivors and not self.reason
 
 
-def _sign(e: Any) -> Any:
-    return e - 2 * e.args[-1] if e.is_Add else None
-
-
-def _index(e: Any) -> Any:
-    return e + 1 if e.is_Symbol and e.is_integer else None
-
-
-def _factor(e: Any) -> Any:
-    return e / e.args[-1] if e.is_Mul else None
-
-
 def _sites(e: Any, change: Change) -> Iterator[Callable[[], Any]]:
     """For each place where the change applies, a function that builds the whole with it."""
-    if isinstance(e, sympy.Expr) and (changed := change(e)) is not None:
-        yield lambda: changed
-    places = range(len(e.args))
-    if isinstance(e, Derivative | Subs):
-        places = range(1)
-    for i in places:
+    if change.applies(e):
+        yield lambda: change.apply(e)
+    for i in range(1 if isinstance(e, Derivative | Subs) else len(e.args)):
         limit = isinstance(e, Sum | Integral | Product) and i > 0
         for site in _limit_sites(e.args[i], change) if limit else _sites(e.args[i], change):
             yield lambda i=i, site=site: e.func(*e.args[:i], site(), *e.args[i + 1 :])  # type: ignore[misc]
@@ -85,19 +75,25 @@ def _spread(items: list[Any], count: int) -> list[Any]:
 
 def _in_definition(e: Any) -> Any:
     """A named function, with a sign or an index changed in its definition."""
-    if not isinstance(e, Named) or e.body is None:
-        return None
-    for site in _spread([*_sites(e.body, _sign), *_sites(e.body, _index)], 1):
-        return define(f"{e.func}_changed", e.parameters, site(), opaque=e.opaque)(*e.args)
-    return None
+    sites = _spread([*_sites(e.body, SIGN), *_sites(e.body, INDEX)], 1)
+    body = sites[0]() if sites else -e.body
+    return define(f"{e.func}_changed", e.parameters, body, opaque=e.opaque, sparse=e.sparse)(
+        *e.args
+    )
 
 
-CHANGES: dict[str, Change] = {
-    "a sign": _sign,
-    "an index off by one": _index,
-    "a dropped factor": _factor,
-    "a changed definition": _in_definition,
-}
+SIGN = Change("a sign", lambda e: e.is_Add, lambda e: e - 2 * e.args[-1])
+INDEX = Change("an index off by one", lambda e: e.is_Symbol and e.is_integer, lambda e: e + 1, 2)
+CHANGES = [
+    SIGN,
+    INDEX,
+    Change("a dropped factor", lambda e: e.is_Mul, lambda e: e.func(*e.args[:-1])),
+    Change(
+        "a changed definition",
+        lambda e: isinstance(e, Named) and e.body is not None,
+        _in_definition,
+    ),
+]
 
 
 def formulas(claim: Comparison) -> Iterator[tuple[str, Comparison]]:
@@ -118,15 +114,15 @@ def formulas(claim: Comparison) -> Iterator[tuple[str, Comparison]]:
     else:
         yield "the sign of a side", replace(claim, right=-right)
         yield "a factor 1 + 1e-25", replace(claim, left=left * (1 + Rational(1, 10**25)))
-        for kind, change in CHANGES.items():
+        for change in CHANGES:
             sites = [
                 (side, s)
                 for side in ("left", "right")
                 for s in _sites(getattr(claim, side), change)
             ]
-            for side, site in _spread(sites, 1 if change is _in_definition else PER_KIND):
+            for side, site in _spread(sites, change.places):
                 with suppress(InputError, TypeError, ValueError):  # SymPy refused to build it
-                    yield kind, replace(claim, **{side: site()})
+                    yield change.kind, replace(claim, **{side: site()})
 
 
 def proofs(by: Any) -> Iterator[Any]:

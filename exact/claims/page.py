@@ -103,7 +103,7 @@ def _article(entry: Entry, result: Result, anchor: str) -> str:
         f for f in definitions(*(x for x in sides if isinstance(x, sympy.Basic))) if not f.inline
     ]
     if lines := [_typeset(f(*f.parameters), "≔", f.body) for f in used if f.body not in sides]:
-        parts.append(tag("details", tag("summary", "Its symbols"), *lines))
+        parts.append(tag("details" + " open" * bool(fix), tag("summary", "Its symbols"), *lines))
     return tag(f'article id="{escape(anchor)}" data-status="{result.status}"', *parts)
 
 
@@ -146,14 +146,19 @@ def page(report: Report) -> str:
         '<label><input type="radio" name="status" value="all" autocomplete="off" checked>'
         f"{_badge('all')} <b>{len(report)}</b></label>"
     )
-    body, links = [], []
+    body, links, anchors = [], [], {anchor for *_, anchor in rows}
     if refuted := [row for row in rows if row[1].correction]:
         body.append(_errata(refuted))
         links.append('<a href="#section:errata">Errata</a>')
     for i, (name, group) in enumerate(groupby(rows, lambda row: row[0].section)):
         heading = sections[name].title if name in sections else name or "Claims"
         heading = escape(f"{name} {heading}" if name in sections and name[0].isdigit() else heading)
-        articles = [_article(*row) for row in group]
+        articles = []
+        for entry, result, anchor in group:
+            if entry.display and entry.display not in anchors:  # a display can be linked as a whole
+                anchors.add(entry.display)
+                articles.append(tag(f'span id="{entry.display}"'))
+            articles.append(_article(entry, result, anchor))
         body.append(tag(f'section id="section:{i}"', tag("h2", heading), *articles))
         links.append(tag(f'a href="#section:{i}"', heading))
     style, script = (

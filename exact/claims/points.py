@@ -52,6 +52,10 @@ def axes(claim: Comparison) -> list[tuple[tuple[Any, ...], list[tuple[Any, ...]]
             raise Undecided(f"each value for {key} must have {len(names)} parts")
         if unknowns.intersection(names):
             found.append((names, rows))
+        else:  # SymPy may have removed the symbol by its assumptions, as in (−1)^2n
+            for row in rows:
+                for pair in zip(names, row, strict=True):
+                    _exactly(*pair)
     given = [x for names, _ in found for x in names]
     if len(set(given)) < len(given):
         raise Undecided("`where` gives a symbol twice")

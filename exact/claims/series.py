@@ -6,6 +6,7 @@ Only partial sums are used, so a divergent series never gets its analytic contin
 from __future__ import annotations
 
 from math import prod
+from operator import mul
 
 from flint import acb, acb_poly, arb, ctx
 
@@ -30,6 +31,8 @@ def series(parts: list[Form], k: Variable, first: int) -> Form:
             if any(growth.size(part, k, growth.FAR).trend() >= (*LEVEL, 0) for part in parts):
                 raise Undecided("the terms of a series in it could not be shown to tend to zero")
     summand = total(parts)
+    if sum(a.name == "base" and k in a.variables for a in set(summand.atoms())) < 8:
+        summand = mul(*summand.cleared())  # 1/k − 1/(k+1) converges, though its parts do not
     if not summand:
         return ZERO
     with working_precision(START_BITS):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -20,6 +21,8 @@ def cores() -> int:
 
 def _serve(work: Callable[[Any], Any], tasks: Sequence[Any], pipe: Any, others: list[Any]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
+    gc.freeze()  # the parent's objects need no collecting, and exact arithmetic makes few cycles
+    gc.set_threshold(50_000)
     for other in others:  # with the parent's ends closed here, its death shows as the end of input
         other.close()
     try:
