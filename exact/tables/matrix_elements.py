@@ -71,7 +71,9 @@ class _Rows(Plan):
             gap, last = n - last, n
             if gap == 1:
                 row *= polynomial([a * change, b * change])
-            elif gap:
+            elif 0 < gap <= min(top, 64):
+                row *= polynomial([a, b]) ** gap * change
+            elif gap:  # only the terms that are needed
                 js = range(min(gap, top) + 1)
                 row *= polynomial(
                     [a ** (gap - j) * b**j * arb.bin_uiui(gap, j) * change for j in js]
