@@ -189,7 +189,8 @@ class _Job:
                 [x / y for x, y in zip(factors, scales, strict=True)],
             )
 
-        return Terms(0, run, count, 1000 + 4 * n + self._dense, False, by_datum)
+        cost = 1000 + 4 * n + self._dense + (self.degree or 0) // 2
+        return Terms(0, run, count, cost, False, by_datum)
 
     def _inversion_terms(self) -> Terms:
         """Term l is c_inverse(n,l,k)·W_{ρ,k,l}. With eq. (8) that is (−1)^l·C(n,l)·√((n+k)!/n!)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager
 from decimal import Decimal
 
 from flint import arb, ctx
 
 from exact import limits
 from exact.errors import LimitError
+from exact.numbers import working_precision
 from exact.numbers.rounding import to_decimal
 
 
@@ -15,6 +17,11 @@ def afford(operations: float, what: str) -> None:
     """Refuse a job of that many multiplications, at the working precision, if it is too large."""
     cost = 1 + int((ctx.prec / 1024) ** 1.5)
     limits.check("work", int(operations) * cost, f"the number of operations for {what}")
+
+
+def planning() -> AbstractContextManager[None]:
+    """A precision that is ample for error bounds, so that a refusal is quick at any digits."""
+    return working_precision(min(ctx.prec, 1024))
 
 
 def short(x: arb, digits: int = 4) -> Decimal:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from flint import acb, arb
 
 from exact import limits
+from exact.convergence.figures import planning
 from exact.errors import InputError
 from exact.numbers import BALLS, Arithmetic, Exact, Number, Value, integer, number
 from exact.states.generating import powers
@@ -113,7 +114,8 @@ def circles(
         radii = [reach - (reach - size) / 2**i for i in range(1, 24)]
     else:
         radii = [size * 2 ** (i / 4) for i in range(1, 9)] + [size * 2**i for i in range(3, 40)]
-    return [(R, maximum(R)) for R in radii]
+    with planning():
+        return [(R, maximum(R)) for R in radii]
 
 
 def tail(n: int, lam: Exact, circles: Sequence[tuple[arb, arb]]) -> Callable[[int], arb]:
@@ -141,12 +143,17 @@ def enough(bound: Callable[[int], arb], tolerance: arb) -> int:
 
     It stops looking far past the limit on terms: the caller must check that limit.
     """
+
+    def suffices(count: int) -> bool:
+        with planning():
+            return bool(bound(count) < tolerance)
+
     low, high = 0, 1
-    while not bound(high) < tolerance:
+    while not suffices(high):
         if high > 1 << 20 + limits.get("terms").bit_length():
             return high
         low, high = high, 2 * high
     while high - low > max(1, high // 200):
         middle = (low + high) // 2
-        low, high = (low, middle) if bound(middle) < tolerance else (middle, high)
+        low, high = (low, middle) if suffices(middle) else (middle, high)
     return high

@@ -11,7 +11,7 @@ from functools import cache
 
 from flint import acb, acb_mat, arb
 
-from exact.convergence.figures import afford
+from exact.convergence.figures import afford, planning
 from exact.numbers import BALLS, Exact
 from exact.output import progress
 from exact.quantities.phase_space import markov_kernel
@@ -129,10 +129,11 @@ def _angles(on_strip: Callable[[arb], arb], k: int, tolerance: arb) -> tuple[int
     confuses harmonics that differ by 2p, and all of those add up to 2C·e^{ky}/(e^{2py} − 1).
     """
     plans = []
-    for y in (arb(2 ** (i / 3)) for i in range(-75, 16)):
-        if (C := on_strip(y)).is_finite():
-            p = ceiling(((4 * C / tolerance).log().max(arb(1)) / y + k) / 2)
-            plans.append((p, 2 * C * (k * y).exp() / (2 * p * y).expm1()))
+    with planning():
+        for y in (arb(2 ** (i / 3)) for i in range(-75, 16)):
+            if (C := on_strip(y)).is_finite():
+                p = ceiling(((4 * C / tolerance).log().max(arb(1)) / y + k) / 2)
+                plans.append((p, 2 * C * (k * y).exp() / (2 * p * y).expm1()))
     p, error = min(plans, key=lambda plan: plan[0], default=(2**62, arb(0)))
     afford(p * 40 * CALL, "the angles of this integral")
     return p, error
