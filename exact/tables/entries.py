@@ -22,6 +22,7 @@ class Rounding(NamedTuple):
 
     each: Callable[[Iterable[Any]], list[Any]]
     bits: int
+    negated: Callable[[list[Any]], list[Any]] | None = None  # the results for −x, from those for x
 
 
 def make_plan(grid: Grid, values: dict[str, list[Any]]) -> Plan | None:
@@ -56,6 +57,8 @@ def entries(
         rows = (dict(zip(values, row, strict=True)) for row in product(*values.values()))
         return [list(column) for column in zip(*map(single, rows), strict=True)]
 
+    if rounding.negated:
+        plan.allow_negation()
     inner = [_distinct(values[name]) for name in plan.inner]
     points = list(product(*(values[name] for name in plan.outer)))
     if grid.quantity.requires:  # no plan has a condition on its inner arguments
@@ -63,22 +66,35 @@ def entries(
         for point in points:
             grid.quantity.complete(corner | dict(zip(plan.outer, point, strict=True)))
     lines, unfinished = _lines(plan, points, rounding, width, tick)
-    places = plan.places()
     if unfinished:
-        combinations = dict(zip(places or count(), product(*inner), strict=False))
+        combinations: dict[int, tuple[Any, ...]] = {}
+        for place, combination in zip(plan.places(0) or count(), product(*inner), strict=False):
+            combinations.setdefault(place, combination)  # and not its mirror image, which is later
     for i in unfinished:
         line = lines[i]
         for place in sorted({j // width for j, part in enumerate(line) if part is None}):
             row = zip(plan.inner + plan.outer, combinations[place] + points[i], strict=True)
             line[place * width : (place + 1) * width] = single(dict(row))
 
-    if places:
-        parts = [[line[width * i + j] for line in lines for i in places] for j in range(width)]
-    else:
-        flat = list(chain.from_iterable(lines))
-        parts = [flat[j::width] for j in range(width)]
     order = _order(plan, values)
+    parts = (_unfolded(plan, lines, part, width, rounding) for part in range(width))
     return [list(map(part.__getitem__, order)) for part in parts]
+
+
+def _unfolded(
+    plan: Plan, lines: list[list[Any]], part: int, width: int, rounding: Rounding
+) -> list[Any]:
+    """One part of every entry, with those that the lines leave out."""
+    if (places := plan.places(part)) is None:
+        return list(chain.from_iterable(lines))[part::width]
+    found: list[Any] = []
+    negated = rounding.negated if min(places) < 0 else None
+    for line in lines:
+        entries = line[part::width]
+        if negated:
+            entries += negated(entries[::-1])
+        found += map(entries.__getitem__, places)
+    return found
 
 
 def _order(plan: Plan, values: dict[str, list[Any]]) -> list[int]:

@@ -12,7 +12,7 @@ from typing import Any
 from exact.numbers import Exact, bits_for, rounding
 from exact.numbers.precision import GUARD_BITS
 from exact.tables.entries import Rounding, Tick, entries
-from exact.tables.grid import Grid
+from exact.tables.grid import Grid, doubles
 
 Meta = dict[str, Any]
 
@@ -54,7 +54,7 @@ class Format:
             return _closed_forms(tile, values, tick)
         if not self.binary:
             each = partial(rounding.to_decimals, digits=self.digits)
-            return entries(tile, values, Rounding(each, self.bits), tick)
+            return entries(tile, values, Rounding(each, self.bits, _negated), tick)
         rule = Rounding(lambda parts: list(map(rounding.to_float_pair, parts)), self.bits)
         parts = entries(tile, values, rule, tick)
         return [[pair[i] for pair in part] for i in (0, 1) for part in parts]
@@ -110,6 +110,10 @@ class Format:
         yield self.head(grid, meta).encode(errors="replace")
         yield from chain([first], segments)
         yield self.foot(grid).encode()
+
+
+def _negated(texts: list[str]) -> list[str]:
+    return [x[1:] if x[0] == "-" else x if x == "0" else "-" + x for x in texts]
 
 
 def _closed_forms(tile: Grid, values: dict[str, list[Any]], tick: Tick) -> list[list[Any]]:
@@ -170,7 +174,8 @@ class Hex(Format):
     def argument(self, x: Any, real: bool) -> str:
         if type(x) is int:
             return str(x)
-        return float(x).hex() if real else self.pair(float(x.real).hex(), float(x.imag).hex())
+        parts = list(map(float.hex, doubles(x)))
+        return parts[0] if real else self.pair(*parts)
 
     def cells(self, name: str, results: list[Any]) -> Iterable[str]:
         texts = map(float.hex, results)

@@ -9,28 +9,34 @@ from contextlib import contextmanager
 from itertools import islice, product
 from typing import Any
 
+from gmpy2 import mpq
+
 from exact import limits
 from exact.errors import InputError, unknown
-from exact.numbers import Exact, I, Value, number, rounding
+from exact.numbers import Exact, I, Value, rounding
 from exact.numbers.ranges import Range, parse_range
 from exact.quantities import Quantity, lookup
 
 WIDTHS = {"exact": None, "float64": 64, "float32": 32}
+_PLAIN = Exact(1).terms | I.terms
 EARLY_CHECKS = 2000  # so many rows have their domain checked before any work is done
+
+
+def doubles(x: Exact, width: int = 64) -> list[Any]:
+    """The real and the imaginary part, each rounded to the binary format of `width` bits."""
+    if x.terms.keys() <= _PLAIN.keys():  # the usual case, and ten times as quick
+        return [rounding.to_float(x.terms[key], width) if key in x.terms else 0.0 for key in _PLAIN]
+    return list(Value(lambda F: F(x)).rounded(lambda part: rounding.to_float(part, width), 96))
 
 
 def nearest(x: Exact, inputs: str) -> Exact:
     """`x` with each part rounded to the binary format that `inputs` names."""
-    width = WIDTHS[inputs]
-    if width is None:
+    if (width := WIDTHS[inputs]) is None:
         return x
-    if x.rational is not None:
-        parts = [rounding.to_float(x.rational, width), 0.0]
-    else:
-        parts = list(Value(lambda F: F(x)).rounded(lambda y: rounding.to_float(y, width), 96))
+    parts = doubles(x, width)
     if math.inf in parts or -math.inf in parts:
         raise InputError(f"a number is too large for {inputs}")
-    return number(parts[0]) + I * number(parts[1]) if parts[1] else number(parts[0])
+    return Exact({key: mpq(part) for key, part in zip(_PLAIN, parts, strict=True) if part})
 
 
 @contextmanager

@@ -38,7 +38,7 @@ class _Rows(Plan):
         self.loss = min(2.9 * math.sqrt(high * x), low * (1.6 + math.log2(high / low) / 2))
         self.triangle = symmetric and first == second
 
-    def places(self) -> list[int] | None:
+    def places(self, part: int) -> list[int] | None:
         rows, columns = len(self.rows), len(self.columns)
         if not self.triangle:
             return (
@@ -49,8 +49,12 @@ class _Rows(Plan):
         bases = [i * rows - i * (i + 1) // 2 for i in range(rows)]
         places: list[int] = []
         for i, base in enumerate(bases):
-            places += [above + i for above in bases[:i]]
+            places += self._mirrored([above + i for above in bases[:i]], self.rows[i], part)
             places += range(base + i, base + rows)
+        return places
+
+    def _mirrored(self, places: list[int], n: int, part: int) -> list[int]:
+        """The places for row n below the diagonal, given those of their mirror images."""
         return places
 
     def _roots(self) -> tuple[list[arb], list[arb]]:
@@ -115,6 +119,14 @@ class Displacement(_Rows):
     def __init__(self, n: list[int], m: list[int], z: list[Exact]) -> None:
         self._arrange(n, m, max(sizes(z)) ** 2, symmetric=False)
 
+    def allow_negation(self) -> None:
+        self.triangle = self.rows == self.columns
+
+    def _mirrored(self, places: list[int], n: int, part: int) -> list[int]:
+        """⟨m|D|n⟩ = (−1)^{n−m}·conj ⟨n|D|m⟩."""
+        pairs = zip(places, self.columns, strict=False)
+        return [~place if (n - m + part) % 2 else place for place, m in pairs]
+
     def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
         roots = self._roots()
         differences = None
@@ -129,8 +141,8 @@ class Displacement(_Rows):
             differences = differences or {m - n for n in self.rows for m in self.columns}
             phase = _phases(z, w / r, differences)
             yield chain.from_iterable(
-                map(mul, [phase[m - n] for m in self.columns], row)
-                for n, row in zip(self.rows, rows, strict=True)
+                map(mul, [phase[m - n] for m in self.columns[i * self.triangle :]], row)
+                for i, (n, row) in enumerate(zip(self.rows, rows, strict=True))
             )
 
 

@@ -21,7 +21,7 @@ from exact.errors import ExactWarning
 from exact.numbers import number
 from exact.tables.entries import Tick
 from exact.tables.formats import Format, Meta
-from exact.tables.grid import Grid
+from exact.tables.grid import Grid, doubles
 
 BLOCK = 1 << 20  # bytes held at a time
 
@@ -48,7 +48,7 @@ class Npz(Format):
         results = self.results(tile, values, tick)
         rows = np.zeros(len(tile), record(tile))
         for i, (name, axis) in enumerate(tile.axes.items()):
-            convert = int if axis.kind == "index" else float if axis.real else complex
+            convert = int if axis.kind == "index" else float if axis.real else _complex
             along = axis.labels if axis.kind == "state" else list(map(convert, values[name]))
             np.moveaxis(rows.reshape(tile.shape)[name], i, -1)[...] = along
         width = len(results) // 2
@@ -77,6 +77,10 @@ class Npz(Format):
             _archive(columns, file)
             file.seek(0)
             yield from iter(lambda: file.read(BLOCK), b"")
+
+
+def _complex(x: Any) -> complex:
+    return complex(*doubles(x))
 
 
 def _archive(columns: dict[str, Any], file: IO[bytes]) -> None:

@@ -41,8 +41,14 @@ class Plan:
     def __init__(self, **values: list[Any]) -> None:
         raise NotImplementedError
 
-    def places(self) -> list[int] | None:
-        """Where each combination lies in a line, unless they are all there and in order."""
+    def allow_negation(self) -> None:
+        """Let a line leave out entries that differ from others only in their signs."""
+
+    def places(self, part: int) -> list[int] | None:
+        """Where each combination lies in a line, unless they are all there and in order.
+
+        `part` is 0 for the real part and 1 for the imaginary, and ~i stands for minus entry i.
+        """
         return None
 
     def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:

@@ -10,8 +10,9 @@ from exact.tables.entries import make_plan
 from exact.tables.grid import Grid
 from exact.tables.plan import plan_for
 
-SHARED_ROWS = 1 << 16  # in a tile whose entries share work
+SHARED_ROWS = 100_000  # in a tile whose entries share work
 SINGLE_ROWS = 1 << 4  # in a tile of single values, which may be slow; 8 times that for a worker
+LONGEST = 1 << 14  # exact numbers along one axis of a tile, which take more room than results
 TILE_BITS = 1 << 24  # of results in one tile, which makes tiles smaller at many digits
 
 
@@ -46,7 +47,8 @@ class Tiling:
         extents = dict.fromkeys(sizes, 1)
         for name in sorted(sizes, key=lambda name: name in inner)[::-1]:
             if not inner or name != "state":  # one state may have a plan and the next none
-                pieces = -(-sizes[name] // room)
+                most = room if self.grid.axes[name].kind == "index" else min(room, LONGEST)
+                pieces = -(-sizes[name] // most)
                 extents[name] = -(-sizes[name] // pieces)
                 room = room // extents[name] if pieces == 1 else 1
         self.extents = list(extents.values())
