@@ -80,7 +80,7 @@ def in_w(last: Any) -> Any:
 
 
 def resummed(coefficient: Any) -> Any:
-    """ρ_{n+k,n} = √(n!/(n+k)!)·Σ_j b_j·[zⁿ]w^j."""
+    """ρ_{n+k,n} = √(n!/(n+k)!)·Σ_j h_j·[zⁿ]w^j."""
     power = (
         binomial(j, u) * binomial(j + n - u - 1, n - u) * (-lam) ** (j - u) * bar(lam) ** (n - u)
     )

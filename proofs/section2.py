@@ -72,7 +72,8 @@ Identity(
     D(n, 0, z),
     amplitude.body,
     {n: range(8), z: [0, "0.5+0.25j", -2]},
-    title="the coherent state's amplitudes",
+    by=Proof(),
+    title="the coherent state's amplitudes, from the normal order of D",
 )
 
 kept = define("kept", (p,), Sum(rho(j, j), (j, 0, p - 1)), "tr(P_{#0}ρP_{#0})")

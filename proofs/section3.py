@@ -161,6 +161,7 @@ Identity(
         Use(binomial_orthogonality, INVERSION, times=-weight(j) * rho(j + k, j), over=[(j, 0, n)])
     ),
     title="ρ from the moments of eq. (7)",
+    note="It takes the moments from eq. (7). 3-11/integrals takes them from their integrals.",
 )
 Identity(
     "3-11/c-inverse",

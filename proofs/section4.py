@@ -98,7 +98,7 @@ Identity(
     "4-6",
     K_operator(n, m, lam, r),
     K.body,
-    {n: range(4), m: range(4), lam: LAMBDAS, r: ["3/4"]},
+    {n: range(3), m: range(4), (lam, r): [("0.49", "3/4"), (-1, 2), ("0.25+0.5j", "3/4")]},
     title="Cahill and Glauber's formula, against the operator",
 )
 Identity(

@@ -122,7 +122,9 @@ Identity(
     title="the shift a in terms of z",
 )
 
-centre = define("centre", (alpha, theta), sqrt(2) * re(alpha * exp(-I * theta)), "ũ(#0,#1)")
+centre = define(
+    "centre", (alpha, theta), sqrt(2) * re(alpha * exp(-I * theta)), "ũ(#0,#1)", opaque=True
+)
 gaussian = exp(-((x - centre(alpha, theta)) ** 2))
 turned = (aq + I * ap) / sqrt(2) * exp(-I * theta)
 lines = [
@@ -145,6 +147,7 @@ Identity(
     average(kernel, density(alpha, x, theta)),
     start,
     ONE_POINT,
+    by=Proof(),
     title="eq. (17) for a coherent state",
 )
 

@@ -27,7 +27,12 @@ Identity(
     {z: ["-2/3", "0.5+0.5j", 3], n: range(3)},
     by=Proof(Shift(p, k, n), Use(axioms.EXPONENTIAL_SERIES, {"z": -z}, times=z**n * exp(z))),
     title="Lemma 3's inversion, for x_n = zⁿ and y_p = z^p·e^z",
-    note="That it holds exactly when the remainder tends to 0 is A-6.",
+)
+Cited(
+    "4.4-3/general",
+    rests_on="taking the limit k → ∞ in A-6",
+    checked="A-6, for every sequence and every k",
+    title="Lemma 3(a): it holds exactly when the remainder tends to 0",
 )
 Identity(
     "4.4/geometric",
@@ -113,6 +118,7 @@ Identity(
     title="with the kernel written out",
 )
 
+TERMWISE = "It takes the left side from 4.4-6, which Lemma 4 justifies for infinite states."
 FROM = (n, Max(0, j - h_), oo)
 lines = [
     W_termwise(lam, 2 * h_, 2 * j),
@@ -168,6 +174,7 @@ even = Identity(
     given=Ne(lam, 0),
     by=Proof(power_rule(2 * h_, 2 * j)),
     title="the derivatives for even k",
+    note=TERMWISE,
 )
 odd = Identity(
     "4.4-9",
@@ -186,6 +193,7 @@ odd = Identity(
     given=Ne(lam, 0),
     by=Proof(power_rule(2 * h_ + 1, 2 * j + 1)),
     title="the derivatives for odd k",
+    note=TERMWISE,
 )
 
 rho_tilde = define(

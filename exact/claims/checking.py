@@ -98,7 +98,7 @@ def sample(claim: Comparison) -> Result:
         return Result(claim.id, "undecided", scope, reason=doubts[0])
     if not verdicts:
         raise Undecided("no point of `where` meets its conditions")
-    if claim.left == claim.right:
+    if _same(claim.left, claim.right):
         raise Undecided(
             "both sides are the same expression, so nothing is checked; if SymPy worked one out "
             "by itself, use Sum, Integral and Derivative, not summation, integrate, diff and doit"
@@ -107,6 +107,12 @@ def sample(claim: Comparison) -> Result:
     count = f"{len(verdicts):,} point{'s' * (len(verdicts) != 1)}"
     method = "a bound on its growth" if isinstance(claim, Divergence) else METHODS[status]
     return Result(claim.id, status, f"{count}: {scope}" if scope else "no parameters", method)
+
+
+def _same(left: Any, right: Any) -> bool:
+    """Whether they differ at most in their dummy indices, as two calls of `.expr` do."""
+    dummies = left.has(sympy.Dummy) and right.has(sympy.Dummy)
+    return bool(left == right or (dummies and left.as_dummy() == right.as_dummy()))
 
 
 def side(name: str, expression: Any, point: Point) -> Form | Diverges:

@@ -8,7 +8,7 @@ from flint import acb, arb
 
 from exact.claims import functions as F
 from exact.claims.enclosures import ball, is_closed, rising, settle
-from exact.claims.forms import Form, I
+from exact.claims.forms import ZERO, Computed, Form, I
 from exact.errors import Undecided
 from exact.numbers import rounding, working_precision
 
@@ -36,12 +36,30 @@ def equal(left: Form, right: Form) -> str:
             break
     if good:
         return "certified"
+    if not is_closed(left, right):
+        a, b = _summed(left), _summed(right)
+        if a is not None and b is not None:
+            return equal(a, b)
     if not left or not right:
         raise Undecided(
             "one side is 0 and the other is too close to 0 to tell, and no enclosure proves a "
             "zero: move a term to the other side"
         )
     raise Undecided("the two sides could not be enclosed to 30 digits")
+
+
+def _summed(form: Form) -> Form | None:
+    """The form with its series in closed form, or None if one has none."""
+    result = ZERO
+    for monomial, q in form.terms.items():
+        series = {(atom, power) for atom, power in monomial if isinstance(atom, Computed)}
+        product = Form({monomial - series: q})
+        for atom, power in series:
+            if (closed := atom.closed()) is None:
+                return None
+            product *= F.power(closed, power)
+        result += product
+    return result if is_closed(result) else None
 
 
 def _hidden(gap: Form, bits: int) -> bool:
@@ -99,6 +117,8 @@ def decimal(form: Form, digits: int) -> str:
             if None not in texts:
                 return rounding.complex_text(*texts)
             rough = value.str(digits)
+            if not parts and value.rel_accuracy_bits() > 4 * digits + GOOD_BITS:
+                break  # a part that is 0 in truth, which more precision would never show
     return str(rough)
 
 

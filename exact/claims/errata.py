@@ -23,6 +23,9 @@ section 4.1; [the report](verify.md#the-report) defines every symbol.
 
 This page is generated from the ledger by `python -m exact.claims.errata > docs/errata.md`.
 """
+_COMMANDS = str.maketrans(
+    {"⟨": r"\langle ", "⟩": r"\rangle ", "ρ": r"\rho ", "∞": r"\infty ", "π": r"\pi "}
+)
 _NAMES = {"lam": r"\lambda", "n'": "n'"}
 
 
@@ -36,6 +39,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         look = e.shown or f"{e.func}({','.join(f'#{i}' for i in range(len(e.args)))})"
         look = re.sub(r"[A-Za-z][A-Za-z.]+", r"\\mathrm{\g<0>}", look)
         look = re.sub("(.)̃", r"\\tilde{\1}", look)
+        look = look.translate(_COMMANDS)
         text = re.sub(r"#(\d)", lambda i: "{" + self._print(e.args[int(i[1])]) + "}", look)
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
@@ -65,9 +69,10 @@ def _erratum(entry: Entry, result: Result) -> list[str]:
         _wrapped(f"{claim.erratum.explanation} {effect(claim)}"),
         "As printed:",
         _formula(claim),
-        _wrapped(f"At `{point}`, left: `{left}`, right: `{right}`."),
-        _wrapped(f"Corrected, it is **{fix.status}** (`{fix.scope}`):"),
+        f"Counterexample: `{point}`.\nLeft: `{left}`. Right: `{right}`.",
+        f"Corrected, it is **{fix.status}**:",
         _formula(claim.corrected()),
+        f"Scope: `{fix.scope}`.",
     ]
 
 

@@ -21,9 +21,11 @@ from sympy.core.function import AppliedUndef
 from exact import limits
 from exact.claims import functions as F
 from exact.claims import special
+from exact.claims.calculus import derivative, substitute
 from exact.claims.enclosures import finite
 from exact.claims.forms import ONE, PI, ZERO, Computed, Form, I, Undefined, Variable, total
 from exact.claims.integrals import End, integral
+from exact.claims.laguerre_sums import laguerre_sum
 from exact.claims.notation import Named, Sample
 from exact.claims.series import series
 from exact.errors import Undecided
@@ -79,31 +81,6 @@ def holds(condition: Any, point: Point) -> bool:
     if condition.rel_op in _ORDERS:
         return F.sign(a - b) in _ORDERS[condition.rel_op]
     return special.differ(a, b) == (condition.rel_op == "!=")
-
-
-def fits(symbol: Any, value: Form) -> str | None:
-    """An assumption on the symbol that the value breaks. SymPy may have relied on it."""
-    real, whole = F.is_real(value), value.integer
-    side = F.sign(value) if real else None
-    truth = {
-        "real": real,
-        "integer": whole is not None,
-        "rational": value.rational is not None,
-        "even": whole is not None and whole % 2 == 0,
-        "odd": whole is not None and whole % 2 == 1,
-        "positive": side == 1,
-        "negative": side == -1,
-        "nonnegative": side in (0, 1),
-        "nonpositive": side in (0, -1),
-        "zero": side == 0,
-        "imaginary": not real and F.real_part(value).is_zero(),
-        "prime": bool(symbol.is_prime and whole is not None and sympy.isprime(whole)),
-    }
-    for name, true in sorted(truth.items(), key=lambda item: item[1]):
-        assumed = symbol.assumptions0.get(name)
-        if assumed is not None and assumed != true and (assumed or name != "prime"):
-            return name if assumed else f"not {name}"
-    return None
 
 
 def _product(e: Any, point: Point) -> Form:
@@ -216,6 +193,10 @@ def _sum(e: Any, point: Point) -> Form:
             above = _series(body, k, ONE, 1, point) if isinstance(end, int) else ZERO
             return _series(body, k, middle, -1, point) + above
         return _series(body, k, start, 1, point)
+    if end.variables and not start:
+        known = laguerre_sum(body, k, end, lambda part, at: evaluate(part, point | {k: at}))
+        if known is not None:
+            return known
     indices = _range(k, start, end)
     try:
         backwards = range(indices.stop, indices.start)
@@ -296,8 +277,8 @@ def _derivative(e: Any, point: Point) -> Form:
         raise Undecided("the order of a derivative in it is not a fixed whole number")
     limits.check("index", order.integer, "the order of a derivative")
     for _ in range(order.integer):
-        f = F.derivative(f, x)
-    return F.substitute(f, x, at)
+        f = derivative(f, x)
+    return substitute(f, x, at)
 
 
 def _substitution(e: Any, point: Point) -> Form:

@@ -61,11 +61,16 @@ class Variable(Atom):
 
 
 class Computed(Atom):
-    """A number known only by `enclose()`, which gives a ball at the working precision."""
+    """A number known by `enclose()`, which gives a ball at the working precision.
 
-    def __init__(self, enclose: Callable[[], Any]) -> None:
+    `closed()` may give its closed form, which is asked for only where no ball decides.
+    """
+
+    def __init__(
+        self, enclose: Callable[[], Any], closed: Callable[[], Any] = lambda: None
+    ) -> None:
         super().__init__("computed")
-        self.enclose, self._hash = enclose, id(self)
+        self.enclose, self.closed, self._hash = enclose, closed, id(self)
 
 
 Monomial = frozenset[tuple[Atom, Any]]

@@ -1,4 +1,4 @@
-"""Elementary operations on forms: powers, exp, log, conjugates, signs and derivatives.
+"""Elementary operations on forms: powers, exp, log, conjugates and signs.
 
 All branches are principal.
 """
@@ -21,6 +21,7 @@ from exact.claims.forms import (
     Atom,
     Form,
     I,
+    Monomial,
     Undefined,
     Variable,
     prime_factors,
@@ -30,7 +31,7 @@ from exact.claims.forms import (
 from exact.errors import Undecided
 
 HALF = mpq(1, 2)
-(_I_PI,) = (I * PI).terms
+(_I,), (_I_PI,) = I.terms, (I * PI).terms
 
 
 def _kept(base: Form, exponent: Any) -> Form:
@@ -110,6 +111,12 @@ def raised(x: Form, exponent: Form) -> Form:
     raise Undefined("it divides by zero")
 
 
+def _angle_of(monomial: Monomial) -> Form | None:
+    """z, if the monomial is arg z."""
+    (atom, times), *others = monomial
+    return atom.args[0] if atom.name == "arg" and times == 1 and not others else None
+
+
 def exp(x: Form) -> Form:
     rest, outside = {}, ONE
     for monomial, q in x.terms.items():
@@ -120,6 +127,8 @@ def exp(x: Form) -> Form:
             rest.update({monomial: q % 2} if q % 2 else {})  # (−1)^(2k) = 1
         elif atom.name == "log" and times == 1:
             outside *= power(atom.args[0], q)
+        elif monomial > _I and (z := _angle_of(monomial - _I)):
+            outside *= power(z, q) * power(norm(z), -q / 2)
         else:
             rest[monomial] = q
     return outside * term([(Atom("exp", Form(rest)), 1)])
@@ -270,49 +279,3 @@ def _past_roots(x: Form) -> list[Form] | None:
             bound = size.root(gap) * min(len(lower), 2)
             index.start = max(index.start, int(bound.upper().floor().unique_fmpz()) + 1)
     return coefficients
-
-
-def substitute(form: Form, x: Variable, value: Form) -> Form:
-    images: dict[Atom, Form] = {x: value}
-
-    def image(atom: Atom) -> Form:
-        if atom not in images:
-            args = [substitute(argument, x, value) for argument in atom.args]
-            images[atom] = args[0] if atom.name == "base" else apply(atom.name, *args)
-        return images[atom]
-
-    return total(
-        prod((power(image(atom), e) for atom, e in moving), start=rest)
-        for moving, rest in form.split(x).items()
-    )
-
-
-def derivative(form: Form, x: Variable) -> Form:
-    return total(
-        term(moving - {(atom, e)}) * _derivative(atom, e, x) * rest
-        for moving, rest in form.split(x).items()
-        for atom, e in moving
-    )
-
-
-@lru_cache(maxsize=1 << 12)
-def _derivative(atom: Atom, exponent: Any, x: Variable) -> Form:
-    outer = term([(atom, exponent - 1)]) * exponent
-    if atom is x:
-        return outer
-    z, *rest = atom.args
-    if atom.name not in _SLOPES or any(x in other.variables for other in rest):
-        raise Undecided(f"it differentiates {atom.name}, which has no rule here")
-    return outer * _SLOPES[atom.name](z, *rest) * derivative(z, x)
-
-
-_SLOPES: dict[str, Any] = {
-    "base": lambda z: ONE,
-    "exp": exp,
-    "log": inverse,
-    "erf": lambda z: exp(-z * z) * power(PI, -HALF) * 2,
-    "atan": lambda z: inverse(z * z + 1),
-    "gamma": lambda z: apply("gamma", z) * apply("digamma", z),
-    "hypgeom_0f1": lambda z, b: apply("hypgeom_0f1", z, b + 1) * inverse(b),
-    "hypgeom_1f1": lambda z, a, b: apply("hypgeom_1f1", z, a + 1, b + 1) * a * inverse(b),
-}

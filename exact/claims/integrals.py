@@ -14,6 +14,7 @@ from gmpy2 import mpq
 
 from exact.claims import functions as F
 from exact.claims import growth
+from exact.claims.calculus import substitute
 from exact.claims.enclosures import START_BITS, ball, disc, finite, function_of, vanishes
 from exact.claims.forms import PI, ZERO, Computed, Diverges, Form, Variable, total
 from exact.claims.special import gamma
@@ -91,7 +92,7 @@ def _closed(
         primitive *= F.erf(L)
     for side, weight in (end, 1), (start, -1):
         if isinstance(side, Form):
-            result += F.substitute(primitive, x, side) * weight
+            result += substitute(primitive, x, side) * weight
     if not rest:
         return result
     # What remains is rest·∫ e^Q, or rest·∫ e^Q·erf L.
@@ -127,13 +128,13 @@ def _numerical(f: Form, x: Variable, start: End, end: End) -> Form:
             _refuse_divergent(f, x)
         value = finite(Form(Computed(lambda: _enclose(f, x, start, end))), "an integral in it")
     else:
-        mirrored = F.substitute(f, x, -Form(x))
+        mirrored = substitute(f, x, -Form(x))
         middle = end if isinstance(end, Form) else ZERO
         value = _numerical(mirrored, x, -middle, 1)
         if isinstance(end, int):
             value += _numerical(f, x, ZERO, 1)
     # No ball shows that a number is zero, but an odd integrand does, now that it converges.
-    odd = start == -end and (f + F.substitute(f, x, -Form(x))).is_zero()
+    odd = start == -end and (f + substitute(f, x, -Form(x))).is_zero()
     return ZERO if odd else value
 
 

@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import product
 from math import prod
+from numbers import Integral
 from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
 
 from exact import limits
+from exact.claims import functions as F
 from exact.claims.claim import Comparison
-from exact.claims.evaluation import Point, evaluate, fits, holds
+from exact.claims.evaluation import Point, evaluate, holds
+from exact.claims.forms import Form
 from exact.claims.notation import Named, Sample, definitions
 from exact.errors import Undecided
 from exact.numbers import number
@@ -66,6 +69,31 @@ def axes(claim: Comparison) -> list[tuple[tuple[Any, ...], list[tuple[Any, ...]]
     return found
 
 
+def _broken_assumption(symbol: Any, value: Form) -> str | None:
+    """An assumption on the symbol that the value breaks. SymPy may have relied on it."""
+    real, whole = F.is_real(value), value.integer
+    side = F.sign(value) if real else None
+    truth = {
+        "real": real,
+        "integer": whole is not None,
+        "rational": value.rational is not None,
+        "even": whole is not None and whole % 2 == 0,
+        "odd": whole is not None and whole % 2 == 1,
+        "positive": side == 1,
+        "negative": side == -1,
+        "nonnegative": side in (0, 1),
+        "nonpositive": side in (0, -1),
+        "zero": side == 0,
+        "imaginary": not real and F.real_part(value).is_zero(),
+        "prime": bool(symbol.is_prime and whole is not None and sympy.isprime(whole)),
+    }
+    for name, true in sorted(truth.items(), key=lambda item: item[1]):
+        assumed = symbol.assumptions0.get(name)
+        if assumed is not None and assumed != true and (assumed or name != "prime"):
+            return name if assumed else f"not {name}"
+    return None
+
+
 def _exactly(key: Any, value: Any) -> tuple[Any, str]:
     """The value as the evaluator takes it, and as text."""
     if isinstance(value, sympy.Lambda):
@@ -75,7 +103,7 @@ def _exactly(key: Any, value: Any) -> tuple[Any, str]:
     plain = isinstance(value, sympy.Expr) and not value.has(sympy.Float)
     exact = value if plain else number(value).to_sympy()
     form = evaluate(exact, {})
-    if isinstance(key, sympy.Symbol) and (broken := fits(key, form)):
+    if isinstance(key, sympy.Symbol) and (broken := _broken_assumption(key, form)):
         raise Undecided(f"{key} is declared {broken}, but `where` gives it {exact}")
     return form, value.strip() if isinstance(value, str) else str(exact)
 
@@ -107,7 +135,7 @@ def ranges(claim: Comparison) -> str:
         first = rows[0][0]
         if (
             len(rows) > 2
-            and type(first) is int
+            and isinstance(first, Integral)
             and rows == [(first + i,) for i in range(len(rows))]
         ):
             texts = [f"{first}..{texts[-1]}"]

@@ -3,15 +3,18 @@
 Only partial sums are used, so a divergent series never gets its analytic continuation.
 """
 
+# mypy: warn-return-any=False
 from __future__ import annotations
 
 from math import prod
 from operator import mul
 
 from flint import acb, acb_poly, arb, ctx
+from gmpy2 import fac, mpq
 
 from exact.claims import functions as F
 from exact.claims import growth
+from exact.claims.calculus import derivative, substitute
 from exact.claims.enclosures import START_BITS, ball, disc, finite, function_of, vanishes
 from exact.claims.forms import ONE, ZERO, Computed, Diverges, Form, Monomial, Variable, term, total
 from exact.errors import Undecided
@@ -52,7 +55,40 @@ def series(parts: list[Form], k: Variable, first: int) -> Form:
         value += sum(ball(rest) * _algebraic(moving, k, first) for moving, rest in slow)
         return acb(value.real) if real else value
 
-    return finite(Form(Computed(enclose)), "a series in it")
+    return finite(Form(Computed(enclose, lambda: _elementary(summand, k, first))), "a series in it")
+
+
+def _elementary(summand: Form, k: Variable, first: int) -> Form | None:
+    """The sum of a convergent series of k^p·e^{bk}, perhaps over Γ(αk + β) with α = 1 or 2."""
+    b, result = Variable("complex"), ZERO
+    for moving, rest in summand.split(k).items():
+        powers = dict(moving)
+        p = powers.pop(k, 0)
+        lines = {(a.name, e): a.args[0].coefficients(k) or [] for a, e in powers.items()}
+        offset, rate, *higher = lines.get(("exp", 1), [ZERO, ZERO]) or [ZERO] * 3
+        known = lines.keys() & {("exp", 1), ("gamma", -1)}
+        if higher or len(known) < len(powers) or p < 0 or p != int(p):
+            return None
+        if ("gamma", -1) not in lines:
+            value = F.exp(Form(b) * first) * F.inverse(1 - F.exp(Form(b)))
+        elif (value := _exponential(lines["gamma", -1], Form(b), first)) is ZERO:
+            return None
+        for _ in range(int(p)):
+            value = derivative(value, b)
+        result += substitute(value, b, rate) * rest * F.exp(offset)
+    return result
+
+
+def _exponential(line: list[Form], b: Form, first: int) -> Form:
+    """Σ e^{bk}/Γ(αk + β) from the series of e^w, cosh w or sinh w, at w = e^{b/α}; else ZERO."""
+    whole = [x.integer for x in line if x.integer is not None]
+    if not (len(line) == len(whole) == 2 and whole[1] in (1, 2)):
+        return ZERO
+    beta, alpha = whole
+    w, start = F.exp(b * mpq(1, alpha)), alpha * first + beta - 1
+    function = F.exp(w) if alpha == 1 else (F.exp(w) + F.exp(-w) * (-1) ** start) * F.HALF
+    head = total(w**m * mpq(1, fac(m)) for m in range(start % alpha, start, alpha))
+    return (function - head) * w ** (1 - beta)
 
 
 def _refuse_divergent(summand: Form, k: Variable) -> None:
@@ -102,7 +138,7 @@ def _ratio(moving: Monomial, k: Variable) -> tuple[Form, Form, Form]:
         if atom.name == "gamma" and len(line) == 2 and (line[1].integer or 0) > 0:
             pair = [prod((inner + j for j in range(line[1].integer or 0)), start=ONE), ONE]
         elif (atom is k or atom.name == "base") and line:
-            pair = [F.substitute(inner, k, Form(k) + 1), inner]
+            pair = [substitute(inner, k, Form(k) + 1), inner]
         else:
             pair = []
         if not pair or exponent.denominator != 1:

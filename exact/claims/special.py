@@ -13,6 +13,7 @@ from gmpy2 import mpq
 
 from exact import limits
 from exact.claims import functions as F
+from exact.claims.calculus import substitute
 from exact.claims.enclosures import finite, settle, vanishes
 from exact.claims.forms import ONE, PI, ZERO, Atom, Diverges, Form, I, Undefined, total
 from exact.claims.functions import HALF, apply, exp, inverse, sign
@@ -49,7 +50,7 @@ def gamma(x: Form) -> Form:
         return value * rising_factorial(start, x - start)
     if any(v.kind == "index" for v in x.variables) and sign(F.real_part(x)) < 0:
         (index,) = x.variables
-        offset = F.substitute(x, index, ZERO)
+        offset = substitute(x, index, ZERO)
         if not _is_whole(x - offset):
             raise Undecided("a factorial in it has poles without end")
         reflected = gamma(offset) * gamma(1 - offset) * inverse(gamma(1 - x))
@@ -115,8 +116,13 @@ def _gegenbauer_step(j: int, now: Form, before: Form, a: Form, x: Form) -> Form:
 
 
 hermite = partial(_recurrence, "hermite_h", lambda j, now, before, x: (x * now - before * j) * 2)
-laguerre = partial(_recurrence, "laguerre_l", _laguerre_step)
 gegenbauer = partial(_recurrence, "gegenbauer_c", _gegenbauer_step)
+
+
+def laguerre(n: Form, alpha: Form, x: Form) -> Form:
+    if n.variables and not x:
+        return binomial(n + alpha, n)
+    return _recurrence("laguerre_l", _laguerre_step, n, alpha, x)
 
 
 def jacobi(n: Form, a: Form, b: Form, x: Form) -> Form:
