@@ -50,6 +50,12 @@ def test_induction_checks_its_base_its_ratio_and_its_boundary():
     assert not proves(row_sum, 2**n, by(), given=n >= 1)
 
 
+def test_induction_must_step_through_every_index():
+    even = sp.Symbol("even", integer=True, nonnegative=True, even=True)
+    # D(n+1) = 0·D(n) holds for each even n, but it never reaches n = 2.
+    assert not proves(KroneckerDelta(even, 2), 0, Induction(even, 0, ALGEBRA))
+
+
 def test_a_ratio_with_a_pole_proves_nothing():
     # (n − 3)·D(n+1) = 0·D(n) is true of this D, which is 1 at n = 4.
     assert not proves(KroneckerDelta(n, 4), 0, Induction(n, 1 / (n - 3), ALGEBRA))
@@ -77,6 +83,7 @@ def test_a_ratio_with_a_pole_proves_nothing():
         (sp.Max(n, m), n),
         (Sum(k, (k, 0, n)), Sum(k, (k, 0, n + 1))),
         (Sum(KroneckerDelta(k, m), (k, 0, n)), 1),
+        (Sum(KroneckerDelta(k * m, 0), (k, 0, n)), 1),
         (Sum(KroneckerDelta(2 * k, m), (k, 0, oo)), 1),
         (Sum(KroneckerDelta(k, 0) / (k - 1), (k, 0, n)), -1),
         (Sum(j, (j, 0, k), (k, 0, n)), Sum(j, (k, 0, j), (j, 0, n))),

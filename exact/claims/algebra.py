@@ -165,6 +165,7 @@ class Algebra:
 
     def vanishes(self, e: Any) -> bool:
         self.normal(e)
+        zero = False
         for base, n in self.factors(e, S.One):
             if isinstance(base, sympy.gamma):
                 if not self.positive(base):  # then it is a reciprocal, or `normal` had refused it
@@ -172,10 +173,8 @@ class Algebra:
                         raise NotProved(f"1/{base} may vanish")
                     return True
             elif base != sympy.E and self.facts.vanishes(self.plain(self.normal(base))):
-                raised = self.facts.at_least_zero(n, True)  # 0^0 is 1
-                if raised:
-                    return True
-        return False
+                zero |= self.facts.at_least_zero(n, True)  # 0^0 is 1
+        return zero
 
     def plain(self, x: Any) -> Any:
         """With exponentials written out again, as a claim's conditions have them."""

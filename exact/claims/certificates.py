@@ -66,7 +66,8 @@ class Term(NamedTuple):
             gap = sympy.expand(delta.args[0] - delta.args[1])
             for x, kind in [pair for pair in self.bound if gap.has(pair[0])][:1]:
                 value = sympy.expand(x - gap / gap.coeff(x))
-                if kind in ("finite", "series") and is_whole(value) and not value.has(x):
+                solved = gap.coeff(x).is_Rational and is_whole(value) and not value.has(x)
+                if solved and kind in ("finite", "series"):
                     rest = tuple(pair for pair in self.bound if pair[0] != x)
                     collapsed = self.at({x: value})._replace(bound=rest)
                     return [self.times(Term((S.Zero,))), *collapsed.sifted()]
@@ -220,8 +221,8 @@ class Induction:
         return self.base.steps + self.step.steps
 
     def check(self, left: Any, right: Any, given: tuple[Any, ...]) -> bool:
-        n = self.n
-        if not (n.is_integer and n.is_nonnegative and n.is_zero is None) or S(given).has(n):
+        n, natural = self.n, sympy.Symbol("n", integer=True, nonnegative=True)
+        if n.assumptions0 != natural.assumptions0 or S(given).has(n):
             raise NotProved(f"{n} must range over all of 0, 1, 2, …")
 
         def difference(value: Any, weight: Any) -> list[Term]:

@@ -196,7 +196,7 @@ def _cases(e: Any) -> str:
         )
         for value, when in e.args
     )
-    return row(sign("{"), tag("mtable", *rows))
+    return row(sign("{"), tag('mtable displaystyle="true"', *rows))
 
 
 def _parts(e: Any) -> tuple[str, int]:
@@ -221,6 +221,8 @@ def _parts(e: Any) -> tuple[str, int]:
         return _operator(e), ADD
     if isinstance(e, Named) and e.inline:
         return _parts(e.body.xreplace(dict(zip(e.parameters, e.args, strict=True))))
+    if name == "KroneckerDelta" and any(x.has(sympy.Function) for x in e.args):
+        return row(_letters("δ"), _fenced(_listed(e.args))), ATOM  # too large for a subscript
     if template := (e.shown if isinstance(e, Named) else _LOOKS.get(name)):
         return _look(template, e.args), POWER if "^" in template[-6:] else ATOM
     if name in _FENCES:
@@ -246,7 +248,7 @@ def _parts(e: Any) -> tuple[str, int]:
     if e.is_Relational:
         return row(mathml(e.lhs), sign(_RELATIONS.get(e.rel_op, e.rel_op)), mathml(e.rhs)), MUL
     if name in ("And", "Or"):
-        word = tag("mtext", f" {name.lower()} ")
+        word = tag("mtext", f"&#160;{name.lower()}&#160;")
         return row(word.join(mathml(x, MUL) for x in e.args)), ADD
     if e.args:
         return row(
