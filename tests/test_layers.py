@@ -1,0 +1,28 @@
+"""Imports point down the layers of docs/architecture.md."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parent.parent / "exact"
+LAYERS = [
+    *["version", "errors", "limits", "output", "numbers", "files", "states", "quantities"],
+    *["claims", "tables", "convergence", "reconstruction", "homodyne", "oracle", "testing", "cli"],
+]
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_nothing_above_it(layer):
+    above = {f"exact.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :]}
+    paths = list((PACKAGE / layer).glob("*.py")) or [PACKAGE / f"{layer}.py"]
+    used = {".".join(name.split(".")[:2]) for path in paths for name in imported(path)}
+    assert used & above == set()
