@@ -95,14 +95,15 @@ def share_of_digits(name, digits, ranges):
 def speed(name, folder):
     digits, ranges, larger = CASES[name]
     ours, theirs = f"{folder}/table.csv", f"{folder}/loop.txt"
-    repeats = 3 if name == "kernel" else 1
     measure(table(name, digits, ranges, ours))  # so that its bytecode is there
-    seconds, megabytes = measure(table(name, digits, ranges, ours), repeats)
-    peers = []
-    for library in ("mpmath", "flint"):
-        peer, _ = measure([*LOOPS, library, name, str(digits), theirs], repeats)
-        rows = compare(ours, theirs, digits)
-        peers.append(f"{peer:.1f} s, {peer / seconds:.1f}×")
+    runs = {"exact": [], "mpmath": [], "flint": []}
+    for _ in range(3 if name == "kernel" else 1):  # in turn, so that all meet the same machine
+        for library in ("mpmath", "flint"):
+            runs["exact"].append(measure(table(name, digits, ranges, ours)))
+            runs[library].append(measure([*LOOPS, library, name, str(digits), theirs]))
+            rows = compare(ours, theirs, digits)
+    (seconds, megabytes), *loops = map(min, runs.values())
+    peers = [f"{peer:.1f} s, {peer / seconds:.1f}×" for peer, _ in loops]
     with ProcessPoolExecutor(1) as apart:  # a child's peak memory starts from its parent's
         share = apart.submit(share_of_digits, name, digits, ranges).result()
     longer, more = measure(table(name, digits, f"{ranges} {larger}", ours))

@@ -78,7 +78,7 @@ def entries(
 
     order = _order(plan, values)
     parts = (_unfolded(plan, lines, part, width, rounding) for part in range(width))
-    return [list(map(part.__getitem__, order)) for part in parts]
+    return [list(map(part.__getitem__, order)) if order else part for part in parts]
 
 
 def _unfolded(
@@ -97,8 +97,13 @@ def _unfolded(
     return found
 
 
-def _order(plan: Plan, values: dict[str, list[Any]]) -> list[int]:
-    """Where each row of the table lies in the plan's order of arguments and of indices."""
+def _order(plan: Plan, values: dict[str, list[Any]]) -> list[int] | None:
+    """Where each row lies in the plan's order of arguments and of indices, if that is another."""
+    varied = [name for name in plan.outer + plan.inner if len(values[name]) > 1]
+    if varied == [name for name in values if name in varied] and all(
+        along == _distinct(along) for along in values.values()
+    ):
+        return None
     steps: dict[str, Sequence[int]] = {}
     step = 1
     for name in reversed(plan.outer + plan.inner):

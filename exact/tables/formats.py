@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain, product
-from operator import add
 from typing import Any
 
 from exact.numbers import Exact, bits_for, rounding
@@ -75,12 +74,18 @@ class Format:
             if len(labels) == 1 and columns:  # a fixed argument joins the column before it
                 labels = [before + labels[0] for before in columns.pop()]
             columns.append(labels)
+        last = columns.pop()
         for labels in columns:
             starts = [start + label for start in starts for label in labels]
-        ends = next(cells) if len(results) == 1 else map(between.join, zip(*cells, strict=True))
-        rows = list(map(add, starts, ends))
-        pieces = range(0, len(rows), segment)
-        return [(end.join(rows[i : i + segment]) + end).encode(errors="replace") for i in pieces]
+        # Four pieces for each row, joined only once: making a string for each row is slower.
+        pieces = [end] * (4 * len(tile))
+        pieces[0::4] = chain.from_iterable([start] * len(last) for start in starts)
+        pieces[1::4] = last * len(starts)
+        pieces[2::4] = (
+            next(cells) if len(results) == 1 else map(between.join, zip(*cells, strict=True))
+        )
+        cuts = range(0, len(pieces), 4 * segment)
+        return ["".join(pieces[i : i + 4 * segment]).encode(errors="replace") for i in cuts]
 
     def key(self, name: str) -> str:
         return ""

@@ -82,7 +82,9 @@ class _Rows(Plan):
                 row *= polynomial(
                     [a ** (gap - j) * b**j * arb.bin_uiui(gap, j) * change for j in js]
                 )
-            if (unused := self.columns[0] - (self.rows[-1] - n) - dropped) > 64:
+            # A power of w feeds only itself and higher ones, one step up in each row.
+            lowest = n if self.triangle else self.columns[0] - (self.rows[-1] - n)
+            if (unused := lowest - dropped) > 16:
                 row, dropped = row.right_shift(unused), dropped + unused
                 columns = [m - dropped for m in self.columns]
             row = row.truncate(top + 1 - dropped)

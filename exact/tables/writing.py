@@ -201,9 +201,11 @@ class _Buffer:
         self.write, self.held = write, bytearray()
 
     def add(self, piece: bytes) -> None:
-        self.held += piece
-        if len(self.held) > WRITE_BYTES:
+        if len(self.held) + len(piece) > WRITE_BYTES:
             self.flush()
+            self.write(piece)
+        else:
+            self.held += piece
 
     def flush(self) -> None:
         if self.held:
