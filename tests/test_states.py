@@ -50,6 +50,20 @@ def test_a_rounded_matrix_is_taken_as_it_stands():
         assert float(exact.state([["1.01", 0], [0, "-0.01"]]).diagonal_bound(0)) >= 1.02
 
 
+def test_a_matrix_left_not_quite_hermitian_has_real_distributions():
+    state = exact.state([["0.5+1e-17j", "0.25+2e-16"], ["0.25", "0.5"]])
+    middle = exact.state([["0.5", "0.25+1e-16"], ["0.25+1e-16", "0.5"]])
+    assert exact.rho(state, 0, 0).decimal(2) == "5.0e-1+1.0e-17j"
+    for name, ranges in [
+        ("quadrature", {"x": "-1..1:9", "theta": "0..3:9"}),
+        ("distribution", {"lam": -1, "q": "-1..1:9", "p": "0..3:9"}),
+    ]:
+        table = exact.table(name, state=state, digits=30, **ranges)
+        for row in table.rows:
+            values = (exact.QUANTITIES[name](s, *row[1:-1]).decimal(30) for s in (state, middle))
+            assert set(values) == {row[-1]}
+
+
 @pytest.mark.parametrize(
     ("source", "reason"),
     [

@@ -19,7 +19,7 @@ from gmpy2 import mpq, mpz
 
 from exact.numbers import rounding
 from exact.numbers.precision import refine
-from exact.numbers.spelling import term_text
+from exact.numbers.spelling import rational_text, term_text
 from exact.numbers.work import budget, spend
 
 
@@ -179,7 +179,7 @@ class Exact:
             return _term(d, ((atom, -power) for atom, power in atoms), w and -w) * Exact(
                 1 / (q * d)
             )
-        if len(self.terms) <= 4 and not any(m.atoms or m.exponent for m in self.terms):
+        if len(self.terms) <= 4 and self._is_algebraic:
             # Multiply by the conjugate in one square root, which then leaves the denominator.
             radicands = [m.radicand for m in self.terms]
             root = max(map(abs, radicands))
@@ -193,7 +193,14 @@ class Exact:
 
     # Complex parts and functions
 
+    @property
+    def _is_algebraic(self) -> bool:
+        """Whether it is a sum of square roots, so that each term is real or imaginary."""
+        return not any(m.atoms or m.exponent for m in self.terms)
+
     def conjugate(self) -> Exact:
+        if self._is_algebraic:
+            return Exact({m: -q if m.radicand < 0 else q for m, q in self.terms.items()})
         total: dict[Monomial, Any] = {}
         for (d, atoms, w), q in self.terms.items():
             mirrored = (
@@ -206,11 +213,15 @@ class Exact:
 
     @property
     def real(self) -> Exact:
-        return self if self.rational is not None else (self + self.conjugate()) / 2
+        if self._is_algebraic:
+            return Exact({m: q for m, q in self.terms.items() if m.radicand > 0})
+        return (self + self.conjugate()) / 2
 
     @property
     def imag(self) -> Exact:
-        return Exact() if self.rational is not None else (self.conjugate() - self) * I / 2
+        if self._is_algebraic:
+            return Exact({Monomial(-d): q for (d, _, _), q in self.terms.items() if d < 0})
+        return (self.conjugate() - self) * I / 2
 
     def abs2(self) -> Exact:
         """|z|²."""
@@ -296,6 +307,8 @@ class Exact:
 
     def __str__(self) -> str:
         """Text that `number` reads back as the same number, if `number` could have made it."""
+        if q := self.rational:
+            return rational_text(q, decimal=True)
         parts = sorted((m != UNIT, m.radicand < 0, term_text(m, q)) for m, q in self.terms.items())
         return "+".join(text for *_, text in parts).replace("+-", "-") or "0"
 

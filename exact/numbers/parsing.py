@@ -41,6 +41,8 @@ def number(x: Any) -> Exact:
         return x
     if isinstance(x, float) and math.isfinite(x):
         return Exact(mpq(*x.as_integer_ratio()))
+    if isinstance(x, complex):
+        return number(x.real) + I * number(x.imag) if x.imag else number(x.real)
     if isinstance(x, Value):
         return x.exact()
     try:

@@ -14,14 +14,14 @@ def term_text(monomial: Any, q: Any) -> str:
         for (name, x), power in atoms
     )
     factors += [f"sqrt({mpz(abs(d))})"] * (abs(d) != 1) + [f"exp({w})"] * bool(w)
-    top, slash, bottom = _rational_text(q, decimal=not factors).partition("/")
+    top, slash, bottom = rational_text(q, decimal=not factors).partition("/")
     text = "*".join([top + "j" * (d < 0), *factors])
     if text.startswith(("1*", "-1*")):
         text = text.replace("1*", "", 1)
     return text + slash + bottom
 
 
-def _rational_text(q: Any, decimal: bool) -> str:
+def rational_text(q: Any, decimal: bool) -> str:
     """A rational as a decimal if it ends, else as a fraction."""
     rest, twos = gmpy2.remove(q.denominator, 2)
     rest, fives = gmpy2.remove(rest, 5)

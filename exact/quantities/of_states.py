@@ -6,7 +6,6 @@ from exact.numbers import Arithmetic, Exact, Number
 from exact.quantities.declaration import COMPLEX, INDEX, RADIUS, REAL, STATE, quantity
 from exact.states import State
 
-
 CONVERGENT = {"|lam| ≤ 1, or Σ |lam|ⁿ·ρ_nn < ∞": lambda state, lam: state.has_distribution(lam)}
 
 
@@ -16,10 +15,10 @@ def rho(F: Arithmetic, state: State, m: int, n: int) -> Number:
     return state.rho(F, m, n)
 
 
-@quantity(state=STATE, x=REAL, theta=REAL, real=lambda state: state.is_hermitian)
+@quantity(state=STATE, x=REAL, theta=REAL, real=lambda: True)
 def quadrature(F: Arithmetic, state: State, x: Exact, theta: Exact) -> Number:
     """W^qd_ρ(x,θ), the probability density of the quadrature Q_θ = Q·cos θ + P·sin θ."""
-    return state.quadrature(F, x, theta)
+    return state.hermitian_part.quadrature(F, x, theta)
 
 
 @quantity(
@@ -28,13 +27,13 @@ def quadrature(F: Arithmetic, state: State, x: Exact, theta: Exact) -> Number:
     q=REAL,
     p=REAL,
     requires=CONVERGENT,
-    real=lambda state, lam: state.is_hermitian and lam.is_real,
+    real=lambda lam: lam.is_real,
 )
 def distribution(F: Arithmetic, state: State, lam: Exact, q: Exact, p: Exact) -> Number:
     """W^λ_ρ = tr[ρ·D(z)·K^λ·D(z)*] at z = (q+ip)/√2, display 4-2. λ = −1 gives 2π times the
     Wigner function, and λ = 0 gives ⟨z|ρ|z⟩.
     """
-    return state.distribution(F, lam, q, p)
+    return (state.hermitian_part if lam.is_real else state).distribution(F, lam, q, p)
 
 
 @quantity(state=STATE, k=INDEX, l=INDEX)

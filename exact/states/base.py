@@ -25,6 +25,11 @@ class State:
     def __repr__(self) -> str:
         return f"exact.state({self.name!r})"
 
+    @property
+    def hermitian_part(self) -> State:
+        """(ρ + ρ*)/2. Its real distributions are the real parts of those of ρ."""
+        return self
+
     def rho(self, F: Any, m: Any, n: Any) -> Number:
         """⟨m|ρ|n⟩."""
         return F.Function("rho")(m, n)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from flint import acb_poly, ctx
@@ -162,6 +162,15 @@ class Matrix(Finite):
         self._diagonals: dict[int, dict[int, Exact]] = {}
         for (m, n), x in elements.items():
             self._diagonals.setdefault(m - n, {})[n] = x
+
+    @cached_property
+    def hermitian_part(self) -> Matrix:
+        if self.is_hermitian:
+            return self
+        sums = dict(self.elements)
+        for (m, n), x in self.elements.items():
+            sums[n, m] = sums.get((n, m), 0) + x.conjugate()
+        return Matrix({index: x / 2 for index, x in sums.items() if x}, self.name)
 
     def element(self, F: Arithmetic, m: int, n: int) -> Number:
         return F(self.elements.get((m, n), 0))

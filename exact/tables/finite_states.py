@@ -94,7 +94,8 @@ class Distribution(Plan):
 
     def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
         for state, lam in points:
-            real, u = state.is_hermitian and lam.is_real, ball(1 - lam)
+            real, u = lam.is_real, ball(1 - lam)
+            state = state.hermitian_part if real else state
             diagonals = _normal_order(state, acb(u), lam.ball(), real)
             if self._expands(state):
                 C = _matrix(_expanded(diagonals, 2 * state.size - 1), real)
@@ -163,7 +164,11 @@ class Quadrature(Plan):
 
     def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
         for (state,) in points:
-            yield self._of_ket(state) if isinstance(state, Ket) else self._of_matrix(state)
+            yield (
+                self._of_ket(state)
+                if isinstance(state, Ket)
+                else self._of_matrix(state.hermitian_part)
+            )
 
     def _of_ket(self, state: Ket) -> Iterable[Ball]:
         ns = sorted(state.amplitudes)
@@ -196,7 +201,7 @@ class Quadrature(Plan):
                 cos += both * ((a + b) * weight)
                 sin += both * ((b - a) * weight * acb(0, 1))
             rows += [[form[a] for a in range(2 * size - 1)] for form in (cos, sin)]
-        C = _matrix(rows, state.is_hermitian).transpose()
+        C = _matrix(rows, real=True).transpose()
 
         def waves(theta: Exact) -> list[Ball]:
             angle = ball(theta)
