@@ -49,7 +49,7 @@ def evaluate(e: Any, point: Point) -> Form:
             raise Undecided(f"{e} has no value")
         return point[e]
     if e.is_Rational:
-        return Form(mpq(e.p, e.q))
+        return _rational(e.p, e.q)
     if rule := _STRUCTURES.get(type(e)):
         return rule(e, point)
     if isinstance(e, (Named, AppliedUndef)):
@@ -63,6 +63,11 @@ def evaluate(e: Any, point: Point) -> Form:
     if name not in special.FUNCTIONS or type(e) is not getattr(sympy, name):
         raise Undecided(f"there is no rigorous rule for {name}")
     return special.FUNCTIONS[name](*(evaluate(x, point) for x in e.args))
+
+
+@lru_cache(maxsize=1 << 10)
+def _rational(p: int, q: int) -> Form:
+    return Form(mpq(p, q))
 
 
 def holds(condition: Any, point: Point) -> bool:

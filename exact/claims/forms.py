@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 from flint import fmpz
@@ -101,7 +102,7 @@ class Form:
     @property
     def variables(self) -> frozenset[Variable]:
         if self._variables is None:
-            self._variables = frozenset(v for m in self.terms for a, _ in m for v in a.variables)
+            self._variables = frozenset().union(*map(_variables_of, self.terms))
         return self._variables
 
     def atoms(self) -> Iterable[Atom]:
@@ -198,14 +199,20 @@ class Form:
         return not _collect(pair for item in terms for pair in _cyclotomic(*item))
 
 
+@lru_cache(maxsize=1 << 16)
+def _variables_of(monomial: Monomial) -> frozenset[Variable]:
+    return frozenset().union(*(atom.variables for atom, _ in monomial))
+
+
 def total(forms: Iterable[Form]) -> Form:
-    return _collect(pair for form in forms for pair in form.terms.items())
+    return _collect(chain.from_iterable(form.terms.items() for form in forms))
 
 
 def _collect(terms: Iterable[tuple[Monomial, Any]]) -> Form:
+    """Add up terms, none of which is 0."""
     found: dict[Monomial, Any] = {}
     for monomial, q in terms:
-        if q := q + found.pop(monomial, 0):
+        if monomial not in found or (q := q + found.pop(monomial)):
             found[monomial] = q
     return Form(found)
 

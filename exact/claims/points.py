@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import product
 from math import prod
 from numbers import Integral
@@ -31,6 +32,7 @@ def _keys(key: Any) -> tuple[Any, ...]:
     return key if isinstance(key, tuple) else (key,)
 
 
+@lru_cache(maxsize=4)
 def _unknowns(claim: Comparison) -> set[Any]:
     parts = [claim.left, claim.right, *claim.given]
     calls = [x.atoms(Named, AppliedUndef) for x in parts + [f.body for f in definitions(*parts)]]
