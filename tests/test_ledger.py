@@ -52,9 +52,7 @@ def test_the_whole_ledger(report):
 
 def test_the_page_of_errata_is_current():
     stored = Path(__file__).parents[1] / "docs" / "errata.md"
-    assert stored.read_text("utf-8") == errata.markdown(), (
-        "run: python -m exact.claims.errata > docs/errata.md"
-    )
+    assert stored.read_text("utf-8") == errata.markdown(), "run make docs"
 
 
 def test_no_mutant_survives(cli):

@@ -76,6 +76,6 @@ def refine(attempt: Callable[[], T | None], start_bits: int, what: object) -> T:
         if result is not None:
             return result
     raise Undecided(
-        f"could not decide {what} with {bits:,} bits: it may be an exact zero or a tie; "
+        f"could not decide {what} with {bits:,} bits: it needs more, or is an exact zero or a tie; "
         f"set {limits.variable('precision')} to try further"
     )
