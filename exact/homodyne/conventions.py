@@ -93,6 +93,6 @@ def _uncertainty(axes: Floats, squares: Floats, efficiency: float) -> tuple[floa
         if least > 1e-6 * w.sum():
             # The spread is judged at the bound, lest a low draw look certain for being low.
             share = w @ squares / least
-            spread = np.linalg.norm(w * squares) / max(w @ squares, 1e-300)
+            spread = np.linalg.norm(w * squares) / max(float(w @ squares), 1e-300)
             found.append((float(share), float(spread)))
     return min(found, key=lambda pair: pair[0] + SIGMAS * pair[1])
