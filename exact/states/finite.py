@@ -26,6 +26,10 @@ class Finite(State):
         """The k ≥ 0 for which diagonal k or −k may have elements."""
         raise NotImplementedError
 
+    def signed_offsets(self) -> list[int]:
+        """The same with both signs, in rising order."""
+        return sorted({sign * k for k in self.offsets() for sign in (1, -1)})
+
     def _on_diagonal(self, F: Arithmetic, k: Any, term: Callable[[int], Number]) -> Number:
         """term(k), by cases if k is a symbol."""
         if not F.symbolic or k.is_Integer:
@@ -34,7 +38,7 @@ class Finite(State):
         def case(j: int) -> Number:
             return F.when(F.equal(k, j), lambda: term(j))
 
-        return F.total(map(case, {sign * j for j in self.offsets() for sign in (1, -1)}))
+        return F.total(map(case, self.signed_offsets()))
 
     def rho(self, F: Any, m: Any, n: Any) -> Number:
         def element(k: int) -> Number:
@@ -51,7 +55,7 @@ class Finite(State):
             z, z_bar = (q + F.i * p) / F.sqrt(2), (q - F.i * p) / F.sqrt(2)
             return F.total(
                 x * basis.element_sum(F, n, n + k, lam, z, z_bar)
-                for k in {sign * j for j in self.offsets() for sign in (1, -1)}
+                for k in self.signed_offsets()
                 for n, x in self.diagonal(F, k).items()
             )
         r = ((q * q + p * p) / 2).sqrt()

@@ -56,10 +56,6 @@ class Sheet(NamedTuple):
     second: Basis
 
 
-def signed_offsets(state: Finite) -> list[int]:
-    return sorted({sign * k for k in state.offsets() for sign in (1, -1)})
-
-
 def cartesian(a: int, b: int) -> fmpz_poly:
     """(q+ip)^a·(q−ip)^b/q^{a+b}, as a polynomial in t = ip/q."""
     return fmpz_poly([1, 0, -1]) ** min(a, b) * fmpz_poly([1, 1 if a > b else -1]) ** abs(a - b)
@@ -95,7 +91,7 @@ def characteristic_bound(state: State) -> Callable[[arb, arb], arb]:
     C·e^{κu²/4 − |d|y}.
     """
     if isinstance(state, Finite):  # |⟨m|e^{iuQ}|n⟩| ≤ 1
-        offsets = signed_offsets(state)
+        offsets = state.signed_offsets()
         total = F.total(F(state.diagonal_bound(k)) for k in offsets).real
         return lambda y, kappa: total * (offsets[-1] * y).exp()
     if isinstance(state, Coherent):  # |exp(−u²/4 + iu·mean)| ≤ exp((Im mean)²) for each dyad
@@ -148,7 +144,7 @@ def _peaks(state: Coherent) -> list[tuple[acb, acb, acb]]:
 
 def _finite_slices(state: Finite) -> Callable[[acb], list[Slice]]:
     """Σ_k e^{−ikθ}·Σ_n ρ_{n+k,n}·h_n(x)·h_{n+k}(x)."""
-    offsets, length = signed_offsets(state), 2 * state.size - 1
+    offsets, length = state.signed_offsets(), 2 * state.size - 1
     diagonals = [state.diagonal(F, k) for k in offsets]
     H = _hermite_polynomials({n for diagonal in diagonals for n in diagonal})
     norms = {n: (arb(2) ** n * arb.fac_ui(n) * arb.pi().sqrt()).rsqrt() for n in H}
@@ -177,7 +173,7 @@ def _hermite_polynomials(ns: Collection[int]) -> dict[int, fmpz_poly]:
 def _finite_sheet(state: Finite, lam: Exact) -> acb_mat:
     """By eq. (26), e^{u|z|²}·W^λ has the terms u^{2p+k+1}·g_p/(p+k)!·|z|^{2p}·z̄^k, u = 1−λ."""
     homogeneous: dict[int, acb_poly] = defaultdict(acb_poly)
-    for k in progress(signed_offsets(state), unit="diagonal"):
+    for k in progress(state.signed_offsets(), unit="diagonal"):
         for p, g in enumerate(coefficients(state, k, lam, (degree(state, k) or 0) + 1)):
             a, b = p + max(-k, 0), p + max(k, 0)
             homogeneous[a + b] += acb_poly(cartesian(a, b)) * (g / arb.fac_ui(max(a, b)))

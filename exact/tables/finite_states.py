@@ -60,10 +60,6 @@ def _matrix(rows: list[list[acb]], real: bool) -> Any:
     return acb_mat(rows).real if real else acb_mat(rows)
 
 
-def _signed_offsets(state: Finite) -> list[int]:
-    return sorted({sign * k for k in state.offsets() for sign in (1, -1)})
-
-
 class Distribution(Plan):
     """By normal order, W^λ = u·e^{−u|z|²}·Σ_ab T_ab·(uz̄)^a·(uz)^b with u = 1−λ.
 
@@ -118,7 +114,7 @@ def _normal_order(state: Finite, u: acb, lam: acb, real: bool) -> dict[int, acb_
     size, diagonals = state.size, {}
     f = list(factorials(range(size)))
     scales = list(accumulate(repeat(u / arb(2).sqrt(), 2 * size - 2), mul, initial=u))
-    for offset in _signed_offsets(state):
+    for offset in state.signed_offsets():
         if real and offset < 0:
             continue  # it is the conjugate of the diagonal −offset, which then counts twice
         k, G = abs(offset), [acb(0)] * (size - abs(offset))
