@@ -17,8 +17,8 @@ from sympy import Derivative, Integral, Lambda, Product, Rational, Subs, Sum
 from exact.claims import checking
 from exact.claims.certificates import Induction, Proof, Shift, prove
 from exact.claims.claim import Claim, Comparison, Divergence, Inequality
-from exact.claims.enclosures import settle
-from exact.claims.evaluation import evaluate
+from exact.claims.evaluation.enclosures import settle
+from exact.claims.evaluation.expressions import evaluate
 from exact.claims.facts import NotProved
 from exact.claims.notation import Named, Sample, define
 from exact.claims.points import points

@@ -13,10 +13,10 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from exact import limits
-from exact.claims import functions as F
 from exact.claims.claim import Comparison
-from exact.claims.evaluation import Point, evaluate, holds
-from exact.claims.forms import Form
+from exact.claims.evaluation import functions as F
+from exact.claims.evaluation.expressions import Point, evaluate, holds
+from exact.claims.evaluation.forms import Form
 from exact.claims.notation import Named, Sample, definitions
 from exact.errors import Undecided
 from exact.numbers import number

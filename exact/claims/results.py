@@ -132,7 +132,7 @@ class Report:
 
     def html(self) -> str:
         """One page that works offline."""
-        from exact.claims.page import page
+        from exact.claims.reports.page import page
 
         return page(self)
 

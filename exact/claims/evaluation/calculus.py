@@ -7,8 +7,8 @@ from functools import lru_cache
 from math import prod
 from typing import Any
 
-from exact.claims.forms import ONE, PI, Atom, Form, Variable, term, total
-from exact.claims.functions import HALF, apply, exp, inverse, power
+from exact.claims.evaluation.forms import ONE, PI, Atom, Form, Variable, term, total
+from exact.claims.evaluation.functions import HALF, apply, exp, inverse, power
 from exact.errors import Undecided
 
 

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 from flint import arb
 from gmpy2 import mpq
 
-from exact.claims import functions as F
-from exact.claims.enclosures import ball, real_ball
-from exact.claims.forms import ONE, ZERO, Atom, Form, Variable
-from exact.claims.special import gamma
+from exact.claims.evaluation import functions as F
+from exact.claims.evaluation.enclosures import ball, real_ball
+from exact.claims.evaluation.forms import ONE, ZERO, Atom, Form, Variable
+from exact.claims.evaluation.special import gamma
 from exact.errors import Undecided
 
 FAR = 1 << 40  # a T at which the leading scale shows

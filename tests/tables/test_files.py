@@ -18,7 +18,7 @@ from exact.numbers import number
 from exact.states import Matrix
 from exact.tables import latex, tiling, writing
 
-STORED = Path(__file__).with_name("test_table_fixtures")
+STORED = Path(__file__).with_name("stored")
 SUFFIXES = [".csv", ".json", ".npz", ".hex", ".h", ".jl", ".tex"]
 KERNEL = ["kernel", "n=0..2", "m=3..1", "lam=-0.5,0.25j", "r=0..1:3"]
 

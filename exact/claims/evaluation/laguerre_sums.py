@@ -15,9 +15,9 @@ from typing import Any
 
 import sympy
 
-from exact.claims import functions as F
-from exact.claims.forms import ONE, Form, Undefined, Variable
-from exact.claims.special import gamma, laguerre, reciprocal_gamma
+from exact.claims.evaluation import functions as F
+from exact.claims.evaluation.forms import ONE, Form, Undefined, Variable
+from exact.claims.evaluation.special import gamma, laguerre, reciprocal_gamma
 from exact.errors import Undecided
 
 

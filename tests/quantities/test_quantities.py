@@ -1,6 +1,5 @@
 """Each quantity against its definition, and each symbolic form against its enclosure."""
 
-import definitions as by
 import numpy as np
 import pytest
 import sympy
@@ -10,6 +9,7 @@ from mpmath import mp, mpc, mpf
 
 import exact
 from exact.numbers import number
+from tests import definitions as by
 
 index = st.integers(0, 9)
 real = st.integers(-300, 300).map(lambda n: n / 128)

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import I, Integral, Rational, Sum, erf, exp, factorial, oo, rf
 
-from exact.claims import growth, special
-from exact.claims.enclosures import ball, function_of
-from exact.claims.evaluation import evaluate
-from exact.claims.forms import Form, Variable
+from exact.claims.evaluation import growth, special
+from exact.claims.evaluation.enclosures import ball, function_of
+from exact.claims.evaluation.expressions import evaluate
+from exact.claims.evaluation.forms import Form, Variable
 from exact.numbers import working_precision
 
 k = sp.Symbol("k", integer=True, nonnegative=True)

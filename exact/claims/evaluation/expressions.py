@@ -19,15 +19,25 @@ from gmpy2 import mpq
 from sympy.core.function import AppliedUndef
 
 from exact import limits
-from exact.claims import functions as F
-from exact.claims import special
-from exact.claims.calculus import derivative, substitute
-from exact.claims.enclosures import finite
-from exact.claims.forms import ONE, PI, ZERO, Computed, Form, I, Undefined, Variable, total
-from exact.claims.integrals import End, integral
-from exact.claims.laguerre_sums import laguerre_sum
+from exact.claims.evaluation import functions as F
+from exact.claims.evaluation import special
+from exact.claims.evaluation.calculus import derivative, substitute
+from exact.claims.evaluation.enclosures import finite
+from exact.claims.evaluation.forms import (
+    ONE,
+    PI,
+    ZERO,
+    Computed,
+    Form,
+    I,
+    Undefined,
+    Variable,
+    total,
+)
+from exact.claims.evaluation.integrals import End, integral
+from exact.claims.evaluation.laguerre_sums import laguerre_sum
+from exact.claims.evaluation.series import series
 from exact.claims.notation import Named, Sample
-from exact.claims.series import series
 from exact.errors import Undecided
 
 Point = dict[Any, Any]  # symbols to forms, and arbitrary functions to samples

@@ -12,12 +12,12 @@ from typing import Any
 from flint import acb, arb, ctx
 from gmpy2 import mpq
 
-from exact.claims import functions as F
-from exact.claims import growth
-from exact.claims.calculus import substitute
-from exact.claims.enclosures import START_BITS, ball, disc, finite, function_of, vanishes
-from exact.claims.forms import PI, ZERO, Computed, Diverges, Form, Variable, total
-from exact.claims.special import gamma
+from exact.claims.evaluation import functions as F
+from exact.claims.evaluation import growth
+from exact.claims.evaluation.calculus import substitute
+from exact.claims.evaluation.enclosures import START_BITS, ball, disc, finite, function_of, vanishes
+from exact.claims.evaluation.forms import PI, ZERO, Computed, Diverges, Form, Variable, total
+from exact.claims.evaluation.special import gamma
 from exact.errors import Undecided
 from exact.numbers import working_precision
 

@@ -177,5 +177,5 @@ def test_mutation_reports_a_range_too_weak_to_catch_a_change(cli, file):
 def test_mutation_would_expose_a_comparison_that_always_agrees(monkeypatch):
     claim = exact.Identity("square", (n + 1) ** 2, n**2 + 2 * n + 1, {n: range(5)})
     assert mutate(claim).passed
-    monkeypatch.setattr("exact.claims.comparison.equal", lambda left, right: "exact")
+    monkeypatch.setattr("exact.claims.evaluation.comparison.equal", lambda left, right: "exact")
     assert len(mutate(claim).survivors) >= 4

@@ -343,7 +343,7 @@ def test_a_baseline_fails_only_what_got_worse(tmp_path):
 
 
 def test_a_format_1_baseline_stays_readable():
-    path = Path(__file__).with_name("test_oracle_baseline_1.json")
+    path = Path(__file__).with_name("baseline_1.json")
     results = {0.5: math.nan, 1: 0.0, 2: KeyError(), 3: 0.2}
     assert exact.check("dawson", broken(results), x=list(results), baseline=path).excused == 4
     assert (

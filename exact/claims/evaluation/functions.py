@@ -12,8 +12,15 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from exact.claims.enclosures import MEROMORPHIC, finite, is_closed, nonzero, settle, vanishes
-from exact.claims.forms import (
+from exact.claims.evaluation.enclosures import (
+    MEROMORPHIC,
+    finite,
+    is_closed,
+    nonzero,
+    settle,
+    vanishes,
+)
+from exact.claims.evaluation.forms import (
     MINUS_ONE,
     ONE,
     PI,

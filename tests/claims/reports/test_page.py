@@ -12,8 +12,8 @@ import pytest
 import sympy as sp
 
 import exact
-from exact.claims.mathml import mathml
 from exact.claims.notation import definitions
+from exact.claims.reports.mathml import mathml
 from exact.claims.sources import ledger
 
 BROWSER = next(

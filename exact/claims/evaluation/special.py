@@ -12,11 +12,11 @@ import gmpy2
 from gmpy2 import mpq
 
 from exact import limits
-from exact.claims import functions as F
-from exact.claims.calculus import substitute
-from exact.claims.enclosures import finite, settle, vanishes
-from exact.claims.forms import ONE, PI, ZERO, Atom, Diverges, Form, I, Undefined, total
-from exact.claims.functions import HALF, apply, exp, inverse, sign
+from exact.claims.evaluation import functions as F
+from exact.claims.evaluation.calculus import substitute
+from exact.claims.evaluation.enclosures import finite, settle, vanishes
+from exact.claims.evaluation.forms import ONE, PI, ZERO, Atom, Diverges, Form, I, Undefined, total
+from exact.claims.evaluation.functions import HALF, apply, exp, inverse, sign
 from exact.errors import Undecided
 
 

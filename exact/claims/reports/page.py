@@ -11,8 +11,8 @@ from typing import Any
 import sympy
 
 from exact.claims.claim import Cited, Definition
-from exact.claims.mathml import mathml, sign, symbol_text, tag
 from exact.claims.notation import definitions
+from exact.claims.reports.mathml import mathml, sign, symbol_text, tag
 from exact.claims.results import STATUSES, Entry, Report, Result, effect
 from exact.claims.sources import contents
 from exact.version import __version__

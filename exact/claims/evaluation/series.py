@@ -12,11 +12,21 @@ from operator import mul
 from flint import acb, acb_poly, arb, ctx
 from gmpy2 import fac, mpq
 
-from exact.claims import functions as F
-from exact.claims import growth
-from exact.claims.calculus import derivative, substitute
-from exact.claims.enclosures import START_BITS, ball, disc, finite, function_of, vanishes
-from exact.claims.forms import ONE, ZERO, Computed, Diverges, Form, Monomial, Variable, term, total
+from exact.claims.evaluation import functions as F
+from exact.claims.evaluation import growth
+from exact.claims.evaluation.calculus import derivative, substitute
+from exact.claims.evaluation.enclosures import START_BITS, ball, disc, finite, function_of, vanishes
+from exact.claims.evaluation.forms import (
+    ONE,
+    ZERO,
+    Computed,
+    Diverges,
+    Form,
+    Monomial,
+    Variable,
+    term,
+    total,
+)
 from exact.errors import Undecided
 from exact.numbers import working_precision
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
-from exact.claims.forms import MINUS_ONE, Atom, Computed, Form, Undefined, Variable
+from exact.claims.evaluation.forms import MINUS_ONE, Atom, Computed, Form, Undefined, Variable
 from exact.errors import Undecided
 from exact.numbers import precisions, working_precision
 

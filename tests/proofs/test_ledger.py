@@ -51,7 +51,7 @@ def test_the_whole_ledger(report):
 
 
 def test_the_page_of_errata_is_current():
-    stored = Path(__file__).parents[1] / "docs" / "errata.md"
+    stored = Path(__file__).parents[2] / "docs" / "errata.md"
     assert stored.read_text("utf-8") == errata.markdown(), "run make docs"
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from flint import acb, arb
 
-from exact.claims import functions as F
-from exact.claims.enclosures import ball, is_closed, rising, settle
-from exact.claims.forms import ZERO, Computed, Form, I
+from exact.claims.evaluation import functions as F
+from exact.claims.evaluation.enclosures import ball, is_closed, rising, settle
+from exact.claims.evaluation.forms import ZERO, Computed, Form, I
 from exact.errors import Undecided
 from exact.numbers import rounding, working_precision
 
