@@ -7,7 +7,7 @@ import pytest
 
 PACKAGE = Path(__file__).parent.parent / "exact"
 LAYERS = [
-    *["version", "errors", "limits", "output", "numbers", "files", "states", "quantities"],
+    *["version", "errors", "limits", "output", "numbers", "pool", "files", "states", "quantities"],
     *["claims", "tables", "convergence", "reconstruction", "homodyne", "oracle", "testing", "cli"],
 ]
 
@@ -23,6 +23,6 @@ def imported(path):
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_nothing_above_it(layer):
     above = {f"exact.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :]}
-    paths = list((PACKAGE / layer).glob("*.py")) or [PACKAGE / f"{layer}.py"]
+    paths = list((PACKAGE / layer).rglob("*.py")) or [PACKAGE / f"{layer}.py"]
     used = {".".join(name.split(".")[:2]) for path in paths for name in imported(path)}
     assert used & above == set()

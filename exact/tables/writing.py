@@ -13,7 +13,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from exact import limits
-from exact.errors import InputError, quoted, unknown
+from exact.errors import InputError, Undecided, quoted, unknown
 from exact.numbers import bits_for
 from exact.numbers.value import DEFAULT_DIGITS
 from exact.output import atomic_write, progress
@@ -166,19 +166,27 @@ class Job:
             raise InputError("give an executor or a scheduler, not both")
         grid, form = self.grid, self.form
         with ExitStack() as stack:
-            pool = None
-            if executor is not None or scheduler is not None or (jobs or 1) > 1:
-                from exact.tables import workers
+            borrowed = None
+            if executor is not None or scheduler is not None:
+                from exact.tables.executors import borrow
 
-                pool = stack.enter_context(workers.pool(jobs, executor, scheduler))
-            tiling = Tiling(grid, form.bits, pool.size if pool else 1, shared=not form.closed)
+                borrowed = stack.enter_context(borrow(jobs, executor, scheduler))
+            workers = borrowed.size if borrowed else jobs or 1
+            tiling = Tiling(grid, form.bits, workers, shared=not form.closed)
             meter = stack.enter_context(closing(_Meter(len(grid))))
+            idle = partial(meter.tick, 0)
             tasks = ((grid.part(box), tiling.segment(box)) for box in tiling.boxes())
-            tiles = (
-                pool.map(partial(render, __version__, form), tasks, partial(meter.tick, 0))
-                if pool
-                else (form.render(*task, meter.tick) for task in tasks)
-            )
+            if borrowed:
+                tiles = borrowed.map(partial(render, __version__, form), tasks, idle)
+            elif workers > 1:
+                from exact import pool
+
+                def tile(box: list[range]) -> list[bytes]:
+                    return render(__version__, form, grid.part(box), tiling.segment(box))
+
+                tiles = pool.run(tile, tiling.boxes(), workers, _lost, ahead=workers + 2, idle=idle)
+            else:
+                tiles = (form.render(*task, meter.tick) for task in tasks)
             stack.enter_context(closing(tiles))
             out = _Buffer(write)
             segments = tiling.in_order(meter.count(tiles, tiling, out.flush))
@@ -192,6 +200,10 @@ def render(version: str, form: Format, tile: Grid, segment: int) -> list[bytes]:
     if version != __version__:
         raise InputError(f"a worker has exact {__version__}, and this is exact {version}")
     return form.render(tile, segment, lambda done: None)
+
+
+def _lost(box: list[range], why: str) -> list[bytes]:
+    raise Undecided(f"the table was not finished: {why}")
 
 
 class _Buffer:

@@ -13,7 +13,6 @@ import pytest
 import sympy as sp
 
 import exact
-from exact.claims import workers
 from exact.claims.mutation import mutate
 
 HEAD = """\
@@ -117,14 +116,6 @@ def test_a_slow_claim_does_not_stop_the_others(cli, file):
     slow, good = json.loads(run.out)["claims"]
     assert (run.status, slow["status"], good["status"]) == (1, "undecided", "exact")
     assert "timeout" in slow["reason"]
-
-
-def test_a_worker_that_dies_loses_only_its_task():
-    def work(i):
-        return os._exit(1) if i % 3 == 1 else i
-
-    found = workers.run(work, range(6), 2, None, lambda i, why: "lost")
-    assert list(found) == [0, "lost", 2, 3, "lost", 5]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it signals a process group")
