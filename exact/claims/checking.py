@@ -16,7 +16,7 @@ from exact.errors import InputError, Undecided
 from exact.numbers import number
 
 
-def check(claim: Claim) -> Result:
+def check(claim: Claim, prove: bool = False) -> Result:
     if isinstance(claim, Definition):
         return Result(claim.id, "definition", "it asserts nothing")
     if isinstance(claim, Cited):

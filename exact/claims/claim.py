@@ -28,10 +28,15 @@ class Claim:
     note: str = ""
     slip: str = ""  # of notation or wording in the source, which leaves the claim true
     beyond: bool = False  # it is not in the paper
+    uses: Any = ()  # the claims that it takes as true, or their ids; it is no surer than they are
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not self.id.strip():
             raise InputError("a claim's first argument is its name, as text")
+        uses = tuple(self.uses) if isinstance(self.uses, list | tuple) else (self.uses,)
+        if not all(isinstance(used, Claim | str) for used in uses):
+            raise InputError(f"`uses` of {self.id!r} must list claims or their ids")
+        _set(self, uses=uses)
         # A claim written at the top of a file is collected even if it has no variable of its own.
         frame: Any = sys._getframe()
         while frame.f_locals.get("self") is self and frame.f_back:
@@ -52,6 +57,8 @@ class Erratum:
     _: KW_ONLY
     values: tuple[str, str]
     changes_result: bool = False
+    misprint: bool = False  # a slip of the pen, which the lines around it do not share
+    follows: str = ""  # the id of the claim whose fault this one only repeats or inherits
     left: Any = None
     right: Any = None
     where: Any = None

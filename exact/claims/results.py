@@ -50,6 +50,18 @@ class Counterexample:
 
 
 @dataclass(frozen=True)
+class Suggestion:
+    """A formula that holds, near one that failed. `change` says in words how they differ."""
+
+    formula: str
+    left: Any
+    right: Any
+    change: str
+    status: str
+    scope: str = ""
+
+
+@dataclass(frozen=True)
 class Result:
     id: str
     status: str
@@ -59,6 +71,8 @@ class Result:
     reason: str = ""
     counterexample: Counterexample | None = None
     correction: Result | None = None
+    uses: tuple[str, ...] = ()
+    suggestion: Suggestion | None = None
 
     @property
     def passed(self) -> bool:

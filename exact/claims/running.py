@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, TypeVar
 
-from exact import limits
-from exact.claims import workers
+from exact import limits, pool
 from exact.claims.checking import check
 from exact.claims.claim import Claim
 from exact.claims.results import Entry, Report, Result, text
@@ -24,36 +24,52 @@ def each(
     jobs: int | None,
     timeout: float | None,
 ) -> Iterator[T]:
-    jobs = workers.cores() if jobs is None else integer(jobs, "jobs", 1)
+    jobs = pool.cores() if jobs is None else integer(jobs, "jobs", 1)
     limits.check("jobs", jobs, "the number of jobs")
     if timeout is not None and not timeout > 0:
         raise InputError(f"the timeout must be above 0 seconds, not {timeout}")
-    return workers.run(work, [entry.claim for entry in entries], jobs, timeout, lost)
+    claims = [entry.claim for entry in entries]  # they may not pickle, so a task is a place
+    return pool.run(
+        lambda i: work(claims[i]),
+        range(len(claims)),
+        jobs,
+        lambda i, why: lost(claims[i], why),
+        timeout=timeout,
+    )
 
 
-def results(entries: list[Entry], jobs: int | None, timeout: float | None) -> Iterator[Result]:
-    return each(check, lambda c, why: Result(c.id, "undecided", reason=why), entries, jobs, timeout)
+def results(
+    entries: list[Entry], jobs: int | None, timeout: float | None, **options: Any
+) -> Iterator[Result]:
+    """Each entry's result, in order. The options are those of `check`."""
+
+    def lost(claim: Claim, why: str) -> Result:
+        return Result(claim.id, "undecided", reason=why)
+
+    return each(partial(check, **options), lost, entries, jobs, timeout)
 
 
-def verify(*targets: Any, jobs: int | None = 1, timeout: float | None = None) -> Report:
+def verify(
+    *targets: Any, jobs: int | None = 1, timeout: float | None = None, prove: bool = False
+) -> Report:
     """Check claims, ids of the ledger such as "3-7", "eq8" and "4.1", and .py files.
 
     With no target it checks the whole ledger. jobs=None uses every core. A claim that takes more
-    than `timeout` seconds is undecided.
+    than `timeout` seconds is undecided. With prove=True, a proof is sought for sampled claims too.
     """
     from exact.output import progress
 
     entries = gather(targets)
-    found = progress(results(entries, jobs, timeout), total=len(entries), unit="claim")
-    return Report(entries, list(found))
+    found = results(entries, jobs, timeout, prove=prove)
+    return Report(entries, list(progress(found, total=len(entries), unit="claim")))
 
 
-def assert_claim(*targets: Any) -> Report:
+def assert_claim(*targets: Any, prove: bool = False) -> Report:
     """Raise AssertionError, with the counterexample or the reason, unless every claim passes."""
     __tracebackhide__ = True  # pytest then points at the caller
     if not targets:
         raise InputError("assert_claim needs a claim")
-    report = verify(*targets)
+    report = verify(*targets, prove=prove)
     if not report.passed:
         raise AssertionError(
             "\n".join(text(*pair) for pair in report.pairs() if not pair[1].passed)

@@ -36,7 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-v",
         "--verbose",
         action="store_true",
-        help="add each claim's range, method and assumptions",
+        help="add each claim's formula, range, method and assumptions",
+    )
+    parser.add_argument(
+        "--prove", action="store_true", help="seek a proof of each claim that has only its points"
     )
     parser.add_argument(
         "--mutate",
@@ -64,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
     with ExitStack() as stack:
         # Opened first, so that a bad path is refused before the work and not after it.
         page = args.html and stack.enter_context(atomic_write(args.html))
-        found = running.results(entries, args.jobs, args.timeout)
+        found = running.results(entries, args.jobs, args.timeout, prove=args.prove)
         report = Report(entries, _shown(entries, found, args, partial(text, verbose=args.verbose)))
         if page:
             page.write(report.html())
