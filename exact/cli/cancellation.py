@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--state", required=True, metavar="S", help="a named state or a file")
     add("--lam", metavar="L", help="a number, or a range such as 0..0.5:51 for a sweep")
+    add("--s", metavar="S", help="in place of --lam, with lam = (s+1)/(s-1)")
     add("--n", required=True, metavar="N", help="the element's column")
     add("--k", default="0", metavar="K", help="its row minus its column (default 0)")
     add("--series", choices=SERIES, default=SERIES[0], help="eq. (27) (default), or eq. (11)")
@@ -33,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    options = {name: getattr(args, name) for name in ("digits", "noise", "series")}
+    options = {name: getattr(args, name) for name in ("digits", "noise", "series", "s")}
     report = cancellation(args.state, args.lam, args.n, args.k, **options)
     if args.plot is not None:
         report.plot(args.plot)

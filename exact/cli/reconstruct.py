@@ -31,8 +31,8 @@ from exact.cli.common import add_json, add_plot, print_json
 from exact.errors import InputError, unknown
 from exact.numbers.value import DEFAULT_DIGITS
 
-POINT_OPTIONS = ("q", "p", "from_lam")
-STATE_OPTIONS = ("state", "method", "lam", "digits", *POINT_OPTIONS)
+POINT_OPTIONS = ("q", "p", "from_lam", "from_s")
+STATE_OPTIONS = ("state", "method", "lam", "s", "digits", *POINT_OPTIONS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,8 +44,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--state", metavar="S", help="a named state or a file")
     add("--method", metavar="M", help="one of the methods above (default quadrature)")
     add("--lam", metavar="L", help="the parameter of the distribution")
+    add("--s", metavar="S", help="in place of --lam, with lam = (s+1)/(s-1)")
     add("--digits", type=int, metavar="D", help=f"errors under 10^-D (default {DEFAULT_DIGITS})")
     add("--from-lam", metavar="L", help="the parameter that a (de)convolution starts from")
+    add("--from-s", metavar="S", help="in place of --from-lam")
     add("--q", metavar="Q", help="the point at which a distribution is wanted (default 0)")
     add("--p", metavar="P", help="its second coordinate (default 0)")
     reconstruct_data.add_arguments(parser)
@@ -68,13 +70,13 @@ def run(args: argparse.Namespace) -> int:
         _refuse(args, ("size", "plot", "output"), f"--method {method}")
         given = {name: x for name in POINT_OPTIONS if (x := getattr(args, name)) is not None}
         result = conversion.reconstruct_distribution(
-            args.state, method, args.lam, digits=digits, **given
+            args.state, method, args.lam, digits=digits, s=args.s, **given
         )
     elif method in matrices.METHODS:
         _refuse(args, POINT_OPTIONS, f"--method {method}")
         if args.output is not None:
             results.check_suffix(args.output)
-        result = matrices.reconstruct(args.state, method, args.size, args.lam, digits)
+        result = matrices.reconstruct(args.state, method, args.size, args.lam, digits, s=args.s)
         if args.plot is not None:
             result.plot(args.plot)
         if args.output is not None:

@@ -23,6 +23,7 @@ from exact.numbers.ranges import parse_range
 from exact.output import progress
 from exact.quantities.declaration import REAL
 from exact.quantities.of_states import rho
+from exact.quantities.ordering import lam_or_s
 from exact.quantities.quadratures import c_inverse
 from exact.states import Finite, State, generating
 
@@ -54,12 +55,14 @@ def cancellation(
     digits: int = DEFAULT_DIGITS,
     noise: Any = DEFAULT_NOISE,
     series: str = "differentiation",
+    s: Any = None,
 ) -> Cancellation | Sweep:
     """How the series for ρ_{n+k,n} converges and cancels, and how its resummation does.
 
     `series` is "differentiation" for eq. (27) at `lam`, or "inversion" for the sum in eq. (11).
     `digits` is the relative accuracy for which terms are counted, and `noise` the size of the
     noise in each datum. If `lam` is a range ("0..0.5:51") or a list, the result is a `Sweep`.
+    `s` may be given in place of `lam`.
     """
     if series not in SERIES:
         raise unknown("series", str(series), SERIES)
@@ -68,6 +71,7 @@ def cancellation(
     if not (level := REAL.read(noise, "the noise")) >= 0:
         raise InputError(f"the noise must be 0 or more, not {level}")
     job = _Job(source, n, k, int(digits), level)
+    lam = lam_or_s(lam, s, ranges=True)
     if series == "inversion":
         if lam is not None:
             warnings.warn("eq. (11) has no lam, so it is not used", ExactWarning, stacklevel=2)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 from exact import states
 from exact.errors import InputError, unknown
 from exact.numbers import Arithmetic, Exact, Number, Value, integer, is_symbolic, number
+from exact.quantities.ordering import S_FOR, lam_or_s, to_lam
 
 Formula = Callable[..., Number]
 
@@ -40,6 +41,12 @@ def _radius(x: Any, name: str) -> Exact:
     return value
 
 
+def _positive(x: Any, name: str) -> Exact:
+    if not (value := _real(x, name)) > 0:
+        raise InputError(f"{name} must be more than 0, not {value}")
+    return value
+
+
 def _index(x: Any, name: str) -> int:
     return integer(x if type(x) is int else _complex(x, name), name)
 
@@ -47,6 +54,7 @@ def _index(x: Any, name: str) -> int:
 INDEX = Kind("index", "integer ≥ 0", _index, ("integer", "nonnegative"))
 REAL = Kind("real", "real", _real, ("real",))
 RADIUS = Kind("radius", "real ≥ 0", _radius, ("nonnegative",))
+POSITIVE = Kind("positive", "real > 0", _positive, ("positive",))
 COMPLEX = Kind("complex", "complex", _complex)
 STATE = Kind("state", "a state", lambda x, name: states.state(x))
 
@@ -67,6 +75,9 @@ class Quantity:
         self.name = self.__name__ = formula.__name__
         self.formula = self.symbolic_formula = formula
         self.parameters = parameters
+        self.s_for = {n: S_FOR[n] for n in parameters if S_FOR.get(n, n) not in parameters}
+        # Every name that a caller may give: the parameters, with each s after its λ.
+        self.kinds = {a: kind for n, kind in parameters.items() for a in (n, self.s_for.get(n, n))}
         self.requires = requires
         self.defaults = defaults
         self._real = real
@@ -99,14 +110,25 @@ class Quantity:
             raise InputError(f"{self.name}: {min(twice)} is given twice")
         return self.at(self.bind(given | kwargs))
 
+    def kind(self, name: str) -> Kind:
+        if name not in self.kinds:
+            raise unknown(f"argument of {self.signature},", name, self.kinds)
+        return self.kinds[name]
+
+    def missing(self, given: Collection[str]) -> list[str]:
+        """The parameters that these names leave without a value. Defaults count as values."""
+        needed = (n for n in self.parameters if n not in self.defaults)
+        return [n for n in needed if n not in given and self.s_for.get(n) not in given]
+
     def read(self, name: str, x: Any) -> Any:
         """One argument in its exact form: an int, an `Exact` or a `State`. Symbols stay."""
-        if name not in self.parameters:
-            raise unknown(f"argument of {self.signature},", name, self.parameters)
-        kind = self.parameters[name]
+        kind = self.kind(name)
         if is_symbolic(x) and not x.is_Matrix:
             return states.State() if kind is STATE else x
-        return kind.read(x, name)
+        value = kind.read(x, name)
+        if name not in self.parameters:
+            to_lam(value, name)  # refuses s = 1
+        return value
 
     def bind(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """All the arguments in order, exact and within the domain."""
@@ -119,9 +141,12 @@ class Quantity:
         )
 
     def complete(self, read: Mapping[str, Any]) -> dict[str, Any]:
-        """Add the defaults to arguments that `read` returned, and check the domain."""
-        if missing := [n for n in self.parameters if n not in read and n not in self.defaults]:
+        """Turn s into λ in arguments that `read` returned, add defaults, and check the domain."""
+        if missing := self.missing(read):
             raise InputError(f"{self.signature} needs {', '.join(missing)}")
+        for lam, s in self.s_for.items():
+            if s in read:
+                read = {**read, lam: lam_or_s(read.get(lam), read[s], lam)}
         arguments = {
             name: read[name]
             if name in read
@@ -165,10 +190,12 @@ class Quantity:
         """The value with a symbol for each argument that is left out."""
         from sympy import Symbol
 
+        known = {**given, **{lam: given[s] for lam, s in self.s_for.items() if s in given}}
         symbols = {
             name: Symbol(name, **dict.fromkeys(kind.assumptions, True))
             for name, kind in self.parameters.items()
-            if name not in self.defaults or not _for(self.defaults[name], given)
+            if name not in known
+            and (name not in self.defaults or not _for(self.defaults[name], known))
         }
         return self(**symbols | dict(given))
 

@@ -11,6 +11,7 @@ from exact.errors import InputError, unknown
 from exact.numbers import BALLS, Exact
 from exact.numbers.value import DEFAULT_DIGITS
 from exact.quantities.declaration import COMPLEX, REAL
+from exact.quantities.ordering import lam_or_s
 from exact.reconstruction.certify import certify, warn_if_continued
 from exact.reconstruction.distributions import PhaseSpace, Quadratures, finite_size
 from exact.reconstruction.from_phase_space import convolution, deconvolution
@@ -23,15 +24,18 @@ METHODS = ("markov", "convolution", "deconvolution")
 def reconstruct_distribution(
     state: Any,
     method: str,
-    lam: Any,
+    lam: Any = None,
     q: Any = 0,
     p: Any = 0,
     from_lam: Any = None,
     digits: int = DEFAULT_DIGITS,
+    *,
+    s: Any = None,
+    from_s: Any = None,
 ) -> DistributionValue:
     """W^λ(q,p), by integrating another distribution of `state`, to within 10^−digits.
 
-    The methods are
+    `s` and `from_s` may be given in place of `lam` and `from_lam`. The methods are
 
         markov         eq. (17), from the quadratures, for complex |λ| < 1
         convolution    from the distribution at `from_lam`, for −1 ≤ from_lam < λ < 1
@@ -39,6 +43,7 @@ def reconstruct_distribution(
     """
     if not isinstance(method, str) or method not in METHODS:
         raise unknown("method", str(method), METHODS)
+    lam, from_lam = lam_or_s(lam, s), lam_or_s(from_lam, from_s, "from_lam")
     if lam is None:
         raise InputError(f"the method {method} needs lam, the parameter of the distribution wanted")
     source, lam = states.state(state), COMPLEX.read(lam, "lam")

@@ -13,6 +13,7 @@ from exact.errors import InputError, unknown
 from exact.numbers import BALLS, Exact, bits_for, integer, working_precision
 from exact.numbers.value import DEFAULT_DIGITS
 from exact.quantities.declaration import COMPLEX
+from exact.quantities.ordering import lam_or_s
 from exact.reconstruction import from_derivatives, from_phase_space, from_quadratures
 from exact.reconstruction.certify import certify, warn_if_continued
 from exact.reconstruction.distributions import Derivatives, PhaseSpace, Quadratures, finite_size
@@ -35,11 +36,14 @@ def reconstruct(
     size: int | None = None,
     lam: Any = None,
     digits: int = DEFAULT_DIGITS,
+    *,
+    s: Any = None,
 ) -> Reconstruction:
     """The top `size` × `size` corner of ρ, from the distribution of `state` alone.
 
     Every element of the result is within its `bound` of the truth, and the bound is at most
-    10^−digits. `size` defaults to that of a finite state. The methods are
+    10^−digits. `size` defaults to that of a finite state, and `s` may be given in place of `lam`.
+    The methods are
 
         quadrature       eq. (11), for every state
         finite           eq. (13) at the angles πt/p, for a state of finite size p
@@ -52,6 +56,7 @@ def reconstruct(
     solve, distribution, formula = METHODS[method]
     bits_for(digits)
     source = states.state(state)
+    lam = lam_or_s(lam, s)
     lam = None if lam is None else COMPLEX.read(lam, "lam")
     _check_range(method, source, lam)
     if size is None and (size := finite_size(source)) is None:

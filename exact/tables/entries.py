@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from exact.numbers import precisions, working_precision
+from exact.quantities.ordering import to_lam
 from exact.tables.grid import Grid, offsets
 from exact.tables.plan import Ball, Plan, plan_for
 
@@ -30,8 +31,14 @@ def make_plan(grid: Grid, values: dict[str, list[Any]]) -> Plan | None:
     kind = plan_for(grid.quantity.name)
     if kind is None:
         return None
+    values = _with_lam(grid, values)
     plan = kind(**{name: _distinct(along) for name, along in values.items()})
     return plan if plan.pays else None
+
+
+def _with_lam(grid: Grid, values: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    lams = {s: lam for lam, s in grid.quantity.s_for.items()}
+    return {lams.get(n, n): [*map(to_lam, xs)] if n in lams else xs for n, xs in values.items()}
 
 
 def _distinct(values: list[Any]) -> list[Any]:
@@ -52,6 +59,7 @@ def entries(
         tick(1)
         return value.rounded(lambda part: rounding.each([part])[0], rounding.bits)[:width]
 
+    values = _with_lam(grid, values)
     plan = make_plan(grid, values)
     if plan is None:
         rows = (dict(zip(values, row, strict=True)) for row in product(*values.values()))

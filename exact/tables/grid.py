@@ -9,34 +9,17 @@ from contextlib import contextmanager
 from itertools import islice, product
 from typing import Any
 
-from gmpy2 import mpq
-
 from exact import limits
 from exact.errors import InputError, unknown
-from exact.numbers import Exact, I, Value, rounding
+from exact.numbers import Exact
 from exact.numbers.ranges import Range, parse_range
 from exact.quantities import Quantity, lookup
+from exact.tables.inputs import WIDTHS, doubles, nearest
+from exact.tables.state_axis import StateAxis
 
-WIDTHS = {"exact": None, "float64": 64, "float32": 32}
-_PLAIN = Exact(1).terms | I.terms
+__all__ = ["WIDTHS", "Axis", "Grid", "doubles", "nearest", "offsets"]
+
 EARLY_CHECKS = 2000  # so many rows have their domain checked before any work is done
-
-
-def doubles(x: Exact, width: int = 64) -> list[Any]:
-    """The real and the imaginary part, each rounded to the binary format of `width` bits."""
-    if x.terms.keys() <= _PLAIN.keys():  # the usual case, and ten times as quick
-        return [rounding.to_float(x.terms[key], width) if key in x.terms else 0.0 for key in _PLAIN]
-    return list(Value(lambda F: F(x)).rounded(lambda part: rounding.to_float(part, width), 96))
-
-
-def nearest(x: Exact, inputs: str) -> Exact:
-    """`x` with each part rounded to the binary format that `inputs` names."""
-    if (width := WIDTHS[inputs]) is None:
-        return x
-    parts = doubles(x, width)
-    if math.inf in parts or -math.inf in parts:
-        raise InputError(f"a number is too large for {inputs}")
-    return Exact({key: mpq(part) for key, part in zip(_PLAIN, parts, strict=True) if part})
 
 
 @contextmanager
@@ -53,7 +36,7 @@ class Axis(Sequence[Any]):
     """The values of one numeric argument: ints for an index, and otherwise `Exact`."""
 
     def __init__(self, quantity: Quantity, name: str, points: Range, inputs: str) -> None:
-        self.kind = quantity.parameters[name].name
+        self.kind = quantity.kind(name).name
         self.points, self.inputs, self.real = points, inputs, True
         self.samples: list[Any] = []  # the first value, and one that is not real if there is one
         for x in points.landmarks():
@@ -110,9 +93,7 @@ class Grid:
         given = {k: x for k, x in ranges.items() if x is not None or k not in quantity.defaults}
         parsed = {}
         for name, source in given.items():
-            if name not in quantity.parameters:
-                raise unknown(f"argument of {quantity.signature},", name, quantity.parameters)
-            if quantity.parameters[name].name != "state":
+            if quantity.kind(name).name != "state":
                 with _naming(name):
                     parsed[name] = parse_range(source)
         limits.check("rows", math.prod(map(len, parsed.values())), "the number of rows")
@@ -122,8 +103,6 @@ class Grid:
                 with _naming(name):
                     self.axes[name] = Axis(quantity, name, parsed[name], inputs)
             else:
-                from exact.tables.state_axis import StateAxis
-
                 self.axes[name] = StateAxis(source, inputs)
                 limits.check(
                     "rows",

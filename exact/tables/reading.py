@@ -133,7 +133,7 @@ def _columns(name: str, meta: dict[str, Any], found: list[str]) -> list[str]:
     quantity = QUANTITIES.get(str(meta["quantity"]))
     if quantity is None:
         raise InputError(f"{name}: {unknown('quantity', str(meta['quantity']), QUANTITIES)}")
-    arguments = [column for column in found if column in quantity.parameters]
+    arguments = [column for column in found if column in quantity.kinds]
     arguments.sort(key=lambda x: re.sub(" '", " ", str(meta.get("command"))).find(f" {x}="))
     rest = sorted(column for column in found if any(column in names for names in _VALUES))
     values = next((names for names in _VALUES if sorted(names) == rest), None)
@@ -157,7 +157,7 @@ def _parsers(meta: dict[str, Any], columns: list[str]) -> list[Any]:
 
 
 def _read_text(name: str) -> Table:
-    known = {column for q in QUANTITIES.values() for column in q.parameters}.union(*_VALUES)
+    known = {column for q in QUANTITIES.values() for column in q.kinds}.union(*_VALUES)
     with files.open_sheet(name, names=known) as sheet:
         meta = _meta(name, _fields(sheet.preamble))
         header = [(sheet.header[i] if sheet.header else "").strip().lower() for i in sheet.columns]

@@ -15,7 +15,7 @@ from exact.numbers import Exact, number
 from exact.numbers.ranges import parse_range
 from exact.states import Finite, Ket, Matrix, State
 from exact.states.parsing import NAMED
-from exact.tables.grid import nearest
+from exact.tables.inputs import nearest
 
 MOST_STATES = 10_000  # unlike numbers, states are all held at once
 

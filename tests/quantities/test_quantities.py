@@ -180,9 +180,10 @@ def test_radial_derivatives_are_the_taylor_series_of_radial(states, lam):
 # Symbolic forms
 
 SAMPLES = {
-    "index": [[4, 2, 2], [1, 3, 0], [3, 0, 1], [0, 0, 0], [5, 4, 1]],
+    "index": [[4, 2, 2, 4], [1, 3, 0, 2], [3, 0, 1, 2], [0, 0, 0, 0], [5, 4, 1, 0]],
     "real": [["1/3", "0.7", "-1/4", "pi/4"], ["-1/2", "0", "2", "1"]],
     "complex": [["0.49", "-1/3"], ["0.25+0.5j", "0.1j"], ["0", "-3"]],
+    "positive": [["2"], ["1/3"]],
     "radius": [["3/2"], ["0"]],
 }
 CASES = [
@@ -226,6 +227,7 @@ def test_formula_for_a_general_state(name):
         "q": 1,
         "p": 2,
         "r": 1,
+        "hbar": 4,
     }
     given = {n: known[n] for n in quantity.parameters if n != "state"}
     expr = quantity.with_symbols(given).expr.subs(sympy.oo, len(KET) - 1)
