@@ -73,6 +73,16 @@ class Result:
     correction: Result | None = None
     uses: tuple[str, ...] = ()
     suggestion: Suggestion | None = None
+    digits: int | None = None  # to which the sides of a certified identity agree, at every point
+    against_terms: bool = False  # a side is 0, so the digits count from the other side's terms
+
+    @property
+    def agreement(self) -> str:
+        """How closely the sides of a certified identity agree, in words."""
+        if self.status != "certified" or self.digits is None:
+            return ""
+        against = " against the size of its terms" * self.against_terms
+        return f"to {self.digits:,} digits{against}"
 
     @property
     def passed(self) -> bool:
@@ -170,6 +180,7 @@ def text(entry: Entry, result: Result, verbose: bool = False) -> str:
     scope = result.scope if result.passed and result.status != "definition" else ""
     if title and not verbose:
         scope = scope.partition(":")[0] if result.status in ("exact", "certified") else ""
+    scope = ", ".join(filter(None, [result.agreement, scope]))
     about = f"{title}  [{scope}]" if title and scope else title or scope
     lines = [f"{result.status:<10} {entry.name:<22} {about}".rstrip()]
     notes = [result.reason]
@@ -200,6 +211,8 @@ def _fields(entry: Entry, result: Result) -> dict[str, Any]:
         "method": result.method,
         "assumes": result.assumes,
         "reason": result.reason,
+        "digits": result.digits,
+        "against_terms": result.against_terms,
         "note": claim.note,
         "slip": claim.slip,
         "beyond": claim.beyond,

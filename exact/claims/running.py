@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any, TypeVar
 
 from exact import limits, pool
 from exact.claims.checking import check
 from exact.claims.claim import Claim
+from exact.claims.evaluation import accuracy
 from exact.claims.results import Entry, Report, Result, text
 from exact.claims.sources import gather
 from exact.errors import InputError
@@ -39,37 +39,51 @@ def each(
 
 
 def results(
-    entries: list[Entry], jobs: int | None, timeout: float | None, **options: Any
+    entries: list[Entry],
+    jobs: int | None,
+    timeout: float | None,
+    digits: int | None = None,
+    **options: Any,
 ) -> Iterator[Result]:
     """Each entry's result, in order. The options are those of `check`."""
+    wanted = accuracy.checked(digits)
+
+    def work(claim: Claim) -> Result:
+        with accuracy.certifying_to(wanted):
+            return check(claim, **options)
 
     def lost(claim: Claim, why: str) -> Result:
         return Result(claim.id, "undecided", reason=why)
 
-    return each(partial(check, **options), lost, entries, jobs, timeout)
+    return each(work, lost, entries, jobs, timeout)
 
 
 def verify(
-    *targets: Any, jobs: int | None = 1, timeout: float | None = None, prove: bool = False
+    *targets: Any,
+    jobs: int | None = 1,
+    timeout: float | None = None,
+    prove: bool = False,
+    digits: int | None = None,
 ) -> Report:
     """Check claims, ids of the ledger such as "3-7", "eq8" and "4.1", and .py files.
 
     With no target it checks the whole ledger. jobs=None uses every core. A claim that takes more
     than `timeout` seconds is undecided. With prove=True, a proof is sought for sampled claims too.
+    The sides of a `certified` identity agree to `digits` digits or more; the default is 30.
     """
     from exact.output import progress
 
     entries = gather(targets)
-    found = results(entries, jobs, timeout, prove=prove)
+    found = results(entries, jobs, timeout, digits, prove=prove)
     return Report(entries, list(progress(found, total=len(entries), unit="claim")))
 
 
-def assert_claim(*targets: Any, prove: bool = False) -> Report:
+def assert_claim(*targets: Any, prove: bool = False, digits: int | None = None) -> Report:
     """Raise AssertionError, with the counterexample or the reason, unless every claim passes."""
     __tracebackhide__ = True  # pytest then points at the caller
     if not targets:
         raise InputError("assert_claim needs a claim")
-    report = verify(*targets, prove=prove)
+    report = verify(*targets, prove=prove, digits=digits)
     if not report.passed:
         raise AssertionError(
             "\n".join(text(*pair) for pair in report.pairs() if not pair[1].passed)

@@ -42,6 +42,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--prove", action="store_true", help="seek a proof of each claim that has only its points"
     )
     parser.add_argument(
+        "--digits",
+        type=int,
+        metavar="N",
+        help="certify an identity only if its sides agree to N digits (default 30)",
+    )
+    parser.add_argument(
         "--mutate",
         action="store_true",
         help="spoil each formula, and see that its check then fails",
@@ -67,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
     with ExitStack() as stack:
         # Opened first, so that a bad path is refused before the work and not after it.
         page = args.html and stack.enter_context(atomic_write(args.html))
-        found = running.results(entries, args.jobs, args.timeout, prove=args.prove)
+        found = running.results(entries, args.jobs, args.timeout, args.digits, prove=args.prove)
         report = Report(entries, _shown(entries, found, args, partial(text, verbose=args.verbose)))
         if page:
             page.write(report.html())
