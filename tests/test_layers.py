@@ -7,7 +7,18 @@ import pytest
 
 PACKAGE = Path(__file__).parent.parent / "exact"
 LAYERS = [
-    *["version", "errors", "limits", "output", "numbers", "pool", "files", "states", "quantities"],
+    *[
+        "version",
+        "errors",
+        "limits",
+        "output",
+        "display",
+        "numbers",
+        "pool",
+        "files",
+        "states",
+        "quantities",
+    ],
     *["claims", "tables", "convergence", "reconstruction", "homodyne", "oracle", "testing", "cli"],
 ]
 

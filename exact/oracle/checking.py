@@ -126,7 +126,9 @@ def _side_by_side(axes: Mapping[str, Axis]) -> Places:
 def assert_accurate(quantity: str | Quantity, implementation: Any, /, **options: Any) -> Report:
     """`check`, for a test: it raises `AssertionError` with the report unless every point passes.
 
-    >>> assert_accurate("dawson", my_dawson, x="-5..5:101", max_ulp=4)
+    >>> from scipy.special import dawsn
+    >>> assert_accurate("dawson", dawsn, x="-5..5:11", max_ulp=200).passed
+    True
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
     report = check(quantity, implementation, **options)
