@@ -3,9 +3,11 @@
 Every failure is an `InputError` of one line that names the file, the line and the cause.
 Nothing is unpickled or evaluated. NumPy is imported only by the calls that return arrays.
 
-`file_kind(path)` is "text", "json", "npy" or "npz", by content first and then by name.
+`file_kind(path)` tells the format, by content first and then by name. Where a file holds several
+arrays or sheets, the path `pick(path, name)`, which is FILE:NAME, stands for one of them.
 
-**Delimited text**, in any encoding and dialect, read once from top to bottom (a pipe works too):
+**Sheets** (`is_sheet`) are workbooks, and delimited text in any encoding and dialect. They are read
+once from top to bottom, so a pipe works too:
 
     with open_sheet(path, names=["n", "x", "value"]) as sheet:
         sheet.preamble           # the comments and titles above the data, without their '#'
@@ -23,29 +25,37 @@ header stand in a comment, where `numpy.savetxt` puts it. In place of the loop,
 **Cells.** `to_exact(text)` is the number as written. `to_float(text)` and `to_complex(text)` are
 the double that it was printed from, and take nan and inf. `is_number(text)` is a cheap guess.
 
-**Arrays and JSON.** `load_arrays(path)` maps the names in a .npz file to arrays; a .npy file has
-the one name "". `load_json(path)` leaves every number as its text.
+**Arrays and JSON.** `load_arrays(path)` maps the names in a NumPy, HDF5, MATLAB or Parquet file to
+arrays; a .npy file has the one name "". `load_array(path)` is the only one, or an error that lists
+them. `load_json(path)` leaves every number as its text.
 
 **States.** `read_matrix(path)` gives rows of `Exact`: a square matrix, or a ket as one column.
 """
 
-from exact.files.arrays import load_arrays
+from exact.files.arrays import load_array, load_arrays
 from exact.files.cells import is_number, to_complex, to_exact, to_float
 from exact.files.layout import find_column
 from exact.files.matrix import read_matrix
+from exact.files.members import HOW_TO_PICK, listing
 from exact.files.sheet import Row, Sheet, open_sheet
-from exact.files.source import FilePath, file_kind, load_json
+from exact.files.source import FilePath, exists, file_kind, is_sheet, load_json, pick
 
 __all__ = [
+    "HOW_TO_PICK",
     "FilePath",
     "Row",
     "Sheet",
+    "exists",
     "file_kind",
     "find_column",
     "is_number",
+    "is_sheet",
+    "listing",
+    "load_array",
     "load_arrays",
     "load_json",
     "open_sheet",
+    "pick",
     "read_matrix",
     "to_complex",
     "to_exact",

@@ -1,73 +1,77 @@
-"""NumPy's .npy and .npz files, with each header checked before anything is allocated."""
+"""The arrays of a NumPy, HDF5, MATLAB or Parquet file, each checked before it is unpacked."""
 
 from __future__ import annotations
 
-import math
 import os
-from collections.abc import Callable
-from typing import IO, TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
-from exact import limits
-from exact.errors import InputError
-from exact.files.source import NPY, ZIP, FilePath, open_bytes
+from exact.errors import InputError, quoted
+from exact.files import hdf5, matlab, numpy_files, parquet
+from exact.files.members import (
+    HOW_TO_PICK,
+    Member,
+    Shape,
+    check_sizes,
+    damage_reported,
+    listing,
+    picked,
+    without_common_group,
+)
+from exact.files.source import FilePath, file_kind, open_bytes, split_pick
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-ShapeCheck = Callable[[tuple[int, ...]], None]
+ShapeCheck = Callable[[Shape], None]
+
+_READERS = {"hdf5": hdf5.members, "mat": matlab.members, "parquet": parquet.members}
+
+
+@contextmanager
+def open_arrays(path: FilePath) -> Iterator[dict[str, Member]]:
+    """The arrays of a file, or those picked from it, with their shapes. None is loaded yet."""
+    name, wanted = split_pick(path)
+    reader = _READERS.get(file_kind(path), numpy_files.members)
+    with open_bytes(name) as file, damage_reported(name), reader(file, name) as found:
+        if wanted is not None:
+            if "" in found:
+                raise InputError(f"{name} is one array, so there is no {quoted(wanted)} to pick")
+            found = picked(found, wanted, name)
+        arrays = {key: member for key, member in found.items() if isinstance(member, Member)}
+        # A file may hold notes beside its arrays, but what is asked for by name must be one.
+        for key, reason in found.items():
+            asked = key in (wanted or "").split(",")
+            if isinstance(reason, str) and (asked or not arrays):
+                raise InputError(f"{name}: {quoted(key)} {reason}")
+        if not arrays:
+            raise InputError(f"{name} holds no arrays")
+        yield without_common_group(arrays)
+
+
+def load(
+    members: dict[str, Member], name: str, check: ShapeCheck | None = None
+) -> dict[str, NDArray[Any]]:
+    """These members of an open file, if they are within the limits."""
+    for member in members.values():
+        if check:
+            check(member.shape)
+    check_sizes(members, name)
+    return {key: member.load() for key, member in members.items()}
 
 
 def load_arrays(path: FilePath, check: ShapeCheck | None = None) -> dict[str, NDArray[Any]]:
     """The arrays of a file by name. `check` sees each shape first, and may refuse it."""
-    import tokenize
-    import zipfile
-    import zlib
-
-    name = os.fspath(path)
-    with open_bytes(path) as file:
-        start = file.peek(len(NPY))
-        if not start.startswith((NPY, ZIP)):
-            raise InputError(f"{name} is not a NumPy file" if start else f"{name} is empty")
-        try:
-            if start.startswith(NPY):
-                return {"": _load(file, os.fstat(file.fileno()).st_size, name, check)}
-            with zipfile.ZipFile(file) as archive:
-                members = [m for m in archive.infolist() if m.filename.endswith(".npy")]
-                unpacked = sum(member.file_size for member in members)
-                limits.check("file_bytes", unpacked, f"the unpacked size of {name} in bytes")
-                arrays = {}
-                for member in members:
-                    with archive.open(member) as stream:
-                        arrays[member.filename[:-4]] = _load(stream, member.file_size, name, check)
-        except InputError:
-            raise
-        except (
-            *(EOFError, OSError, RuntimeError, SyntaxError, TypeError, ValueError),
-            *(tokenize.TokenError, zipfile.BadZipFile, zlib.error),
-        ) as error:
-            cause = str(error).partition("\n")[0][:80]
-            raise InputError(f"{name} is damaged: {cause}") from None
-    if not arrays:
-        raise InputError(f"{name} holds no arrays")
-    return arrays
+    with open_arrays(path) as members:
+        return load(members, os.fspath(path), check)
 
 
-def _load(file: IO[bytes], size: int, name: str, check: ShapeCheck | None) -> NDArray[Any]:
-    from numpy.lib import format as npy
-
-    major, _ = npy.read_magic(file)
-    read_header = npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0
-    shape, _, dtype = read_header(file)
-    if dtype.hasobject:
-        raise InputError(
-            f"{name} holds pickled objects, which are never loaded: save an array of numbers"
-        )
-    if check:
-        check(shape)
-    limits.check("rows", max(shape, default=1), f"the length of the array in {name}")
-    needed = math.prod(shape) * max(dtype.itemsize, 1)
-    limits.check("file_bytes", needed, f"the size of the array in {name} in bytes")
-    if file.tell() + math.prod(shape) * dtype.itemsize > size:
-        raise InputError(f"{name} is cut short: it is too small for an array of shape {shape}")
-    file.seek(0)
-    return npy.read_array(file, allow_pickle=False)
+def load_array(path: FilePath, check: ShapeCheck | None = None) -> NDArray[Any]:
+    """The one array of a file. Single numbers beside it, such as settings, do not count."""
+    with open_arrays(path) as members:
+        members = {key: member for key, member in members.items() if member.shape} or members
+        if len(members) > 1:
+            raise InputError(f"{os.fspath(path)} holds {listing(members)}: {HOW_TO_PICK}")
+        (array,) = load(members, os.fspath(path), check).values()
+    return array

@@ -93,10 +93,10 @@ def _try(lines: Sequence[Line], separator: str, names: Collection[str]) -> _Tria
     return _Trial(length > (separator != " "), length in headers, scores[length], length)
 
 
-def detect(lines: Sequence[Line], names: Collection[str]) -> Layout | None:
+def detect(lines: Sequence[Line], names: Collection[str], marks: str = SEPARATORS) -> Layout | None:
     """The layout of a file that starts with these lines, or None if they hold no numbers."""
     content = [line for line in lines if not COMMENT.match(line[1])]
-    trials = {mark: _try(content, mark, names) for mark in SEPARATORS}
+    trials = {mark: _try(content, mark, names) for mark in marks}
     separator = max(trials, key=lambda mark: trials[mark][:3])
     if content and (hint := re.fullmatch(r'"?sep=([;\t,|])"?\s*', content[0][1])):
         separator = hint[1]

@@ -5,17 +5,22 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from exact import limits
 from exact.errors import InputError, quoted
-from exact.files.arrays import load_arrays
+from exact.files.arrays import load, open_arrays
 from exact.files.cells import to_exact
 from exact.files.lines import split
+from exact.files.members import HOW_TO_PICK, listing
 from exact.files.sheet import Row, Sheet, open_sheet
-from exact.files.source import FilePath, file_kind, is_bracketed, load_json, read_text
+from exact.files.source import FilePath, file_kind, is_bracketed, is_sheet, load_json, read_text
+from exact.files.workbook import as_text
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from exact.numbers import Exact
 
     Matrix = list[list[Exact]]
@@ -24,6 +29,7 @@ _REAL = ("real", "re", "real part")
 _IMAG = ("imag", "im", "imaginary", "imaginary part", "imag part")
 _VALUE = ("value", "amplitude", "psi", "ket", "rho")
 _ROW, _COLUMN = ("m", "row", "i"), ("n", "column", "col", "j", "index")
+_NAMES = (*_REAL, *_IMAG, *_VALUE, *_ROW, *_COLUMN)
 _KEYS = ("rho", "density_matrix", "matrix", "state", "ket", "psi", "amplitudes", "data")
 
 
@@ -32,34 +38,63 @@ def read_matrix(path: FilePath) -> Matrix:
     name, kind = os.fspath(path), file_kind(path)
     if kind == "text" and is_bracketed(path):
         return _from_brackets(path, name)
-    if kind == "text":
-        with open_sheet(path, (*_REAL, *_IMAG, *_VALUE, *_ROW, *_COLUMN)) as sheet:
+    if is_sheet(path):
+        with open_sheet(path, _NAMES) as sheet:
             return _from_sheet(sheet)
     if kind == "json":
         return _from_json(load_json(path), name)
-    arrays = load_arrays(path, lambda shape: _check_size(max(shape, default=1), name))
-    array = _member(arrays, name)
+    with open_arrays(path) as members:
+        is_table = kind == "parquet" and len(members) > 1
+        if not is_table:
+            parts = _parts({key: key for key in members})
+            members = {key: members[key] for key in parts or [_key_of_state(members, name)]}
+        _check_size(len(members), name)
+        arrays = load(members, name, None if is_table else partial(_check_shape, name=name))
+    if is_table:
+        return _from_table(arrays, name)
+    real, *imag = (_from_array(array, name) for array in arrays.values())
+    return _ket_or_square(_joined(real, imag[0], name) if imag else real, name)
+
+
+def _from_array(array: NDArray[Any], name: str) -> Matrix:
     if array.dtype.kind not in "iufc":
         raise InputError(f"{name} holds values of type {array.dtype}, not numbers")
     if array.ndim not in (1, 2):
         raise InputError(f"{name} has shape {array.shape}: a state is a vector or a square matrix")
-    return _ket_or_square(_parse(array if array.ndim == 2 else [array], name), name)
+    _check_shape(array.shape, name)
+    return _parse(array if array.ndim == 2 else [array], name)
+
+
+def _from_table(columns: dict[str, NDArray[Any]], name: str) -> Matrix:
+    """Columns mean what they mean in text. A float goes in hexadecimal, so that it stays itself."""
+    cells = [
+        [x.hex() if isinstance(x, float) else x for x in column.tolist()]
+        for column in columns.values()
+    ]
+    header = [] if all(map(str.isdigit, columns)) else [list(columns)]
+    return _from_sheet(Sheet(name, as_text([*header, *zip(*cells, strict=True)]), _NAMES, "\t"))
+
+
+def _check_shape(shape: tuple[int, ...], name: str) -> None:
+    _check_size(max(shape, default=1), name)
 
 
 def _check_size(size: int, name: str) -> None:
     limits.check("state_size", size, f"the size of the state in {name}")
 
 
-def _member(members: dict[str, Any], name: str) -> Any:
-    """The state among the named parts of a file."""
-    by_key = {key.strip().lower(): value for key, value in members.items()}
-    found = [key for key in _KEYS if key in by_key and not isinstance(by_key[key], str)]
+def _key_of_state(members: dict[str, Any], name: str) -> str:
+    """Which of the named parts of a file is the state."""
+    spelled = {key.strip().lower(): key for key, x in members.items() if not isinstance(x, str)}
+    found = [key for key in _KEYS if key in spelled]
     if len(found) == 1 or "rho" in found:
-        return by_key[found[0]]
-    if len(members) == 1 and not by_key.keys() & set(_IMAG):
-        return next(iter(members.values()))
-    listed = ", ".join(map(repr, list(members)[:8])) or "nothing"
-    raise InputError(f"{name} holds {listed}: keep the state alone, or name it 'rho' or 'ket'")
+        return spelled[found[0]]
+    arrays = [key for key, x in members.items() if getattr(x, "shape", None) != ()]
+    if len(arrays) == 1 and arrays[0].strip().lower() not in _IMAG:
+        return arrays[0]
+    raise InputError(
+        f"{name} holds {listing(members)}: name the state 'rho' or 'ket', or {HOW_TO_PICK}"
+    )
 
 
 def _ket_or_square(rows: Matrix, name: str) -> Matrix:
@@ -250,11 +285,15 @@ def _is_block(text: str) -> bool:
 
 def _from_json(node: Any, name: str) -> Matrix:
     while isinstance(node, dict) and _parts(node) is None:
-        node = _member(node, name)
+        node = node[_key_of_state(node, name)]
     parts = _parts(node) if isinstance(node, dict) else None
     if parts is None:
         return _from_columns(_from_lists(node, name), name)
     real, imag = (_from_lists(part, name) for part in parts)
+    return _ket_or_square(_joined(real, imag, name), name)
+
+
+def _joined(real: Matrix, imag: Matrix, name: str) -> Matrix:
     if list(map(len, real)) != list(map(len, imag)):
         raise InputError(f"{name}: the real and the imaginary part differ in shape")
-    return _ket_or_square([list(map(_join, *pair)) for pair in zip(real, imag, strict=True)], name)
+    return [list(map(_join, *pair)) for pair in zip(real, imag, strict=True)]

@@ -15,8 +15,9 @@ from exact import limits
 from exact.errors import ExactWarning, InputError, quoted
 from exact.files.cells import is_number, to_float
 from exact.files.layout import WIDE, detect, find_column
-from exact.files.lines import COMMENT, Block, Line, lines_of, numbered, split
-from exact.files.source import FilePath, open_text, read_blocks
+from exact.files.lines import COMMENT, SEPARATORS, Block, Line, lines_of, numbered, split
+from exact.files.source import FilePath, file_kind, open_bytes, open_text, read_blocks, split_pick
+from exact.files.workbook import sheet_text
 
 if TYPE_CHECKING:
     import numpy as np
@@ -39,19 +40,30 @@ class Row(NamedTuple):
 
 @contextmanager
 def open_sheet(path: FilePath, names: Collection[str] = ()) -> Iterator[Sheet]:
-    """Open delimited text. `names` are the column names that its header may have."""
-    with open_text(path) as file:
-        yield Sheet(os.fspath(path), read_blocks(file, os.fspath(path)), names)
+    """Open delimited text or a workbook. `names` are the names that its header may have."""
+    if file_kind(path) == "xlsx":
+        name, wanted = split_pick(path)
+        with open_bytes(name) as book, sheet_text(book, name, wanted) as texts:
+            yield Sheet(os.fspath(path), texts, names, "\t")
+    else:
+        with open_text(path) as file:
+            yield Sheet(os.fspath(path), read_blocks(file, os.fspath(path)), names)
 
 
 class Sheet:
     """The rows of a file, to be read once. See `exact.files`."""
 
-    def __init__(self, name: str, texts: Iterator[str], names: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        name: str,
+        texts: Iterator[str],
+        names: Collection[str] = (),
+        separators: str = SEPARATORS,
+    ) -> None:
         self.name = name
         blocks = numbered(texts)
         head, sample = self._look_ahead(blocks)
-        layout = detect(sample, names)
+        layout = detect(sample, names, separators)
         if layout is None:
             raise InputError(f"{name} has no rows of numbers" if sample else f"{name} is empty")
         self.header, self.preamble, self.width = layout.header, layout.preamble, layout.width

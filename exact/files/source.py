@@ -14,10 +14,13 @@ from typing import IO, Any
 
 from exact import limits
 from exact.errors import InputError, quoted
+from exact.files.members import picked
 
 FilePath = str | os.PathLike[str]
 
 NPY, ZIP = b"\x93NUMPY", b"PK\x03\x04"
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_HDF5_STARTS = (0, 512, 1024, 2048, 4096)  # a program may keep a block of its own in front
 _MARKS = (  # UTF-32 first: its mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -27,8 +30,9 @@ _MARKS = (  # UTF-32 first: its mark begins with that of UTF-16
 )
 _NOT_TEXT = {
     NPY: "a NumPy array",
-    ZIP: "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "a workbook",
+    ZIP: "a zip archive, or a workbook that is damaged or not .xlsx",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted workbook",
+    b"PAR1\x15": "a Parquet file",
     b"\x1f\x8b": "compressed",
     b"\x89HDF": "an HDF5 file",
     b"MATLAB 5.0 MAT": "a MATLAB file",
@@ -60,17 +64,55 @@ def open_bytes(path: FilePath) -> Iterator[io.BufferedReader]:
         yield file
 
 
+def pick(path: FilePath, array: str | None) -> FilePath:
+    """FILE:NAME, which stands for that array or sheet of the file wherever a path does."""
+    return path if array is None else f"{os.fspath(path)}:{array}"
+
+
+def split_pick(path: FilePath) -> tuple[str, str | None]:
+    """The file and the name in FILE:NAME. A file whose own name has a colon comes first."""
+    name = os.fspath(path)
+    if not os.path.exists(name):
+        for colon in reversed([i for i, letter in enumerate(name) if letter == ":"]):
+            if os.path.isfile(name[:colon]):
+                return name[:colon], name[colon + 1 :]
+    return name, None
+
+
+def exists(path: FilePath) -> bool:
+    """Whether this is a file, or FILE:NAME with such a file."""
+    return os.path.exists(split_pick(path)[0])
+
+
 def file_kind(path: FilePath) -> str:
-    """One of "npy", "npz", "json" and "text". A pipe is left unread, and judged by its name."""
-    suffix = Path(path).suffix.lower()[1:]
-    if os.path.isfile(path):
-        with open_bytes(path) as file:
-            start = file.read(len(NPY))
-        if start == NPY:
-            return "npy"
-        if start.startswith(ZIP) and suffix in ("npy", "npz"):
-            return "npz"
+    """One of "text", "xlsx", "json", "npy", "npz", "hdf5", "mat" and "parquet".
+
+    A pipe is left unread, and judged by its name.
+    """
+    name, _ = split_pick(path)
+    suffix = Path(name).suffix.lower()[1:]
+    start = b""
+    if os.path.isfile(name):
+        with open_bytes(name) as file:
+            start = file.read(_HDF5_STARTS[-1] + len(_HDF5))
+    if start.startswith(NPY):
+        return "npy"
+    if start.startswith(ZIP) and suffix in ("npy", "npz"):
+        return "npz"
+    if start.startswith(ZIP) and (suffix in ("xlsx", "xlsm") or b"xl/" in start):
+        return "xlsx"
+    if any(start.startswith(_HDF5, at) for at in _HDF5_STARTS):
+        return "hdf5"
+    if start.startswith(b"MATLAB 5.0 MAT"):
+        return "mat"
+    if start.startswith(b"PAR1") and b"\0" in start:  # text could start so too
+        return "parquet"
     return suffix if suffix in ("npy", "npz", "json") else "text"
+
+
+def is_sheet(path: FilePath) -> bool:
+    """Whether this is a file for `open_sheet`: delimited text or a workbook."""
+    return file_kind(path) in ("text", "xlsx")
 
 
 def _encoding(start: bytes, name: str) -> str:
@@ -91,6 +133,9 @@ def _encoding(start: bytes, name: str) -> str:
 @contextmanager
 def open_text(path: FilePath) -> Iterator[IO[str]]:
     """Open text in UTF-8, UTF-16, UTF-32 or a code page. Every line end becomes a newline."""
+    name, wanted = split_pick(path)
+    if wanted is not None:
+        raise InputError(f"{name} is text, so it has no array {quoted(wanted)} to pick")
     with open_bytes(path) as file:
         encoding = _encoding(file.peek(1024)[:1024], os.fspath(path))
         errors = "exact.windows" if encoding.startswith("utf-8") else "replace"
@@ -127,7 +172,7 @@ def is_bracketed(path: FilePath) -> bool:
 
 def load_json(path: FilePath) -> Any:
     """The content of a JSON file, with each number as its text, so that it stays exact."""
-    name = os.fspath(path)
+    name, wanted = split_pick(path)
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         members: dict[str, Any] = {}
@@ -137,11 +182,11 @@ def load_json(path: FilePath) -> Any:
             members[key] = value
         return members
 
-    text = read_text(path)
+    text = read_text(name)
     if not text.strip():
         raise InputError(f"{name} is empty")
     try:
-        return json.loads(
+        content = json.loads(
             text,
             parse_float=str,
             parse_int=str,
@@ -153,3 +198,7 @@ def load_json(path: FilePath) -> Any:
         raise InputError(f"{where}: not valid JSON ({error.msg})") from None
     except RecursionError:
         raise InputError(f"{name}: its lists are nested too deeply") from None
+    if wanted is None:
+        return content
+    members = picked(content if isinstance(content, dict) else {}, wanted, name)
+    return members if len(members) > 1 else next(iter(members.values()))
