@@ -239,3 +239,13 @@ def test_picking_in_other_files(tmp_path):
         state(f"{tmp_path}/one.txt:b")
     (tmp_path / "one.txt:b").write_text("0\n1\n0\n")
     assert state(f"{tmp_path}/one.txt:b") == [[0], [1], [0]]
+
+
+def test_the_flag_picks_a_state_in_each_command(cli, tmp_path):
+    hdf5(path := tmp_path / "run.h5", before=RHO, after=np.diag([0.5, 0.5]))
+    for command in ("eval", "table"):
+        words = (command, "rho", f"state={path}", "m=0", "n=0", "--digits", 2)
+        assert "'before' (2 × 2)" in cli(*words).err
+        assert "7.5e-1" in cli(*words, "--array", "before").out
+    assert not cli("cancellation", "--state", path, "--lam", 0, "--n", 0, "--array", "after").status
+    assert "not a file" in cli("eval", "dawson", "x=1", "--array", "after").err
