@@ -14,7 +14,7 @@ from __future__ import annotations
 
 import argparse
 
-from exact.cli.common import add_digits, add_json, add_plot, print_json
+from exact.cli.common import add_array, add_digits, add_json, add_plot, print_json, with_array
 from exact.convergence.analysis import DEFAULT_DIGITS, DEFAULT_NOISE, SERIES, cancellation
 
 
@@ -29,13 +29,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     noise = f"the size of the noise in each datum (default {DEFAULT_NOISE})"
     add("--noise", default=DEFAULT_NOISE, metavar="E", help=noise)
     add_digits(parser, DEFAULT_DIGITS)
+    add_array(parser)
     add_json(parser)
     add_plot(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     options = {name: getattr(args, name) for name in ("digits", "noise", "series", "s")}
-    report = cancellation(args.state, args.lam, args.n, args.k, **options)
+    state = with_array({"state": args.state}, args.array)["state"]
+    report = cancellation(state, args.lam, args.n, args.k, **options)
     if args.plot is not None:
         report.plot(args.plot)
     if args.json:

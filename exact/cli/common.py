@@ -28,6 +28,23 @@ def add_jobs(parser: argparse.ArgumentParser, default: int | None = None) -> Non
     parser.add_argument("--jobs", type=int, default=default, metavar="N", help="use N processes")
 
 
+def add_array(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--array", metavar="NAME", help="the array or sheet to take from a file that has several"
+    )
+
+
+def with_array(given: dict[str, str], array: str | None) -> dict[str, str]:
+    """The arguments, with --array picked from the state's file."""
+    if array is None:
+        return given
+    from exact.files import exists, pick
+
+    if not exists(given.get("state", "")):
+        raise InputError("--array picks from a state's file, and the state is not a file")
+    return given | {"state": str(pick(given["state"], array))}
+
+
 def list_quantities(parser: argparse.ArgumentParser) -> None:
     """End the command's help with the quantities."""
     lines = (f"  {q.signature}\n      {q.definition}" for q in QUANTITIES.values())

@@ -15,7 +15,15 @@ import argparse
 import sys
 from typing import Any
 
-from exact.cli.common import add_digits, add_json, assignments, list_quantities, print_json
+from exact.cli.common import (
+    add_array,
+    add_digits,
+    add_json,
+    assignments,
+    list_quantities,
+    print_json,
+    with_array,
+)
 from exact.quantities import lookup
 
 
@@ -28,12 +36,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--symbolic", action="store_true", help="print the formula; arguments left out stay symbols"
     )
     form.add_argument("--latex", action="store_true", help="the same, in LaTeX")
+    add_array(parser)
     add_json(parser)
     list_quantities(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    quantity, given = lookup(args.name), assignments(args.arguments)
+    quantity, given = lookup(args.name), with_array(assignments(args.arguments), args.array)
     if args.symbolic or args.latex:
         text = _formula(quantity.with_symbols(given).expr, args.latex)
         fields = {"formula": text}

@@ -16,7 +16,14 @@ import argparse
 import gc
 import sys
 
-from exact.cli.common import add_digits, add_jobs, assignments, list_quantities
+from exact.cli.common import (
+    add_array,
+    add_digits,
+    add_jobs,
+    assignments,
+    list_quantities,
+    with_array,
+)
 from exact.errors import InputError
 from exact.output import atomic_write
 from exact.tables.grid import WIDTHS
@@ -43,13 +50,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=list(WIDTHS),
         help="round each argument to this format first (default exact; float64 for hex, c, julia)",
     )
+    add_array(parser)
     add_jobs(parser)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster")
     list_quantities(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    ranges = assignments(_joined(args.ranges))
+    ranges = with_array(assignments(_joined(args.ranges)), args.array)
     output = None if args.output == "-" else args.output
     job = Job(args.name, ranges, args.digits, output, args.format, args.exact, args.inputs)
     gc.freeze()  # searching the modules for garbage would take a tenth of a short run
