@@ -12,6 +12,7 @@ DEFAULTS = {
     "file_bytes": 2_000_000_000,
     "state_size": 4_096,
     "data_size": 256,
+    "fit_size": 64,
     "terms": 2_000_000,
     "work": 100_000_000,
     "jobs": 256,

@@ -19,7 +19,8 @@ LAYERS = [
         "states",
         "quantities",
     ],
-    *["claims", "tables", "convergence", "reconstruction", "homodyne", "oracle", "testing", "cli"],
+    *["claims", "tables", "convergence", "reconstruction"],
+    *["measured", "homodyne", "phase_space", "oracle", "testing", "cli"],
 ]
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact.homodyne import patterns
-from exact.homodyne.phases import Fit, Floats
+from exact.homodyne.phases import Fit
+from exact.measured.arrays import Floats
 from exact.output import progress
 
 BLOCK = 1 << 19  # samples that are sorted at a time

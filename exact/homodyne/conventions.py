@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from exact.errors import InputError
-from exact.homodyne.phases import Floats
-from exact.homodyne.running import warn
+from exact.measured.arrays import Floats
+from exact.measured.running import warn
 
 SIGMAS = 5  # a contradiction is reported at this many standard errors
 ENOUGH = 200_000  # samples for these tests: they then notice a variance that is 2% off

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from exact.errors import InputError
 from exact.files import FilePath
-from exact.homodyne.phases import Floats
+from exact.measured.arrays import Floats
 from exact.numbers import number
 from exact.numbers.rounding import complex_text, to_decimal
 from exact.output import atomic_write, figure

@@ -8,7 +8,7 @@ import numpy as np
 
 from exact.convergence.series import weights
 from exact.errors import InputError
-from exact.homodyne.phases import Floats
+from exact.measured.arrays import Floats
 from exact.numbers import Exact, number, working_precision
 
 

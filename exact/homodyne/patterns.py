@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from exact.homodyne.phases import Floats
+from exact.measured.arrays import Floats
 from exact.numbers import BALLS, Number, number, refine
 from exact.quantities.quadratures import irregular_function
 from exact.states.basis import hermite_functions

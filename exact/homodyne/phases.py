@@ -13,13 +13,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exact import limits
 from exact.errors import InputError
-from exact.homodyne.running import warn
-
-Floats = NDArray[np.float64]
+from exact.measured.arrays import Floats
+from exact.measured.running import warn
 
 SAME_ANGLE = 0.005  # rad: closer phases are one angle, so that 3.14 is π
 # Standard errors, as multiples of those that even coverage would give:

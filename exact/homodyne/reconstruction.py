@@ -13,9 +13,10 @@ from exact.errors import InputError
 from exact.homodyne import conventions, loss, patterns, samples
 from exact.homodyne.averages import average
 from exact.homodyne.estimate import Estimate
-from exact.homodyne.phases import FEWEST, Floats, fit
-from exact.homodyne.running import one_thread, warn
+from exact.homodyne.phases import FEWEST, fit
 from exact.homodyne.tails import photons_seen, spills_over
+from exact.measured.arrays import Floats
+from exact.measured.running import one_thread, warn
 from exact.numbers import Exact, integer, number
 from exact.output import progress
 

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from exact import limits, states
 from exact.errors import InputError
 from exact.homodyne.loss import efficiency_of
-from exact.homodyne.phases import Floats
-from exact.homodyne.running import one_thread
-from exact.homodyne.samples import as_floats
+from exact.measured.arrays import Floats, as_floats
+from exact.measured.running import one_thread
 from exact.numbers import BALLS, number, working_precision
 from exact.output import progress
 

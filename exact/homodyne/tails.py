@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from exact.homodyne.patterns import wave_functions
-from exact.homodyne.phases import Floats
+from exact.measured.arrays import Floats
 
 
 def _largest(x: Floats, rank: int) -> float:

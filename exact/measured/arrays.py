@@ -1,0 +1,40 @@
+"""Measured numbers as finite doubles."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact import files, limits
+from exact.errors import InputError
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+
+
+def as_floats(values: Any, what: str) -> Floats:
+    if hasattr(values, "__len__") and getattr(values, "ndim", None) != 0:
+        limits.check("rows", getattr(values, "size", len(values)), f"the number of {what}")
+    if np.ma.is_masked(values):
+        raise InputError(f"some {what} are masked: leave those samples out of both arrays")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"the rows of {what} differ in length") from None
+    if array.dtype.kind in "OU":
+        array = np.reshape([_float(x, what, i) for i, x in enumerate(array.flat)], array.shape)
+    if array.dtype.kind not in "iuf":
+        raise InputError(f"the {what} must be real numbers, not of type {array.dtype}")
+    if not (finite := np.isfinite(array)).all():
+        index = int(np.argmin(finite))
+        raise InputError(f"{what}[{index}] is {array.flat[index]}, not a finite number")
+    return array.astype(np.float64, copy=False)
+
+
+def _float(x: Any, what: str, index: int) -> float:
+    try:
+        return files.to_float(str(x))
+    except InputError as error:
+        raise type(error)(f"{what}[{index}]: {error}") from None

@@ -1,0 +1,1 @@
+"""Density matrices from heterodyne samples, and from Wigner, parity and Husimi values."""
