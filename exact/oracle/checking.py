@@ -42,7 +42,9 @@ def check(
 ) -> Report:
     """Measure an implementation's errors, against the true values at the very floats it is given.
 
-    >>> report = check("dawson", scipy.special.dawsn, x="-5..5:101", max_ulp=100)
+    >>> from scipy.special import dawsn
+    >>> check("dawson", dawsn, x="-5..5:11", max_ulp=200).passed
+    True
 
     `implementation` is a function, a file of results, or an array of results for the ranges.
     A range is a number, a list, an array, or text such as "0..99" or "-5..5:101".
