@@ -20,6 +20,7 @@ wheel-check: .venv/has-lint
 # The pages that are made from the code. The tests fail when one is stale.
 docs: .venv/has-package
 	$(BIN)/python docs/make_quantities.py
+	$(BIN)/python docs/make_stub.py
 	$(BIN)/python -m exact.claims.errata > .venv/errata.md && mv .venv/errata.md docs/errata.md
 
 $(BIN)/python:

@@ -12,7 +12,7 @@ from typing import Any
 
 from exact.errors import ExactWarning, InputError, LimitError, Undecided
 from exact.numbers import Value
-from exact.quantities import QUANTITIES
+from exact.quantities import QUANTITIES, Quantity
 from exact.states import state
 from exact.version import __version__
 
@@ -31,6 +31,9 @@ _JOBS = {
     "sample_homodyne": "homodyne.sample",
 }
 
+Quantity.on_arrays = lambda *given: import_module("exact.tables").broadcast(*given)
+
+# Editors and type checkers read __init__.pyi, which `make docs` writes from these names.
 globals().update(QUANTITIES)
 __all__ = [
     "QUANTITIES",

@@ -24,6 +24,7 @@ from exact.cli.common import (
     print_json,
     with_array,
 )
+from exact.numbers import typesetting
 from exact.quantities import lookup
 
 
@@ -57,19 +58,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _formula(expr: Any, latex: bool) -> str:
-    import sympy
-
     if hasattr(sys, "set_int_max_str_digits"):
         sys.set_int_max_str_digits(0)  # 2000! has more digits than Python prints by default
-    # Summation indices print as plain letters, numbered if an argument has the letter.
-    taken = {symbol.name for symbol in expr.free_symbols}
-    letters = {
-        index: sympy.Symbol(index.name + "1" * (index.name in taken), **index.assumptions0)
-        for index in expr.atoms(sympy.Dummy)
-    }
-    expr = expr.xreplace(letters)
-    if not latex:
-        return str(expr)
-    greek = {"lam": r"\lambda", "lam2": r"\lambda'"}
-    names = {symbol: greek[symbol.name] for symbol in expr.free_symbols if symbol.name in greek}
-    return str(sympy.latex(expr, symbol_names=names))
+    return typesetting.formula(expr, latex)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import re
 import sys
-from numbers import Complex, Rational
+from collections.abc import Callable
+from numbers import Complex, Rational, Real
 from typing import Any
 
 from gmpy2 import mpq, mpz
@@ -14,7 +15,6 @@ from exact import limits
 from exact.errors import InputError, LimitError, quoted
 from exact.numbers.closed_form import PI, Exact, I
 from exact.numbers.precision import working_precision
-from exact.numbers.value import Value
 from exact.numbers.work import OverBudget, budget
 
 _TOKEN = re.compile(
@@ -31,6 +31,12 @@ _FUNCTIONS = ("sqrt", "exp", "cos", "sin")
 _STEPS = 50_000  # of exact arithmetic for one number: a fraction of a second
 
 
+class ClosedForm:
+    """What `number` needs of a `Value`, which itself needs `number`."""
+
+    exact: Callable[[], Exact]
+
+
 def number(x: Any) -> Exact:
     """The exact number that `x` stands for.
 
@@ -43,7 +49,7 @@ def number(x: Any) -> Exact:
         return Exact(mpq(*x.as_integer_ratio()))
     if isinstance(x, complex):
         return number(x.real) + I * number(x.imag) if x.imag else number(x.real)
-    if isinstance(x, Value):
+    if isinstance(x, ClosedForm):
         return x.exact()
     try:
         with budget(_STEPS):
@@ -82,14 +88,22 @@ def _convert(x: Any) -> Exact:
     library = type(x).__module__.partition(".")[0]
     if library == "sympy" and hasattr(x, "is_Float") and not x.is_Float:
         return _from_sympy(x)
-    if type(x).__name__.startswith("bool"):
+    if type(x).__name__.startswith(("bool", "timedelta")):  # NumPy counts a time as an integer
         raise InputError(f"{x} is not a number")
+    if library == "mpmath" and type(x).__name__ == "constant":  # its digits depend on mp.prec
+        if x.name != "pi":
+            raise InputError(f"mpmath's {x.name} is not exact: write it as text, such as exp(1)")
+        return PI
     if isinstance(x, Rational) or type(x).__name__ in ("fmpz", "fmpq"):
         return _sized(mpq(int(x.numerator), int(x.denominator)))
     if library == "decimal":
         return number(str(x))
     if library == "numpy" and type(x).__name__ == "ndarray" and x.ndim == 0:
-        return _convert(x[()])
+        return number(x[()])
+    if not (isinstance(x, Complex) or library in ("flint", "gmpy2", "mpmath", "sympy")):
+        raise InputError(f"expected one number, not a {type(x).__name__}")
+    if hasattr(x, "_mpi_") or hasattr(x, "_mpci_"):
+        raise InputError(f"{_shown(x)} is an interval, not an exact number")
     if hasattr(x, "as_integer_ratio"):
         try:
             return _sized(mpq(*map(int, x.as_integer_ratio())))
@@ -102,7 +116,7 @@ def _convert(x: Any) -> Exact:
         if exponent and not mantissa:
             raise InputError(f"{x} is not a finite number")
         return _scaled((-1) ** negative * int(mantissa), 2, int(exponent))
-    if isinstance(x, Complex) or type(x).__name__ in ("mpc", "acb"):
+    if (isinstance(x, Complex) and not isinstance(x, Real)) or type(x).__name__ in ("mpc", "acb"):
         return _convert(x.real) + I * _convert(x.imag)
     raise InputError(f"expected one number, not a {type(x).__name__}")
 

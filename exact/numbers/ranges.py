@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import operator
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, count, islice
 from typing import Any, NamedTuple, overload
 
 from exact import limits
 from exact.errors import InputError, quoted
+from exact.numbers.arrays import as_array, is_array, is_list
 from exact.numbers.closed_form import Exact
 from exact.numbers.parsing import number
 
@@ -136,15 +137,19 @@ def parse_range(source: Any) -> Range:
     if isinstance(source, range):
         size = max(0, -((source.start - source.stop) // source.step))  # len() can overflow
         return Range([Run(number(source.start), number(source.step), size)])
-    dimensions = getattr(source, "ndim", None)
-    if dimensions == 0 or not hasattr(source, "__iter__"):
+    if not is_array(source):
+        if hasattr(source, "__iter__") and getattr(source, "ndim", None) != 0:
+            raise InputError(f"a range is text, a list or an array, not a {type(source).__name__}")
         return Range([_point(source)])
-    if isinstance(source, (Mapping, set, frozenset, bytes)) or not hasattr(source, "__len__"):
-        raise InputError(f"a range is text, a list or an array, not a {type(source).__name__}")
-    if dimensions not in (None, 1):
-        raise InputError(f"a range has one dimension, and this array has {dimensions}")
-    limits.check("rows", len(source), "the number of points in a range")
-    return Range(_Points(source.copy() if hasattr(source, "flat") else list(source)))
+    if is_list(source):
+        limits.check("rows", len(source), "the number of points in a range")
+        return Range(_Points(list(source)))
+    array = as_array(source)
+    if hasattr(source, "cols") and 1 in array.shape:  # SymPy's and mpmath's vectors are matrices
+        array = array.ravel()
+    if array.ndim != 1:
+        raise InputError(f"a range has one dimension, and this array has {array.ndim}")
+    return Range(_Points(array.copy()))
 
 
 _ZERO = Exact()

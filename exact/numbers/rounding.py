@@ -8,7 +8,7 @@ so a bad guess costs only time.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -16,6 +16,7 @@ import gmpy2
 from flint import arb
 from gmpy2 import mpq, mpz
 
+from exact import limits
 from exact.numbers.precision import bits_for, working_precision
 
 Part = Any  # an arb or an mpq
@@ -171,15 +172,33 @@ def _clamped(mantissa: int, exponent: int) -> Any:
     return mantissa * mpq(2) ** max(-2000 - size, min(exponent, 2000))
 
 
-def to_mpf(x: Part, bits: int) -> Any:
-    """`x` to `bits` bits, as the raw tuple of an mpmath number."""
+def to_sign(x: Part) -> int | None:
+    return 1 if x > 0 else -1 if x < 0 else 0 if x == 0 else None
+
+
+def to_integer(x: Part, rule: Callable[[Any], Any], places: int = 0) -> int | None:
+    """`rule(x·10^places)`, for a rule that never decreases, such as `round` or `math.floor`."""
+    if not isinstance(x, arb):
+        return int(rule(x * mpq(10) ** places))
+    x = x * arb(10) ** places
+    if not (x.is_finite() and x.rad() < 1):
+        return None
+    ends = _ends(x)
+    limits.check("exponent", max(e for _, e in ends) * 30102 // 100000, "a whole number's length")
+    # An end that is far below 1 is moved up to where it still rounds alike.
+    low, high = (rule(m * mpq(2) ** max(e, -2 - m.bit_length())) for m, e in ends)
+    return int(low) if low == high else None
+
+
+def to_mpf(x: Part, bits: int, direction: str = "n") -> Any:
+    """`x` to `bits` bits, as the raw tuple of an mpmath number. `direction` is mpmath's letter."""
     from mpmath.libmp import from_man_exp, from_rational
 
     if not isinstance(x, arb):
-        return from_rational(int(x.numerator), int(x.denominator), bits, "n")
+        return from_rational(int(x.numerator), int(x.denominator), bits, direction)
     if not x.is_finite():
         return None
-    low, high = (from_man_exp(*end, bits, "n") for end in _ends(x))
+    low, high = (from_man_exp(*end, bits, direction) for end in _ends(x))
     return low if low == high else None
 
 

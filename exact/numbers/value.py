@@ -2,134 +2,288 @@
 
 from __future__ import annotations
 
+import cmath
+import math
+import numbers
+import operator
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import Any, overload
 
-from flint import acb, arb, ctx
+from gmpy2 import mpq
 
 from exact import limits
-from exact.errors import InputError, Undecided
+from exact.errors import InputError, LimitError, Undecided, quoted
 from exact.numbers import rounding
-from exact.numbers.arithmetic import BALLS, EXACT, Arithmetic, Number
+from exact.numbers.arithmetic import Arithmetic, Number
 from exact.numbers.closed_form import Exact
-from exact.numbers.precision import GUARD_BITS, bits_for, refine
-from exact.numbers.work import OverBudget, budget
+from exact.numbers.parsing import ClosedForm, number
+from exact.numbers.rounded import DEFAULT_DIGITS, Rounded
+from exact.numbers.terms import Combination, Formula
 
-T = TypeVar("T")
+__all__ = ["DEFAULT_DIGITS", "Value"]
 
-DEFAULT_DIGITS = 20
-EXACT_FROM_BITS = 1024  # below this, another ball is cheaper than a try at the closed form
+SIGN_BITS = 64
+
+Method = Callable[["Value", Any], "Value"]
 
 
-class Value:
-    """A formula at exact arguments.
+def _arithmetic(exactly: Method, in_floats: Callable[[Any, Any], Any]) -> tuple[Method, Method]:
+    """An operator and its reflection. NaN and ±∞ are no Values, so with them floats take over."""
 
-    Every numeric form is correctly rounded, half to even, the real and the imaginary part each by
-    itself. If the rounding cannot be decided, `Undecided` is raised.
+    def method(self: Value, other: Any, reflected: bool) -> Any:
+        if (operand := as_value(other)) is not None:
+            return exactly(operand, self) if reflected else exactly(self, operand)
+        if (special := _not_finite(other)) is None:
+            return NotImplemented
+        double = self._finite_double()
+        return in_floats(special, double) if reflected else in_floats(double, special)
+
+    return (
+        lambda self, other: method(self, other, reflected=False),
+        lambda self, other: method(self, other, reflected=True),
+    )
+
+
+def _order(holds: Callable[[Any, Any], bool]) -> Callable[[Value, Any], bool]:
+    def method(self: Value, other: Any) -> Any:
+        if (operand := as_value(other)) is not None:
+            left, right = self._as_real("order"), operand._as_real("order")
+            return holds(0 if self.formula == operand.formula else (left - right)._signs()[0], 0)
+        special = _not_finite(other)
+        return NotImplemented if special is None else holds(self._finite_double(), special)
+
+    return method
+
+
+class Value(Rounded, ClosedForm):
+    """A formula at exact arguments, which behaves as a number.
+
+    Arithmetic gives another `Value`, with nothing rounded on the way. Every numeric form is
+    correctly rounded, half to even, the real and the imaginary part each by itself. A rounding or
+    a comparison that cannot be decided raises `Undecided`.
+
+    >>> v = exact.dawson(1)
+    >>> f"{v:.25f}"
+    '0.5380795069127684191363874'
+    >>> f"{abs(v - float(v)):.3e}"  # the true error of the nearest double
+    '1.802e-17'
+    >>> exact.c(1, 0, 1) ** 2 == 32
+    True
     """
 
     def __init__(
         self,
         formula: Callable[[Arithmetic], Number],
         symbolic: Callable[[], Any] | None = None,
-        name: Callable[[], str] = lambda: "the value",
+        name: Callable[[], str] | None = None,
+        has_symbols: bool = False,
     ) -> None:
         """`formula(F)` computes the number in the arithmetic F; `symbolic()` gives `.expr`."""
-        self.formula = formula
-        self._symbolic = symbolic
-        self._name = name
+        symbolic = symbolic or partial(_closed_expr, formula)
+        self._term = Formula(formula, symbolic, name or partial(str, "the value"))
+        self._has_symbols = has_symbols
 
-    def decimal(self, digits: int = DEFAULT_DIGITS) -> str:
-        """The value to `digits` significant digits: 3.748e-2, -2.928e-2+1.611e-1j or 0."""
-        parts = self.rounded(partial(rounding.to_decimal, digits=digits), bits_for(digits))
-        return rounding.complex_text(*parts)
+    def _with(self, operation: str, *others: Value) -> Value:
+        result = Value.__new__(Value)
+        result._term = Combination(operation, self._term, *(x._term for x in others))
+        result._has_symbols = any(x._has_symbols for x in (self, *others))
+        return result
 
-    def __complex__(self) -> complex:
-        return complex(*self.rounded(rounding.to_float, 53 + GUARD_BITS))
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_term": self._term, "_has_symbols": self._has_symbols}
 
-    def __float__(self) -> float:
-        def part(x: rounding.Part) -> tuple[float, bool] | None:
-            """The float, and whether the part is exactly zero: a tiny one rounds to 0.0 too."""
-            rounded = rounding.to_float(x)
-            return None if rounded is None else (rounded, bool(x == 0))
+    # Arithmetic
 
-        (real, _), (_, is_real) = self.rounded(part, 53 + GUARD_BITS)
-        if not is_real:
-            raise TypeError(f"{self._name()} is not real: use complex()")
-        return real
+    @property
+    def real(self) -> Value:
+        """The real part.
 
-    def mp(self, digits: int = DEFAULT_DIGITS) -> Any:
-        """An mpmath `mpf` or `mpc`, at the precision that `mp.dps = digits` stands for."""
-        from mpmath import libmp, mp
+        >>> exact.laguerre(1, 0, "2+3j").real == -1
+        True
+        """
+        return self._with("real")
 
-        start = bits_for(digits)
-        real, imag = self.rounded(partial(rounding.to_mpf, bits=libmp.dps_to_prec(digits)), start)
-        return mp.make_mpf(real) if imag == libmp.fzero else mp.make_mpc((real, imag))
+    @property
+    def imag(self) -> Value:
+        """The imaginary part.
 
-    def ball(self, digits: int = DEFAULT_DIGITS) -> arb | acb:
-        """An Arb enclosure whose parts are each good to `digits` digits; an `arb` if real."""
-        start = bits_for(digits)
-        real, imag = self.rounded(partial(rounding.to_ball, bits=start - GUARD_BITS + 4), start)
-        return real if imag.is_zero() else acb(real, imag)
+        >>> exact.laguerre(1, 0, "2+3j").imag == -3
+        True
+        """
+        return self._with("imag")
 
-    def exact(self) -> Exact:
-        """The closed form."""
-        try:
-            with budget(limits.get("precision")):
-                return EXACT(self.formula(EXACT))  # type: ignore[no-any-return]
-        except OverBudget:
-            raise Undecided(f"the closed form of {self._name()} is too long to work out") from None
+    def conjugate(self) -> Value:
+        """The complex conjugate.
+
+        >>> exact.laguerre(1, 0, "2+3j").conjugate() == -1 + 3j
+        True
+        """
+        return self._with("conjugate")
+
+    def __pos__(self) -> Value:
+        return self
+
+    def __neg__(self) -> Value:
+        return self._with("negative")
+
+    def __abs__(self) -> Value:
+        return self._with("abs")
+
+    def _divide(self, divisor: Value) -> Value:
+        if not (divisor._has_symbols or divisor):
+            raise ZeroDivisionError(f"division by {divisor._term.name()}, which is exactly zero")
+        return self._with("divide", divisor)
+
+    def _power(self, exponent: Value) -> Value:
+        """The principal value, with 0⁰ = 1 as in Python."""
+        if self._has_symbols or exponent._has_symbols:
+            return self._with("power", exponent)
+        if not self:
+            if exponent and exponent.real <= 0:
+                raise ZeroDivisionError(f"{self._term.name()} is zero, and has no such power")
+            return _constant(number(0 if exponent else 1))
+        is_whole = isinstance(exponent, _Constant) and exponent.exact().is_integer
+        if is_whole or self._signs(settles=bool)[0] == 1 or self.imag:
+            return self._with("power", exponent)
+        return self._with("power of negative", exponent)
+
+    def _floor_divide(self, divisor: Value) -> Value:
+        return _constant(number(math.floor(self._as_real("floor") / divisor._as_real("floor"))))
+
+    __add__, __radd__ = _arithmetic(lambda x, y: x._with("add", y), operator.add)
+    __sub__, __rsub__ = _arithmetic(lambda x, y: x._with("subtract", y), operator.sub)
+    __mul__, __rmul__ = _arithmetic(lambda x, y: x._with("multiply", y), operator.mul)
+    __truediv__, __rtruediv__ = _arithmetic(_divide, operator.truediv)
+    __pow__, __rpow__ = _arithmetic(_power, lambda x, y: NotImplemented)
+    __floordiv__, __rfloordiv__ = _arithmetic(_floor_divide, lambda x, y: NotImplemented)
+    __mod__, __rmod__ = _arithmetic(lambda x, y: x - x // y * y, lambda x, y: NotImplemented)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        from exact.numbers import elementwise
+
+        return elementwise.apply(ufunc, method, inputs, options, as_value)
+
+    # Comparisons
+
+    def _signs(self, settles: Callable[[int], bool] = lambda sign: False) -> tuple[int, int]:
+        return self.rounded(rounding.to_sign, SIGN_BITS, settles)
+
+    def _as_real(self, needed: str) -> Value:
+        if self.imag:
+            raise TypeError(f"{self._term.name()} is not real, so it has no {needed}")
+        return self.real
+
+    def _finite_double(self) -> float | complex:
+        """A stand-in beside NaN or ±∞, where only the signs of the parts matter."""
+        real, imag = self._signs()
+        return complex(real, imag) if imag else float(real)
+
+    def __bool__(self) -> bool:
+        return any(self._signs(settles=bool))
+
+    def __eq__(self, other: object) -> bool:
+        operand = as_value(other)
+        if operand is not None and not (self._has_symbols or operand._has_symbols):
+            return self.formula == operand.formula or not self - operand
+        if operand is None and not _is_sympy(other):
+            return NotImplemented
+        # SymPy's own == compares the spelling, so its False would prove nothing.
+        if (difference := self.expr - (other if operand is None else operand.expr)).is_Rational:
+            return bool(difference == 0)
+        raise Undecided(
+            f"cannot tell whether {self._term.name()} equals {quoted(str(other))}: "
+            "exact.verify checks an identity between formulas"
+        )
+
+    __lt__, __le__ = _order(operator.lt), _order(operator.le)
+    __gt__, __ge__ = _order(operator.gt), _order(operator.ge)
+
+    def __hash__(self) -> int:
+        return self._hash
 
     @cached_property
-    def expr(self) -> Any:
-        """The formula as a SymPy expression."""
-        return self._symbolic() if self._symbolic else self.exact().to_sympy()
+    def _hash(self) -> int:
+        """That of an equal int, fraction, float or complex number."""
+        if self._has_symbols:
+            return hash(self.expr)
+        with suppress(Undecided):
+            if (rational := self.exact().rational) is not None:
+                return hash(rational)
+        with suppress(Undecided):
+            return hash(complex(self))
+        return 0
 
-    def rounded(self, round_part: Callable[[rounding.Part], T | None], bits: int) -> tuple[T, T]:
-        """Both parts through a function of `rounding`, at precision rising from `bits`."""
-        closed: list[Exact] = []
-        decided: list[T | None] = [None, None]
+    # Whole numbers
 
-        def offer(parts: list[rounding.Part]) -> bool:
-            for i, part in enumerate(parts):
-                if decided[i] is None:
-                    decided[i] = round_part(part)
-            return all(part is not None for part in decided)
+    def _whole(self, rule: Callable[[Any], Any], places: int = 0) -> int:
+        to_integer = partial(rounding.to_integer, rule=rule, places=places)
+        return self._as_real("nearest integer").rounded(to_integer, SIGN_BITS)[0]
 
-        def attempt() -> Any:
-            if not closed:
-                ball = BALLS(self.formula(BALLS))
-                if offer([ball.real, ball.imag]):
-                    return tuple(decided)
-                if ctx.prec < min(EXACT_FROM_BITS, limits.get("precision")):
-                    return None
-                # The closed form gets about as much work as the balls have had.
-                with suppress(OverBudget), budget(ctx.prec):
-                    form = EXACT(self.formula(EXACT))
-                    closed.extend([form.real, form.imag])
-            parts = [x.ball().real if x.rational is None else x.rational for x in closed]
-            return tuple(decided) if offer(parts) else None
+    def __floor__(self) -> int:
+        return self._whole(math.floor)
 
-        return refine(attempt, bits, _Lazy(self._name))  # type: ignore[no-any-return]
+    def __ceil__(self) -> int:
+        return self._whole(math.ceil)
 
-    def __str__(self) -> str:
-        try:
-            return self.decimal()
-        except (InputError, Undecided):
-            return self._name()
+    def __trunc__(self) -> int:
+        return self._whole(math.trunc)
 
-    def __repr__(self) -> str:
-        text = str(self)
-        return f"<{text}>" if text == self._name() else f"<{self._name()} = {text}>"
+    __int__ = __trunc__
+
+    @overload
+    def __round__(self, places: None = None) -> int: ...
+    @overload
+    def __round__(self, places: int) -> Value: ...
+    def __round__(self, places: int | None = None) -> int | Value:
+        if places is None:
+            return self._whole(round)
+        limits.check("digits", abs(operator.index(places)), "the number of places")
+        return _constant(Exact(self._whole(round, places) / mpq(10) ** places))
 
 
-class _Lazy:
-    """A name that is only written out if a message needs it."""
+numbers.Complex.register(Value)
 
-    def __init__(self, text: Callable[[], str]) -> None:
-        self.text = text
 
-    def __str__(self) -> str:
-        return self.text()
+class _Constant(Value):
+    """A number of another type, as an operand."""
+
+
+def _constant(x: Exact, shown: object = None) -> Value:
+    return _Constant(partial(_convert, x), x.to_sympy, partial(str, x if shown is None else shown))
+
+
+def _convert(x: Exact, F: Arithmetic) -> Number:
+    return F(x)
+
+
+def _closed_expr(formula: Callable[[Arithmetic], Number]) -> Any:
+    return Value(formula).exact().to_sympy()
+
+
+def as_value(x: Any) -> Value | None:
+    """`x` as an operand, or None if it is not one finite, exact number. Text is not a number."""
+    if isinstance(x, Value):
+        return x
+    if isinstance(x, str):
+        return None
+    try:
+        exact = number(int(x) if type(x).__name__ in ("bool", "bool_") else x)
+    except LimitError:
+        raise
+    except InputError:
+        return None
+    return _constant(exact, x if isinstance(x, (float, complex)) else None)
+
+
+def _not_finite(x: Any) -> float | complex | None:
+    """NaN or an infinity of any library, as Python's."""
+    if not isinstance(x, numbers.Number) or cmath.isfinite(z := complex(x)):  # type: ignore[call-overload]
+        return None
+    return z if z.imag else z.real
+
+
+def _is_sympy(x: Any) -> bool:
+    return "sympy" in sys.modules and isinstance(x, sys.modules["sympy"].Expr)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
-from typing import Any, NamedTuple
+from inspect import Parameter, Signature
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from exact import states
 from exact.errors import InputError, unknown
 from exact.numbers import Arithmetic, Exact, Number, Value, integer, is_symbolic, number
+from exact.numbers.arrays import as_array, is_array
 from exact.quantities.ordering import S_FOR, lam_or_s, to_lam
 
+T = TypeVar("T")
 Formula = Callable[..., Number]
 
 
@@ -22,11 +25,15 @@ class Kind(NamedTuple):
     assumptions: tuple[str, ...] = ()
 
 
-def _complex(x: Any, name: str) -> Exact:
+def _named(read: Callable[[Any], T], x: Any, name: str) -> T:
     try:
-        return number(x)
+        return read(x)
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
+
+
+def _complex(x: Any, name: str) -> Exact:
+    return _named(number, x, name)
 
 
 def _real(x: Any, name: str) -> Exact:
@@ -59,10 +66,14 @@ COMPLEX = Kind("complex", "complex", _complex)
 STATE = Kind("state", "a state", lambda x, name: states.state(x))
 
 QUANTITIES: dict[str, Quantity] = {}
+BUILT_IN: dict[str, Quantity] = {}  # the package's own, whose names a user's may take above
 
 
 class Quantity:
-    """A formula with its arguments and domain. Call it to get a `Value`."""
+    """A formula with its arguments and domain. It gives a `Value`, or an array for arrays."""
+
+    # Arrays go through the tables, a layer above this one, so `exact/__init__.py` sets this.
+    on_arrays: ClassVar[Callable[[Quantity, dict[str, Any]], Any]]
 
     def __init__(
         self,
@@ -81,8 +92,22 @@ class Quantity:
         self.requires = requires
         self.defaults = defaults
         self._real = real
-        self.definition = " ".join((formula.__doc__ or "").split("\n\n")[0].split())
-        self.__doc__ = f"{self.signature}: {self.definition}\n\nDomain: {self.domain}."
+        self.built_in = formula.__module__.startswith("exact.quantities.")
+        first, *notes = (formula.__doc__ or "").replace("\n    ", "\n").rstrip().split("\n\n")
+        self.definition = " ".join(first.split())
+        domain = f"Domain: {self.domain}."
+        domain += "".join(f" {s}= may stand for {lam}=." for lam, s in self.s_for.items())
+        self.__doc__ = "\n\n".join([f"{self.signature}: {self.definition}", domain, *notes])
+        self.__signature__ = self._python_signature()
+
+    def _python_signature(self) -> Signature:
+        parameters, optional = [], False
+        for name in self.parameters:
+            optional = optional or name in self.defaults
+            default = None if optional else Parameter.empty
+            parameters.append(Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=default))
+        others = [Parameter(s, Parameter.KEYWORD_ONLY, default=None) for s in self.s_for.values()]
+        return Signature(parameters + others)
 
     @property
     def signature(self) -> str:
@@ -92,7 +117,7 @@ class Quantity:
     def domain(self) -> str:
         groups: dict[str, list[str]] = {}
         for name, kind in self.parameters.items():
-            if kind is not STATE:
+            if kind.name != "state":
                 groups.setdefault(kind.domain, []).append(name)
         kinds = [f"{', '.join(names)} {domain}" for domain, names in groups.items()]
         return "; ".join([*kinds, *self.requires])
@@ -102,13 +127,17 @@ class Quantity:
         self.symbolic_formula = formula
         return formula
 
-    def __call__(self, /, *args: Any, **kwargs: Any) -> Value:
+    def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
         if len(args) > len(self.parameters):
             raise InputError(f"{self.signature} takes {len(self.parameters)} arguments")
         given = dict(zip(self.parameters, args, strict=False))
         if twice := given.keys() & kwargs.keys():
             raise InputError(f"{self.name}: {min(twice)} is given twice")
-        return self.at(self.bind(given | kwargs))
+        given |= kwargs
+        arrays = [n for n, x in given.items() if is_array(x) and self.kind(n).name != "state"]
+        if not arrays:
+            return self.at(self.bind(given))
+        return self.on_arrays(given | {n: _named(as_array, given[n], n) for n in arrays})
 
     def kind(self, name: str) -> Kind:
         if name not in self.kinds:
@@ -124,7 +153,7 @@ class Quantity:
         """One argument in its exact form: an int, an `Exact` or a `State`. Symbols stay."""
         kind = self.kind(name)
         if is_symbolic(x) and not x.is_Matrix:
-            return states.State() if kind is STATE else x
+            return states.State() if kind.name == "state" else x
         value = kind.read(x, name)
         if name not in self.parameters:
             to_lam(value, name)  # refuses s = 1
@@ -168,23 +197,8 @@ class Quantity:
     def at(self, arguments: Mapping[str, Any]) -> Value:
         """The value at arguments that `bind` returned."""
         free = [n for n, x in arguments.items() if is_symbolic(x) or type(x) is states.State]
-        real = not free and self.is_real(arguments)
-
-        def numeric(F: Arithmetic) -> Number:
-            if free:
-                raise InputError(f"{free[0]} is a symbol, so {self.name} has only its .expr")
-            value = self.formula(F, **arguments)
-            return F.re(value) if real else value
-
-        def symbolic() -> Any:
-            from exact.numbers.symbols import SYMBOLS as S
-
-            converted = {
-                n: x if isinstance(x, states.State) else S(x) for n, x in arguments.items()
-            }
-            return S(self.symbolic_formula(S, **converted))
-
-        return Value(numeric, symbolic, lambda: f"{self.name}({_listed(arguments)})")
+        call = _Call(self, arguments, free, not free and self.is_real(arguments))
+        return Value(call, call.expr, call.name, has_symbols=bool(free))
 
     def with_symbols(self, given: Mapping[str, Any]) -> Value:
         """The value with a symbol for each argument that is left out."""
@@ -197,13 +211,44 @@ class Quantity:
             if name not in known
             and (name not in self.defaults or not _for(self.defaults[name], known))
         }
-        return self(**symbols | dict(given))
+        return self.at(self.bind(symbols | dict(given)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return lookup, (self.name,)
+        if self.built_in:
+            return _built_in, (self.name,)
+        from exact.numbers.pickling import by_value
+
+        return by_value(self, lambda part: isinstance(part, Quantity) and not part.built_in)
 
     def __repr__(self) -> str:
         return f"<quantity {self.signature}>"
+
+
+class _Call(NamedTuple):
+    """A quantity at its arguments: the formula of a `Value`, in a form that pickles."""
+
+    quantity: Quantity
+    arguments: Mapping[str, Any]
+    free: list[str]
+    is_real: bool
+
+    def __call__(self, F: Arithmetic) -> Number:
+        if self.free:
+            name = self.quantity.name
+            raise InputError(f"{self.free[0]} is a symbol, so {name} has only its .expr")
+        value = self.quantity.formula(F, **self.arguments)
+        return F.re(value) if self.is_real else value
+
+    def expr(self) -> Any:
+        from exact.numbers.symbols import SYMBOLS as S
+
+        converted = {
+            n: x if isinstance(x, states.State) else S(x) for n, x in self.arguments.items()
+        }
+        return S(self.quantity.symbolic_formula(S, **converted))
+
+    def name(self) -> str:
+        return f"{self.quantity.name}({_listed(self.arguments)})"
 
 
 def quantity(
@@ -222,6 +267,8 @@ def quantity(
     def declare(formula: Formula) -> Quantity:
         declared = Quantity(formula, parameters, requires or {}, defaults or {}, real)
         QUANTITIES[declared.name] = declared
+        if declared.built_in:
+            BUILT_IN[declared.name] = declared
         return declared
 
     return declare
@@ -234,6 +281,10 @@ def lookup(name: str | Quantity) -> Quantity:
     if not isinstance(name, str) or name not in QUANTITIES:
         raise unknown("quantity", str(name), QUANTITIES)
     return QUANTITIES[name]
+
+
+def _built_in(name: str) -> Quantity:
+    return BUILT_IN[name]
 
 
 def _for(function: Callable[..., Any], arguments: Mapping[str, Any]) -> dict[str, Any]:

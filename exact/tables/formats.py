@@ -13,6 +13,7 @@ from exact.numbers.precision import GUARD_BITS
 from exact.tables.entries import Rounding, Tick, entries
 from exact.tables.grid import Grid, doubles
 
+FORMAT_VERSION = 1
 Meta = dict[str, Any]
 
 

@@ -13,7 +13,7 @@ from exact import files
 from exact.errors import InputError, quoted, unknown
 from exact.numbers import rounding
 from exact.quantities import QUANTITIES
-from exact.tables.writing import FORMAT_VERSION
+from exact.tables.formats import FORMAT_VERSION
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -18,7 +18,7 @@ from exact.numbers import bits_for
 from exact.numbers.value import DEFAULT_DIGITS
 from exact.output import atomic_write, progress
 from exact.quantities import Quantity
-from exact.tables.formats import Format, Meta
+from exact.tables.formats import FORMAT_VERSION, Format, Meta
 from exact.tables.grid import Grid
 from exact.tables.tiling import Tiling
 from exact.version import __version__
@@ -26,7 +26,6 @@ from exact.version import __version__
 if TYPE_CHECKING:
     from exact.tables.reading import Table
 
-FORMAT_VERSION = 1
 LONGEST_WORD = 100_000  # Linux refuses a word of 128 KiB, so a longer list goes on in the next
 WRITE_BYTES = 1 << 16
 

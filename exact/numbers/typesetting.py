@@ -1,0 +1,36 @@
+"""Decimals and formulas, as a reader wants to see them."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+LETTERS = {
+    "lam": r"\lambda",
+    "lam2": r"\lambda'",
+    "s2": "s'",
+    **{name: f"\\{name}" for name in ("alpha", "hbar", "mu", "phi", "theta", "zeta")},
+}
+
+
+def decimal(text: str) -> str:
+    """-2.9e-2+1.6e+0j in LaTeX."""
+    powers = re.sub(r"e\+?(-?\d+)", r"\\times10^{\1}", text)
+    return powers.replace(r"\times10^{0}", "").replace("j", r"\,i")
+
+
+def formula(expr: Any, latex: bool) -> str:
+    """A SymPy expression as text or in LaTeX."""
+    import sympy
+
+    # Summation indices print as plain letters, numbered if an argument has the letter.
+    taken = {symbol.name for symbol in expr.free_symbols}
+    indices = {
+        index: sympy.Symbol(index.name + "1" * (index.name in taken), **index.assumptions0)
+        for index in expr.atoms(sympy.Dummy)
+    }
+    expr = expr.xreplace(indices)
+    if not latex:
+        return str(expr)
+    names = {symbol: LETTERS[symbol.name] for symbol in expr.free_symbols if symbol.name in LETTERS}
+    return str(sympy.latex(expr, symbol_names=names))
