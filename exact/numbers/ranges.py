@@ -141,8 +141,8 @@ def parse_range(source: Any) -> Range:
         if hasattr(source, "__iter__") and getattr(source, "ndim", None) != 0:
             raise InputError(f"a range is text, a list or an array, not a {type(source).__name__}")
         return Range([_point(source)])
+    limits.check("rows", len(source), "the number of points in a range")
     if is_list(source):
-        limits.check("rows", len(source), "the number of points in a range")
         return Range(_Points(list(source)))
     array = as_array(source)
     if hasattr(source, "cols") and 1 in array.shape:  # SymPy's and mpmath's vectors are matrices

@@ -31,6 +31,12 @@ def formula(expr: Any, latex: bool) -> str:
     }
     expr = expr.xreplace(indices)
     if not latex:
-        return str(expr)
+        # To SymPy's reader, a plain zeta is Riemann's function.
+        clashes = (symbol for symbol in expr.free_symbols if symbol.name in sympy.__all__)
+        return str(
+            expr.xreplace(
+                {x: sympy.Symbol(f"Symbol({x.name!r})", **x.assumptions0) for x in clashes}
+            )
+        )
     names = {symbol: LETTERS[symbol.name] for symbol in expr.free_symbols if symbol.name in LETTERS}
     return str(sympy.latex(expr, symbol_names=names))

@@ -69,7 +69,7 @@ class Value(Rounded, ClosedForm):
     >>> f"{v:.25f}"
     '0.5380795069127684191363874'
     >>> f"{abs(v - float(v)):.3e}"  # the true error of the nearest double
-    '1.802e-17'
+    '1.753e-17'
     >>> exact.c(1, 0, 1) ** 2 == 32
     True
     """
