@@ -3,9 +3,14 @@
 A display's id is its section and its place there: 4.1-9 is the ninth display of section 4.1.
 A claim's id is its display, with a suffix where the display has several: 4.1-9/2 is the second
 step of that chain. A statement in the running text has its section instead, as in 2/truncation.
+
+In a chain, `step.right` is the line before. A claim lists in `uses` what it takes as true, and so
+does a definition that stands for a result. results.py says which claims state each result.
 """
 
 from typing import NamedTuple
+
+from .results import RESULTS as RESULTS
 
 
 class Section(NamedTuple):

@@ -34,7 +34,14 @@ Identity(
 
 rising = 2**k * Product(n + j, (j, 1, k)) * decay
 ORDERS = {n: range(4), l: range(2), k: range(4), x: [0, "1/2", 3, 12]}
-Inequality("A-2/1", Abs(product), rising, ORDERS, title="Durán's bound on Laguerre polynomials")
+Inequality(
+    "A-2/1",
+    Abs(product),
+    rising,
+    ORDERS,
+    given=x >= 0,
+    title="Durán's bound on Laguerre polynomials",
+)
 Identity(
     "A-2/2",
     rising,
@@ -44,18 +51,36 @@ Identity(
 )
 
 front, weight = half * root * Abs(lam) ** -l, Abs(rho(n + k, n)) * Abs(lam) ** n
-lines = [
+SUMS = {rho: [mixed4], lam: ["-1/2"], N: [2], k: range(3), l: range(3), x: ["1/2", 5]}
+step = Identity(
+    "A-3/1",
     Abs(f(lam, N, k, l, x)),
     front * Abs(partial_sum),
+    SUMS,
+    title="the modulus of a partial sum",
+)
+step = Inequality(
+    "A-3/2",
+    step.right,
     front * Sum(weight * down * Abs(product), (n, 0, N)),
+    SUMS,
+    title="by the triangle inequality",
+)
+step = Inequality(
+    "A-3/3",
+    step.right,
     front * Sum(weight * down * 2**k * factorial(n + k) / factorial(n) * decay, (n, 0, N)),
+    SUMS,
+    given=x >= 0,
+    title="by A-2",
+)
+Inequality(
+    "A-3/4",
+    step.right,
     2 ** (k - 1) * root * Abs(lam) ** -l * Sum(weight / down * decay, (n, 0, N)),
-]
-SUMS = {rho: [mixed4], lam: ["-1/2"], N: [2], k: range(3), l: range(3), x: ["1/2", 5]}
-Identity("A-3/1", lines[0], lines[1], SUMS, title="the modulus of a partial sum")
-Inequality("A-3/2", lines[1], lines[2], SUMS, title="by the triangle inequality")
-Inequality("A-3/3", lines[2], lines[3], SUMS, title="by A-2")
-Inequality("A-3/4", lines[3], lines[4], SUMS, title="the factors collected")
+    SUMS,
+    title="the factors collected",
+)
 
 C = define("C_k", (lam, k), Sum(weight / down, (n, 0, oo)), "C_{#1}(#0)")
 Identity(
@@ -63,6 +88,7 @@ Identity(
     Sum(factorial(n + k) / factorial(n) * z**n, (n, 0, oo)),
     factorial(k) / (1 - z) ** (k + 1),
     {z: ["1/2", "0.9"], k: range(3)},
+    given=Abs(z) < 1,
     title="the series that bound C_k and Lemma 4's terms converge",
 )
 
@@ -81,8 +107,10 @@ Inequality(
     erratum=Erratum(
         "The root must have l! on top, as in A-3, not k!. A constant is all that Lemma 2 needs.",
         values=("2", "1.41421"),
+        misprint=True,
         right=dominant(l),
     ),
+    given=[x >= 0, Abs(lam) < 1],
     title="the dominating function",
 )
 
@@ -93,24 +121,29 @@ Definition("A-5", S, title="a partial sum of the inverse series")
 
 signed = (-1) ** (p + n) * binomial(p, n) * binomial(n1, p)
 scaled = factorial(n) / factorial(n1) * x_(n1)
-lines = [
+PARTIAL = {x_: SEQUENCES, (n, k): [(0, 0), (0, 2), (2, 3)]}
+step = Identity(
+    "A-6/1",
     S(n, k),
     Sum(signed * scaled, (n1, p, oo), (p, n, k)),
+    PARTIAL,
+    given=k >= n,
+    by=Proof(),
+    title="with y_p written out",
+)
+step = Identity(
+    "A-6/2",
+    step.right,
     Sum(signed * scaled, (n1, 0, oo), (p, 0, k)),
-    Sum(Sum(signed, (p, 0, k)) * scaled, (n1, 0, oo)),
-    x_(n) + R(n, k),
-]
-PARTIAL = {x_: SEQUENCES, (n, k): [(0, 0), (0, 2), (2, 3)]}
-Identity(
-    "A-6/1", lines[0], lines[1], PARTIAL, given=k >= n, by=Proof(), title="with y_p written out"
+    PARTIAL,
+    given=k >= n,
+    by=Proof(),
+    title="the added terms are 0",
 )
-Identity(
-    "A-6/2", lines[1], lines[2], PARTIAL, given=k >= n, by=Proof(), title="the added terms are 0"
-)
-Identity(
+step = Identity(
     "A-6/3",
-    lines[2],
-    lines[3],
+    step.right,
+    Sum(Sum(signed, (p, 0, k)) * scaled, (n1, 0, oo)),
     PARTIAL,
     given=k >= n,
     by=Proof(),
@@ -118,39 +151,61 @@ Identity(
 )
 Identity(
     "A-6/4",
-    lines[3],
-    lines[4],
+    step.right,
+    x_(n) + R(n, k),
     PARTIAL,
     given=k >= n,
     by=Proof(Use(binomial_orthogonality, times=scaled, over=[(n1, 0, k)])),
     title="the partial sum is x_n plus the remainder",
 )
 
-lines = [
+PARTIAL = {x_: [*SEQUENCES, Lambda(n, n**4 / 2**n)], (n, k): [(0, 1), (0, 4), (2, 5)]}
+step = Inequality(
+    "A-7/1",
     Abs(R(n, k)),
     Sum(Abs(x_(n1)) / (factorial(p - n) * factorial(n1 - p)), (p, n, k), (n1, k + 1, oo)),
+    PARTIAL,
+    given=k >= n,
+    title="the remainder, by the triangle inequality",
+)
+step = Inequality(
+    "A-7/2",
+    step.right,
     Sum(Abs(x_(n1)) / (factorial(p - n) * factorial(n1 - k)), (p, n, k), (n1, k + 1, oo)),
+    PARTIAL,
+    given=k >= n,
+    title="with the smallest factorial",
+)
+step = Inequality(
+    "A-7/3",
+    step.right,
     E * Sum(Abs(x_(n1)) / factorial(n1 - k), (n1, k + 1, oo)),
+    PARTIAL,
+    given=k >= n,
+    title="the sum over p is below e",
+)
+Identity(
+    "A-7/4",
+    step.right,
     E * Sum(Abs(x_(n1 + k)) / factorial(n1), (n1, 1, oo)),
-]
-PARTIAL = {x_: SEQUENCES, (n, k): [(0, 1), (0, 4), (2, 5)]}
-Inequality("A-7/1", lines[0], lines[1], PARTIAL, title="the remainder, by the triangle inequality")
-Inequality("A-7/2", lines[1], lines[2], PARTIAL, title="with the smallest factorial")
-Inequality("A-7/3", lines[2], lines[3], PARTIAL, title="the sum over p is below e")
-Identity("A-7/4", lines[3], lines[4], PARTIAL, title="with the index shifted")
+    PARTIAL,
+    title="with the index shifted",
+)
 Cited(
     "A-8",
     rests_on="dominated convergence, to take the limit k → ∞ inside the series",
     checked="the series that dominates, in A-8/dominant",
     formula=Sum(Abs(x_(n1 + k)) / factorial(n1), (n1, 1, oo)),
-    title="this bound tends to 0 if x_n does",
+    uses=["A-7", "A-8/dominant"],
+    title="Lemma 3(b): this bound tends to 0 if x_n does",
 )
-Inequality(
+bound = Symbol("K", positive=True)
+Identity(
     "A-8/dominant",
-    Sum(Abs(x_(n1 + k)) / factorial(n1), (n1, 1, oo)),
-    Abs(x_(k + 1)) * (E - 1),
-    {x_: SEQUENCES, k: [1, 5, 40]},
-    title="it is at most e − 1 times the largest element left",
+    Sum(bound / factorial(n1), (n1, 1, oo)),
+    bound * (E - 1),
+    {bound: [1, "81/10"]},
+    title="with |x_n| ≤ K for all n, a series that converges dominates it",
 )
 
 # Lemma 4.
@@ -179,7 +234,7 @@ Inequality(
     falling,
     (2 * u + k) ** l * epsilon ** (2 * u + k - l),
     POWERS,
-    given=2 * u >= l - k,
+    given=[2 * u >= l - k, r < epsilon],
     title="their bound for r < ε",
 )
 
@@ -188,7 +243,15 @@ ratio = Abs((1 - lam) ** 2 / lam)
 front = Abs(1 - lam) ** (k + 1) * Abs(lam) ** n
 bounded = (2 * u + k) ** l / factorial(k + u)
 binomial_sum = epsilon ** (k - l) * Sum(binomial(n, u) * margin**u * bounded, (u, 0, n))
-lines = [
+NEAR_ZERO = {
+    (lam, margin, epsilon, r): [("1/2", "1/2", 1, "0.99"), ("-0.25+0.5j", "1/2", "1/3", "1/4")],
+    n: range(4),
+    k: range(3),
+    l: range(3),
+}
+SMALL = [(1 + margin) * Abs(lam) < 1, ratio * epsilon**2 <= margin, r < epsilon]
+step = Inequality(
+    "A-11/1",
     Abs(derivative),
     down
     * front
@@ -197,30 +260,31 @@ lines = [
         ratio**u / (factorial(u) * factorial(n - u)) * bounded * epsilon ** (2 * u + k - l),
         (u, u0, n),
     ),
+    NEAR_ZERO,
+    given=SMALL,
+    title="one term's bound, by A-10",
+)
+step = Inequality(
+    "A-11/2",
+    step.right,
     front
     * factorial(n + k)
     * epsilon ** (k - l)
     * Sum(margin**u / (factorial(u) * factorial(n - u)) * bounded, (u, 0, n)),
-    front * factorial((n + k) / factorial(n)) * binomial_sum,
-]
-NEAR_ZERO = {
-    (lam, margin, epsilon, r): [("1/2", "1/2", 1, "0.99"), ("-0.25+0.5j", "1/2", "1/3", "1/4")],
-    n: range(4),
-    k: range(3),
-    l: range(3),
-}
-SMALL = [(1 + margin) * Abs(lam) < 1, ratio * epsilon**2 <= margin, r < epsilon]
-Inequality("A-11/1", lines[0], lines[1], NEAR_ZERO, given=SMALL, title="one term's bound, by A-10")
-Inequality("A-11/2", lines[1], lines[2], NEAR_ZERO, given=SMALL, title="with ε small enough")
+    NEAR_ZERO,
+    given=SMALL,
+    title="with ε small enough",
+)
 Inequality(
     "A-11/3",
-    lines[2],
-    lines[3],
+    step.right,
+    front * factorial((n + k) / factorial(n)) * binomial_sum,
     NEAR_ZERO,
     given=SMALL,
     erratum=Erratum(
         "The factorial sign has slipped out of the fraction: (n+k)!/n! is meant, as in A-12.",
         values=("37/128", "0.128087"),
+        misprint=True,
         right=front * factorial(n + k) / factorial(n) * binomial_sum,
     ),
     title="as a binomial sum",
@@ -232,7 +296,7 @@ Inequality(
     Abs(derivative),
     M * front * (1 + margin) ** n * factorial(n + k) / factorial(n) * epsilon ** (k - l),
     NEAR_ZERO,
-    given=SMALL,
+    given=[*SMALL, l <= 2],
     title="a bound that can be summed",
 )
 

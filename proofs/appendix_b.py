@@ -9,6 +9,7 @@ from .prelude import *
 from .section3 import c
 
 p = Symbol("p", integer=True, nonnegative=True)
+eq8 = define("eq8", c.parameters, c.body, c.shown)  # the closed form, not yet taken as true
 
 even_weight = (-1) ** k * factorial(k + p) / (2**k * factorial(2 * k))
 odd_weight = (-1) ** k * factorial(k + p + 1) / (2**k * factorial(2 * k + 1))
@@ -40,6 +41,7 @@ triple = define(
         (0, True),
     ),
     "I_{#0,#1,#2}",
+    uses="B-2",
 )
 Identity(
     "B-2",
@@ -51,26 +53,20 @@ Identity(
 )
 
 norm = sqrt(pi * 2 ** (m + n) * factorial(m) * factorial(n))
-even = define(
-    "Y_even",
-    (p, m, n),
-    (-2) ** p / norm * Sum(even_weight * triple(m, n, 2 * k), (k, 0, floor((m + n) / 2))),
-    "⟨#1|Y^{(2#0)}(Q)|#2⟩",
-)
-odd = define(
-    "Y_odd",
-    (p, m, n),
-    -((-2) ** p)
-    / norm
-    * Sum(odd_weight * triple(m, n, 2 * k + 1), (k, 0, Max(0, floor((m + n - 1) / 2)))),
-    "⟨#1|Y^{(2#0+1)}(Q)|#2⟩",
-)
 ELEMENTS = {p: range(3), m: range(4), n: range(5)}
-Identity("B-3/even", Y_element(2 * p, m, n), even.body, ELEMENTS, title="the elements of Y^(2p)")
+Identity(
+    "B-3/even",
+    Y_element(2 * p, m, n),
+    (-2) ** p / norm * Sum(even_weight * triple(m, n, 2 * k), (k, 0, floor((m + n) / 2))),
+    ELEMENTS,
+    title="the elements of Y^(2p)",
+)
 Identity(
     "B-3/odd",
     Y_element(2 * p + 1, m, n),
-    odd.body,
+    -((-2) ** p)
+    / norm
+    * Sum(odd_weight * triple(m, n, 2 * k + 1), (k, 0, Max(0, floor((m + n - 1) / 2)))),
     ELEMENTS,
     title="the elements of Y^(2p+1)",
     note="The bracket [c] rounds towards 0, as the text says.",
@@ -92,38 +88,51 @@ def falling(top: Any) -> Any:
 
 
 front = (-1) ** (p + u) * 2**p * sqrt(factorial(m) * factorial(m + 2 * u))
-lines = [
-    even(p, m, m + 2 * u),
+step = Identity(
+    "B-4/1",
+    Y_element(2 * p, m, m + 2 * u),
     (-2) ** p
     * sqrt(factorial(m) * factorial(m + 2 * u))
     * Sum(
         (-1) ** k * factorial(k + p) / (factorial(m - k + u) * factorial(k + u) * factorial(k - u)),
         (k, u, m + u),
     ),
+    INDICES,
+    title="the elements of even order, as one sum",
+)
+step = Identity(
+    "B-4/2",
+    step.right,
     front
     * Sum(
         (-1) ** l * factorial(l + u + p) / (factorial(m - l) * factorial(l + 2 * u) * factorial(l)),
         (l, 0, m),
     ),
-    (-1) ** (p + u) * 2**p * factorial(p + u) * falling(2 * u) * binomial(m + u - p - 1, m),
-    (-1) ** (p + u + m) * 2**p * factorial(p + u) * falling(2 * u) * binomial(p - u, m),
-]
-Identity("B-4/1", lines[0], lines[1], INDICES, by=Proof(), title="even order: B-3, with B-2 put in")
-Identity("B-4/2", lines[1], lines[2], INDICES, by=Proof(Shift(k, l, u)), title="with k = l + u")
-Identity(
+    INDICES,
+    by=Proof(Shift(k, l, u)),
+    title="with k = l + u",
+)
+step = Identity(
     "B-4/3",
-    lines[2],
-    lines[3],
+    step.right,
+    (-1) ** (p + u) * 2**p * factorial(p + u) * falling(2 * u) * binomial(m + u - p - 1, m),
     INDICES,
     by=Proof(Use(chu_vandermonde, {"a": u + p, "d": 2 * u}, times=front)),
     title="the sum in closed form",
 )
-Identity("B-4/4", lines[3], lines[4], INDICES, by=Proof(), title="with the binomial reflected")
-Identity("B-4/5", delta(lines[4], 0), VANISHES, INDICES, by=Proof(), title="exactly when it is 0")
+step = Identity(
+    "B-4/4",
+    step.right,
+    (-1) ** (p + u + m) * 2**p * factorial(p + u) * falling(2 * u) * binomial(p - u, m),
+    INDICES,
+    by=Proof(),
+    title="with the binomial reflected",
+)
+Identity("B-4/5", delta(step.right, 0), VANISHES, INDICES, by=Proof(), title="exactly when it is 0")
 Identity(
     "B/c-even",
-    lines[4].subs(p, u + l),
-    c(l, m, 2 * u),
+    step.right.subs(p, u + l),
+    eq8(l, m, 2 * u),
     {l: range(4), m: range(4), u: range(3)},
     by=Proof(),
     title="B-4 at p = u + l is eq. (8) for even k",
@@ -131,8 +140,9 @@ Identity(
 
 front = (-1) ** (p + u + 1) * 2 ** (p + half) * sqrt(factorial(m) * factorial(m + 2 * u + 1))
 closed = 2 ** (p + half) * factorial(p + u + 1) * falling(2 * u + 1)
-lines = [
-    odd(p, m, m + 2 * u + 1),
+step = Identity(
+    "B-5/1",
+    Y_element(2 * p + 1, m, m + 2 * u + 1),
     -((-2) ** p)
     * sqrt(2)
     * sqrt(factorial(m) * factorial(m + 2 * u + 1))
@@ -142,6 +152,12 @@ lines = [
         / (factorial(m - k + u) * factorial(k + u + 1) * factorial(k - u)),
         (k, u, m + u),
     ),
+    INDICES,
+    title="the elements of odd order, as one sum",
+)
+step = Identity(
+    "B-5/2",
+    step.right,
     front
     * Sum(
         (-1) ** l
@@ -149,25 +165,31 @@ lines = [
         / (factorial(m - l) * factorial(l + 2 * u + 1) * factorial(l)),
         (l, 0, m),
     ),
-    (-1) ** (p + u + 1) * closed * binomial(m + u - p - 1, m),
-    (-1) ** (p + u + m + 1) * closed * binomial(p - u, m),
-]
-Identity("B-5/1", lines[0], lines[1], INDICES, by=Proof(), title="odd order: B-3, with B-2 put in")
-Identity("B-5/2", lines[1], lines[2], INDICES, by=Proof(Shift(k, l, u)), title="with k = l + u")
-Identity(
+    INDICES,
+    by=Proof(Shift(k, l, u)),
+    title="with k = l + u",
+)
+step = Identity(
     "B-5/3",
-    lines[2],
-    lines[3],
+    step.right,
+    (-1) ** (p + u + 1) * closed * binomial(m + u - p - 1, m),
     INDICES,
     by=Proof(Use(chu_vandermonde, {"a": u + p + 1, "d": 2 * u + 1}, times=front)),
     title="the sum in closed form",
 )
-Identity("B-5/4", lines[3], lines[4], INDICES, by=Proof(), title="with the binomial reflected")
-Identity("B-5/5", delta(lines[4], 0), VANISHES, INDICES, by=Proof(), title="exactly when it is 0")
+step = Identity(
+    "B-5/4",
+    step.right,
+    (-1) ** (p + u + m + 1) * closed * binomial(p - u, m),
+    INDICES,
+    by=Proof(),
+    title="with the binomial reflected",
+)
+Identity("B-5/5", delta(step.right, 0), VANISHES, INDICES, by=Proof(), title="exactly when it is 0")
 Identity(
     "B/c-odd",
-    lines[4].subs(p, u + l),
-    c(l, m, 2 * u + 1),
+    step.right.subs(p, u + l),
+    eq8(l, m, 2 * u + 1),
     {l: range(4), m: range(4), u: range(3)},
     by=Proof(),
     title="B-5 at p = u + l is eq. (8) for odd k",

@@ -23,6 +23,7 @@ Identity(
     K_operator(n, m, lam, z),
     formula,
     {n: range(3), m: range(3), lam: ["0.49", -3, "1+2j"], z: ["0.5-0.25j"]},
+    given=[Ne(z, 0), Ne(lam, 0), Ne(lam, 1)],
     title="Cahill and Glauber's formula, against the operator, for |λ| > 1 too",
 )
 Identity(
@@ -33,6 +34,7 @@ Identity(
     erratum=Erratum(
         "The sum runs over k, but its terms have n.",
         values=("1/2", "diverges"),
+        misprint=True,
         right=(1 - lam) * Sum(lam**n * delta(m, n), (n, 0, oo)),
         by=Proof(),
     ),
@@ -71,6 +73,7 @@ Identity(
     Sum(weights, (n, 0, oo)),
     K(k, k, Abs(lam) ** 2, Abs(z)) / (1 - Abs(lam) ** 2),
     WIDE,
+    given=[Ne(lam, 0), Ne(Abs(lam), 1)],
     title="D(z)|k⟩ is in the domain: the series of B-8 has a finite sum",
 )
 BELOW = {n: range(6), k: range(4), z: ["0.5-0.25j", 2]}
@@ -94,23 +97,60 @@ Inequality(
     given=n >= k,
     title="Szegő's bound on Laguerre polynomials",
 )
-lines = [
+step = Inequality(
+    "B-11/1",
     Sum(weights, (n, k, oo)),
     Sum(
         Abs(lam) ** (2 * n) * factorial(n) / factorial(n - k) ** 2 * Abs(z) ** (2 * (n - k)),
         (n, k, oo),
     )
     / factorial(k),
+    WIDE,
+    title="the series of B-8, bounded",
+)
+Identity(
+    "B-11/2",
+    step.right,
     Abs(lam) ** (2 * k)
     / factorial(k)
     * Sum(Abs(lam * z) ** (2 * n) * factorial(n + k) / factorial(n) ** 2, (n, 0, oo)),
-]
-Inequality("B-11/1", lines[0], lines[1], WIDE, title="the series of B-8, bounded")
-Identity(
-    "B-11/2", lines[1], lines[2], WIDE, by=Proof(Shift(n, n, k)), title="with its index shifted"
+    WIDE,
+    by=Proof(Shift(n, n, k)),
+    title="with its index shifted",
 )
 
-# The double series in β and β̄ are power series of entire functions, so they are checked
+# Eq. (31) is a double series, which is summed one index at a time: first m, then n.
+
+element = define("K_element", (n, m, lam, z), formula, "⟨#0|D(#3)K^{#2}D(#3)^{*}|#1⟩", uses="eq29")
+row = define(
+    "row",
+    (n, lam, z, beta),
+    (1 - lam)
+    * exp(-(Abs(beta) ** 2) / 2 + (1 - lam) * bar(z) * (beta - z))
+    * ((1 - lam) * z + lam * beta) ** n
+    / sqrt(factorial(n)),
+    "Σ_{m}⟨#0|D(#2)K^{#1}D(#2)^{*}|m⟩⟨m|#3⟩",
+    uses="B-12/inner",
+)
+SERIES = {lam: ["0.49", "1+2j"], z: ["0.5-0.25j"], beta: ["1+0.5j"]}
+Identity(
+    "B-12/inner",
+    Sum(element(n, m, lam, z) * amplitude(m, beta), (m, 0, oo)),
+    row.body,
+    SERIES | {n: range(3)},
+    given=[Ne(z, 0), Ne(lam, 0), Ne(lam, 1)],
+    title="the sum over m in eq. (31)",
+)
+Identity(
+    "B-12/1",
+    K_operator(0, 0, lam, z - beta),
+    Sum(bar(amplitude(n, beta)) * row(n, lam, z, beta), (n, 0, oo)),
+    SERIES,
+    uses="4.1-3/1",
+    title="⟨β|D K^λ D*|β⟩ as a double series in the number basis",
+)
+
+# The double series in β and β̄ are power series of entire functions, so B-14 is checked
 # coefficient by coefficient, with b in place of β̄.
 
 b = Symbol("b")
@@ -121,15 +161,16 @@ taylor = define(
     Subs(Derivative(generating, (beta, m), (b, n)), (beta, b), (0, 0))
     / (factorial(m) * factorial(n)),
     "[β^{#1}β̄^{#0}]e^{|β|^{2}}⟨β|D(#3)K^{#2}D(#3)^{*}|β⟩",
+    uses=["B-13/1", "B-13/2", "B-13/3"],
 )
 root = sqrt(factorial(m) * factorial(n))
 COEFFICIENTS = {n: range(3), m: range(3), lam: ["0.49", "1+2j"], z: ["0.5-0.25j"]}
 Identity(
-    "B-12/1",
+    "B-12/coefficients",
     taylor(n, m, lam, z),
     K_operator(n, m, lam, z) / root,
     COEFFICIENTS,
-    title="⟨β|D K^λ D*|β⟩ generates the elements",
+    title="the same, coefficient by coefficient",
 )
 Identity(
     "B-12/2",
@@ -144,14 +185,73 @@ outside = (1 - lam) * exp(-(Abs(beta) ** 2) + (lam - 1) * Abs(z) ** 2)
 mixed, last = (1 - lam) * bar(z) + lam * bar(beta), exp((1 - lam) * z * bar(beta))
 ratio = lam * bar(beta) / ((1 - lam) * bar(z))
 expanded = exp((lam - 1) * (Abs(beta) ** 2 + Abs(z) ** 2 - bar(beta) * z - bar(z) * beta))
-lines = [
+POINTS = {lam: ["1/2", "1+2j"], (beta, z): [(1, 1), ("1+0.5j", "0.5-0.25j")]}
+ALLOWED = [Ne(z, 0), Ne(lam, 0), Ne(lam, 1)]
+step = Identity(
+    "B-13/1",
     K_operator(0, 0, lam, z - beta),
     (1 - lam) * Sum(lam**n * bar(amplitude(n, beta - z)) * amplitude(n, beta - z), (n, 0, oo)),
+    POINTS,
+    title="K^λ between the states |β−z⟩",
+    uses="4.1-3/1",
+)
+step = Identity(
+    "B-13/2",
+    step.right,
     (1 - lam) * exp(-half * (d**2 + d**2)) * Sum(lam**n * d ** (2 * n) / factorial(n), (n, 0, oo)),
+    POINTS,
+    title="the amplitudes, written out",
+)
+step = Identity(
+    "B-13/3",
+    step.right,
     (1 - lam) * exp((lam - 1) * d**2),
+    POINTS,
+    by=Proof(
+        Use(axioms.EXPONENTIAL_SERIES, {"k": n, "z": lam * d**2}, times=(1 - lam) * exp(-(d**2)))
+    ),
+    title="the exponential series",
+)
+step = Identity(
+    "B-13/4",
+    step.right,
     expanded,
+    POINTS,
+    erratum=Erratum(
+        "The factor 1−λ is dropped here.",
+        values=("1/2", "1"),
+        misprint=True,
+        right=(1 - lam) * expanded,
+        by=Proof(),
+    ),
+    title="|β−z|², multiplied out",
+)
+step = Identity(
+    "B-13/5",
+    step.right,
     outside * exp(beta * mixed) * last,
+    POINTS,
+    erratum=Erratum(
+        "The factor 1−λ, which the step before dropped, comes back here.",
+        values=("1", "1/2"),
+        misprint=True,
+        follows="B-13/4",
+        left=(1 - lam) * expanded,
+        by=Proof(),
+    ),
+    title="the exponent, sorted by β",
+)
+step = Identity(
+    "B-13/6",
+    step.right,
     outside * Sum(beta**m / factorial(m) * mixed**m * last, (m, 0, oo)),
+    POINTS,
+    by=Proof(Use(axioms.EXPONENTIAL_SERIES, {"k": m, "z": beta * mixed}, times=-outside * last)),
+    title="expanded in β",
+)
+Identity(
+    "B-13/7",
+    step.right,
     outside
     * Sum(
         beta**m
@@ -161,66 +261,6 @@ lines = [
         * exp(((1 - lam) * Abs(z)) ** 2 / lam * ratio),
         (m, 0, oo),
     ),
-]
-POINTS = {lam: ["1/2", "1+2j"], (beta, z): [(1, 1), ("1+0.5j", "0.5-0.25j")]}
-ALLOWED = [Ne(z, 0), Ne(lam, 0), Ne(lam, 1)]
-Identity(
-    "B-13/1",
-    lines[0],
-    lines[1],
-    POINTS,
-    title="K^λ between the states |β−z⟩",
-    note="That D(z)* takes |β⟩ to |β−z⟩ is 4.1-3/1.",
-)
-Identity("B-13/2", lines[1], lines[2], POINTS, title="the amplitudes, written out")
-Identity(
-    "B-13/3",
-    lines[2],
-    lines[3],
-    POINTS,
-    by=Proof(
-        Use(axioms.EXPONENTIAL_SERIES, {"k": n, "z": lam * d**2}, times=(1 - lam) * exp(-(d**2)))
-    ),
-    title="the exponential series",
-)
-Identity(
-    "B-13/4",
-    lines[3],
-    lines[4],
-    POINTS,
-    erratum=Erratum(
-        "The factor 1−λ is dropped here.",
-        values=("1/2", "1"),
-        right=(1 - lam) * expanded,
-        by=Proof(),
-    ),
-    title="|β−z|², multiplied out",
-)
-Identity(
-    "B-13/5",
-    lines[4],
-    lines[5],
-    POINTS,
-    erratum=Erratum(
-        "The factor 1−λ, which the step before dropped, comes back here.",
-        values=("1", "1/2"),
-        left=(1 - lam) * expanded,
-        by=Proof(),
-    ),
-    title="the exponent, sorted by β",
-)
-Identity(
-    "B-13/6",
-    lines[5],
-    lines[6],
-    POINTS,
-    by=Proof(Use(axioms.EXPONENTIAL_SERIES, {"k": m, "z": beta * mixed}, times=-outside * last)),
-    title="expanded in β",
-)
-Identity(
-    "B-13/7",
-    lines[6],
-    lines[7],
     POINTS,
     given=ALLOWED,
     by=Proof(),
@@ -242,7 +282,8 @@ def sorted_term(z: Any) -> Any:
     return (1 - lam) * gaussian * ((1 - lam) * bar(z)) ** (m - n) * lam**n * laguerre
 
 
-lines = [
+step = Identity(
+    "B-14/1",
     taylor(n, m, lam, z),
     (1 - lam)
     * exp((lam - 1) * Abs(z) ** 2)
@@ -250,11 +291,17 @@ lines = [
     * ((1 - lam) * bar(z)) ** m
     * (lam / ((1 - lam) * bar(z))) ** n
     * L(n, m - n, ((1 - lam) * Abs(z)) ** 2 / -lam),
-    sorted_term(z) / root,
-]
-Identity("B-14/1", lines[0], lines[1], COEFFICIENTS, title="the coefficient of β^m·β̄ⁿ")
+    COEFFICIENTS,
+    title="the coefficient of β^m·β̄ⁿ",
+)
 Identity(
-    "B-14/2", lines[1], lines[2], COEFFICIENTS, given=ALLOWED, by=Proof(), title="the same, sorted"
+    "B-14/2",
+    step.right,
+    sorted_term(z) / root,
+    COEFFICIENTS,
+    given=ALLOWED,
+    by=Proof(),
+    title="the same, sorted",
 )
 Identity(
     "B-15",
@@ -265,6 +312,7 @@ Identity(
     erratum=Erratum(
         "The phase must be exp(i(n−m)θ): the θ is missing.",
         values=("0.151633", "0.0819275-0.127595j"),
+        misprint=True,
         right=exp(I * (n - m) * theta) * sorted_term(r),
         by=Proof(),
     ),

@@ -29,6 +29,7 @@ Inequality(
     Abs(K(n, n + k, lam, r)),
     Abs(1 - lam),
     {lam: WIDER, n: range(4), k: range(3), r: ["1/10", 2]},
+    given=Abs(lam) <= 1,
     title="the kernel is bounded on that range",
     beyond=True,
 )
@@ -47,6 +48,7 @@ Divergence(
     "beyond/sharpness",
     series_for("thermal:1000"),
     {lam: ["0.501", "0.6", "0.99"], n: range(3), k: [0]},
+    uses="beyond/sharpness-terms",
     title="just past λ = 1/2, series (27) diverges for a hot thermal state",
     note="The ratio of its terms tends to −λq/(1−λq), with q = n̄/(1+n̄).",
     beyond=True,
@@ -109,6 +111,7 @@ Identity(
     rho(n + k, n),
     resummed(in_w(2)),
     {rho: [mixed3], lam: ["0.6", "-0.7", "0.5+0.5j"], (n, k): [(0, 0), (2, 0), (1, 1)]},
+    given=Abs(lam) < 1,
     title="the resummed series gives ρ for |λ| < 1",
     note="A 3×3 state has no derivatives past p = 2, but its series in w is infinite.",
     beyond=True,
@@ -132,6 +135,7 @@ Identity(
     (1 - q) * q**n,
     resummed(thermal_b).subs(k, 0),
     HOT | {n: range(3)},
+    uses="beyond/resummed-thermal-terms",
     title="it converges for the state of beyond/sharpness",
     beyond=True,
 )

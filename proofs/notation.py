@@ -84,7 +84,7 @@ D = define(
     "⟨#0|D(#2)|#1⟩",
 )
 amplitude = define(
-    "amplitude", (n, z), exp(-(Abs(z) ** 2) / 2) * z**n / sqrt(factorial(n)), "⟨#0|#1⟩"
+    "amplitude", (n, z), exp(-(Abs(z) ** 2) / 2) * z**n / sqrt(factorial(n)), "⟨#0|#1⟩", uses="2-2"
 )
 
 # Section 3.
@@ -102,6 +102,7 @@ W_qd = define(
 )
 
 # Section 4. K is eq. (14) as printed, and K_smooth the same with (15), which holds at λ = 0 too.
+# The paper defines each quantity by K_operator. `uses` names the claim that leads from there.
 
 K_operator = define(
     "K_operator",
@@ -125,18 +126,22 @@ K = define(
     _front * lam**n * assoc_laguerre(n, m - n, (2 - lam - 1 / lam) * r**2),
     "K_{#0,#1}^{#2}(#3)",
 )
-K_smooth = define("K_smooth", (n, m, lam, r), _front * _polynomial, "K_{#0,#1}^{#2}(#3)")
+K_smooth = define(
+    "K_smooth", (n, m, lam, r), _front * _polynomial, "K_{#0,#1}^{#2}(#3)", uses="4/smooth"
+)
 W = define(
     "W",
     (lam, r, theta),
     Sum(rho(m, n) * exp(I * (n - m) * theta) * K_smooth(n, m, lam, r), (m, 0, oo), (n, 0, oo)),
     "W_{ρ}^{#0}(#1,#2)",
+    uses="4-12/2",
 )
 W_k = define(
     "W_k",
     (lam, k, r),
     Sum(rho(n + k, n) * K_smooth(n, n + k, lam, r), (n, 0, oo)),
     "W_{ρ,#1}^{#0}(#2)",
+    uses="eq16",
 )
 W_kl = define(
     "W_kl",
@@ -150,6 +155,7 @@ W_coherent = define(
     (lam, alpha, z),
     (1 - lam) * exp(-(1 - lam) * Abs(alpha - z) ** 2),
     "W_{|#1⟩⟨#1|}^{#0}(#2)",
+    uses="eq18",
 )
 
 # An arbitrary sequence, and two that tend to zero.

@@ -90,7 +90,7 @@ Definition(
 Cited(
     "2/lemma-1",
     rests_on="the density of finite-rank operators in the trace class",
-    checked="its consequences for single elements, in 2/truncation-diagonal and 2/truncation",
+    checked="nothing; a finite state equals its truncations from some size on",
     title="Lemma 1: truncations converge in the trace norm",
 )
 
@@ -182,6 +182,14 @@ Identity(
     Sum(rho(n + k, n) * Subs(Derivative(g(r) * f(n, n + k, r), (r, l)), r, r0), (n, 0, oo)),
     RADIAL | {g: [Lambda(r, exp(r**2))], l: range(3), r0: ["1/2"]},
     title="a matrix equation by differentiation",
+)
+
+Cited(
+    "2/all-states",
+    rests_on="exchanging the series with each integral and derivative, which the paper calls "
+    "heuristic here and justifies for each distribution by itself",
+    checked="eqs. (1) to (3) for finite states",
+    title="eqs. (1) to (3) for infinite states",
 )
 
 # The example of 2-11, which shows that a formal inverse need not solve the equation.

@@ -28,6 +28,7 @@ c = define(
     * sqrt(factorial(n) / factorial(n + k))
     * binomial(l, n),
     "c_{#0,#1}(#2)",
+    uses="eq8",
 )
 
 Identity(
@@ -105,8 +106,10 @@ Identity(
     slip="The source gives eq. (29) this equation's label too.",
 )
 
-# Eq. (7) now stands for the moments, so the inversion is algebra that holds for every ρ.
-moment7 = define("moment7", (k, l), Sum(c(l, j, k) * rho(j + k, j), (j, 0, l)), "W_{ρ,#0,#1}^{qd}")
+# With eq. (7) in place of the moments, the inversion is algebra.
+moment7 = define(
+    "moment7", (k, l), Sum(c(l, j, k) * rho(j + k, j), (j, 0, l)), "W_{ρ,#0,#1}^{qd}", uses="eq7"
+)
 y_l = define(
     "y_scaled", (k, l), (-1) ** l * moment7(k, l) / (2**l * factorial(k + l)), "y_{#1}(#0)"
 )
@@ -198,4 +201,11 @@ Identity(
     ),
     {rho: [coherent], (n, k): [(0, 0), (1, 1)]},
     title="the same for a coherent state, whose matrix is infinite",
+)
+Cited(
+    "3/all-states",
+    rests_on="that tr ρA is continuous in the trace norm for a bounded A, such as Y^(j)(Q_θ)",
+    checked="eqs. (6), (7) and (11) for finite states, and (11) for a coherent state",
+    uses=["2/lemma-1", "3/Y-bounded"],
+    title="eqs. (6), (7), (9) and (11) for infinite states",
 )

@@ -69,9 +69,18 @@ V = define(
 Definition("3-15", V, title="a harmonic of p quadratures, with Q_θ = R(θ)·Q·R(θ)*")
 
 
+# The density of a p × p state. With it the claims below hold whatever ρ has outside that corner.
+W_qd_p = define(
+    "W_qd_p",
+    (p, x, theta),
+    Sum(rho(m, n) * exp(I * (n - m) * theta) * h(n, x) * h(m, x), (m, 0, p - 1), (n, 0, p - 1)),
+    "W_{ρ}^{qd,#0}(#1,#2)",
+)
+
+
 def sampled(name: str, angles: Any, mark: str) -> tuple[Any, Any]:
     """Displays 3-16 and 3-22, for the angles that depend on p and t."""
-    body = Sum(exp(I * k * angles) * W_qd(x, angles), (t, 0, p - 1)) / p
+    body = Sum(exp(I * k * angles) * W_qd_p(p, x, angles), (t, 0, p - 1)) / p
     harmonic = define(f"{name}_k", (k, p, x), body, "W̃_{ρ,#0}^{qd,#1" + mark + "}(#2)")
     body = Integral(Y(k + 2 * l, x) * harmonic(k, p, x), REALS)
     return harmonic, define(f"{name}_kl", (k, l, p), body, "W̃_{ρ,#0,#1}^{qd,#2" + mark + "}")
@@ -87,13 +96,11 @@ Definition(
 )
 
 ELEMENTS = {p: range(1, 5), k: range(3), n: range(3), m: range(3), a: [0]}
-Identity(
+Definition(
     "3-17",
     V(k, p, n, m, a),
     Q(n, m, a) * Sum(exp(I * (n - m + k) * angle(p, t)), (t, 0, p - 1)) / p,
-    ELEMENTS,
-    by=Proof(),
-    title="the elements of V",
+    title="the elements of V, which are 3-15 with its phases collected",
 )
 
 
@@ -113,6 +120,7 @@ Identity(
     erratum=Erratum(
         "The modulus must be p. Modulo s = n−m+k, as printed, the condition always holds.",
         values=("0", "0.398942"),
+        misprint=True,
         right=selected(p),
     ),
     title="which elements of V survive",
@@ -127,7 +135,8 @@ Identity(
     STATES | {a: [0, "1/2"]},
     given=k < p,
     title="tr ρV in the number basis",
-    slip="The text has ρ_mn = 0 if both indices are p or more. It needs that if either is.",
+    note="The text asks for ρ_mn = 0 if both indices are p or more. By positivity it is then 0 "
+    "if either is.",
 )
 
 printed = Sum(rho(n + k, n) * Q(n, n + k, a), (n, 0, p - 1 - k))
@@ -156,8 +165,10 @@ Identity(
         "The terms with m = n+k−p are missing for odd p too. There they vanish against Y by "
         "parity, so eqs. (12) and (13) survive.",
         values=("0.199471", "0"),
+        follows="3-19/2",
         right=printed + aliased,
     ),
+    given=[k < p, Eq(Mod(p, 2), 1)],
     title="the same, for odd p",
 )
 
@@ -172,8 +183,9 @@ Identity(
     STATES | {g: BOUNDED[:1]},
     given=k < p,
     erratum=Erratum(
-        "As 3-19, it drops the terms with m = n+k−p.",
+        "It too drops the terms with m = n+k−p.",
         values=("0.303265", "0.151633"),
+        follows="3-19/2",
         right=printed + aliased,
         changes_result=True,
     ),
@@ -192,6 +204,7 @@ Identity(
     erratum=Erratum(
         HALF_TURN + "With the angles πt/p it holds for even and odd p.",
         values=("-1.41421", "-0.707107"),
+        follows="3-19/2",
         left=half_turn_moment(k, l, p),
         changes_result=True,
     ),
@@ -202,7 +215,7 @@ Identity(
     moment(k, l, p),
     triangular,
     ODD | {l: range(3)},
-    given=l + k < p,
+    given=[l + k < p, Eq(Mod(p, 2), 1)],
     title="as printed, it holds for odd p",
 )
 Definition("3-22", moment, title="the moments of p quadratures")
@@ -215,6 +228,7 @@ Identity(
     erratum=Erratum(
         HALF_TURN + "With the angles πt/p it holds for even and odd p.",
         values=("1/2", "1"),
+        follows="3-19/2",
         right=reconstruction(half_turn_moment(k, l, p)),
         changes_result=True,
     ),
@@ -226,7 +240,7 @@ Identity(
     rho(n + k, n),
     reconstruction(moment(k, l, p)),
     ODD | {n: range(3)},
-    given=n + k < p,
+    given=[n + k < p, Eq(Mod(p, 2), 1)],
     title="as printed, it holds for odd p",
 )
 Identity(

@@ -76,6 +76,7 @@ Identity(
     Integral(exp(I * (n - m) * theta) * K_smooth(n, m, lam, r) * r, CIRCLE, RADII) / pi,
     delta(n, m),
     {n: range(4), m: range(4), lam: [0, "0.49"]},
+    given=Abs(lam) < 1,
     title="the phase-space observable is normalised",
     slip="The condition λ ≥ 0 must leave out λ = 1, where K^λ is 0.",
 )
@@ -99,6 +100,7 @@ Identity(
     K_operator(n, m, lam, r),
     K.body,
     {n: range(3), m: range(4), (lam, r): [("0.49", "3/4"), (-1, 2), ("0.25+0.5j", "3/4")]},
+    given=[Ne(lam, 0), Ne(lam, 1), r > 0],
     title="Cahill and Glauber's formula, against the operator",
 )
 Identity(
@@ -110,22 +112,23 @@ Identity(
 )
 
 argument = -((1 - lam) ** 2) * r**2 / lam
-lines = [
+KERNELS = {n: range(4), m: range(4), lam: ["0.49", "-3+1j"], r: ["3/4"]}
+step = Identity(
+    "4-8/1",
     lam**n * assoc_laguerre(n, m - n, (2 - lam - 1 / lam) * r**2),
     lam**n * assoc_laguerre(n, m - n, argument),
+    KERNELS,
+    given=Ne(lam, 0),
+    by=Proof(),
+    title="Laguerre's argument",
+)
+Identity(
+    "4-8/2",
+    step.right,
     Sum(
         lam ** (n - u) / factorial(u) * binomial(m, n - u) * (1 - lam) ** (2 * u) * r ** (2 * u),
         (u, 0, n),
     ),
-]
-KERNELS = {n: range(4), m: range(4), lam: ["0.49", "-3+1j"], r: ["3/4"]}
-Identity(
-    "4-8/1", lines[0], lines[1], KERNELS, given=Ne(lam, 0), by=Proof(), title="Laguerre's argument"
-)
-expansion = Identity(
-    "4-8/2",
-    lines[1],
-    lines[2],
     KERNELS,
     given=Ne(lam, 0),
     by=Proof(Use(axioms.LAGUERRE, {"alpha": m - n, "z": argument}, times=lam**n)),
@@ -136,6 +139,7 @@ Identity(
     K_smooth(n, m, lam, r),
     K_operator(n, m, lam, r),
     {n: range(3), m: range(3), lam: [0, "-1/3"], r: ["3/4"]},
+    given=[Ne(lam, 1), r > 0],
     title="with eq. (15) the kernel holds at λ = 0 too",
 )
 Inequality(
@@ -143,6 +147,7 @@ Inequality(
     Abs(K_smooth(n, m, lam, r)),
     Abs(1 - lam),
     {n: range(4), m: range(4), lam: [0, *LAMBDAS], r: ["1/10", 2]},
+    given=Abs(lam) <= 1,
     title="the elements of W^λ are at most |1−λ|",
 )
 
@@ -151,6 +156,7 @@ W_k_element = define(
     (lam, k, r, n, m),
     Integral(exp(I * k * theta) * exp(I * (n - m) * theta) * K(n, m, lam, r), CIRCLE) / (2 * pi),
     "⟨#3|W_{#1}^{#0}(#2)|#4⟩",
+    uses=["4-4", "eq14"],
 )
 HARMONICS = {rho: [mixed4], lam: LAMBDAS, k: range(4), r: ["3/4"]}
 harmonic = Integral(exp(I * k * theta) * W(lam, r, theta), CIRCLE) / (2 * pi)
@@ -159,6 +165,7 @@ Inequality(
     Abs(harmonic),
     Abs(1 - lam),
     HARMONICS | {r: ["1/10", 2]},
+    given=Abs(lam) <= 1,
     title="the form is bounded by |1−λ|",
 )
 Definition("4-10", W_k_element, title="the harmonics of the operator W^λ")
@@ -177,10 +184,22 @@ Identity(
     title="it is the harmonic of the distribution",
 )
 
-traced = Sum(rho(m, n) * K_operator(n, m, lam, w), (m, 0, oo), (n, 0, oo))
 ONE_POINT = {rho: [mixed3], lam: ["0.25+0.5j"]} | POLAR
-Identity("4-12/1", by_definition, traced, ONE_POINT, title="the trace in the number basis")
-Identity("4-12/2", traced, W(lam, r, theta), ONE_POINT, title="the distribution from the kernel")
+step = Identity(
+    "4-12/1",
+    by_definition,
+    Sum(rho(m, n) * K_operator(n, m, lam, w), (m, 0, oo), (n, 0, oo)),
+    ONE_POINT,
+    title="the trace in the number basis",
+)
+Identity(
+    "4-12/2",
+    step.right,
+    W(lam, r, theta),
+    ONE_POINT,
+    given=[Ne(lam, 1), r > 0],
+    title="the distribution from the kernel",
+)
 
 exchanged = Sum(
     rho(m, n) * Integral(exp(I * (k + n - m) * theta) * K(n, m, lam, r), CIRCLE),
@@ -203,4 +222,19 @@ Identity(
         )
     ),
     title="a harmonic picks out one diagonal of ρ",
+)
+Identity(
+    "4-13",
+    harmonic,
+    Sum(rho(n + k, n) * K_smooth(n, n + k, lam, r), (n, 0, oo)),
+    HARMONICS | {lam: [0, "0.25+0.5j"]},
+    given=[Ne(lam, 1), r > 0],
+    title="eq. (16) from end to end, at λ = 0 too",
+)
+Cited(
+    "4/all-states",
+    rests_on="that tr ρA is continuous in the trace norm for a bounded A, such as W^λ_k(r)",
+    checked="eq. (16) for finite states, and the bound on the operator's elements",
+    uses=["2/lemma-1", "4/norm"],
+    title="eq. (16) for infinite states, with |λ| ≤ 1",
 )

@@ -16,6 +16,7 @@ Identity(
     (1 - lam) * exp(-(1 - lam) * d**2),
     {lam: ["1/3", "-1/2"], alpha: ["1+0.5j"], z: [0, "0.5-0.25j"]},
     by=Proof(Use(axioms.EXPONENTIAL_SERIES, {"z": lam * d**2}, times=(1 - lam) * exp(-(d**2)))),
+    uses=["4.1-3/1", "4.1-3/2", "4.1-3/3"],
     title="a coherent state's distribution, as in eq. (18)",
 )
 
@@ -24,6 +25,7 @@ W = define(
     (lam, x, y, q, p),
     (1 - lam) * exp(-(1 - lam) / 2 * ((x - q) ** 2 + (y - p) ** 2)),
     "W_{|#1,#2⟩}^{#0}(#3,#4)",
+    uses="4.2-2",
 )
 CENTRE = {(x, y): [(1, "-3/2")]}
 Identity(
@@ -57,30 +59,24 @@ Identity(
 )
 
 front = (1 - lam2) * (1 - lam) ** 2 / (lam2 - lam) / (2 * pi)
-lines = [
+POINTS = PAIRS | CENTRE | {(u, v): [("1/2", "-1/4"), (3, 2)]}
+step = Identity(
+    "4.2-4/1",
     Integral(W(lam, x, y, u - q, v - p) * g(lam, lam2, q, p), *PLANE),
     front
     * Integral(
         exp(-(1 - lam) / 2 * ((q + x - u) ** 2 + (p + y - v) ** 2)) * exp(-b / 2 * (q**2 + p**2)),
         *PLANE,
     ),
-    (1 - lam2) * exp(-(1 - lam2) / 2 * ((x - u) ** 2 + (y - v) ** 2)),
-    W(lam2, x, y, u, v),
-]
-POINTS = PAIRS | CENTRE | {(u, v): [("1/2", "-1/4"), (3, 2)]}
-Identity(
-    "4.2-4/1",
-    lines[0],
-    lines[1],
     POINTS,
     given=ORDERED,
     by=Proof(),
     title="the convolution, written out",
 )
-Identity(
+step = Identity(
     "4.2-4/2",
-    lines[1],
-    lines[2],
+    step.right,
+    (1 - lam2) * exp(-(1 - lam2) / 2 * ((x - u) ** 2 + (y - v) ** 2)),
     POINTS,
     given=ORDERED,
     by=Proof(
@@ -92,7 +88,14 @@ Identity(
     ),
     title="the Gaussian convolution",
 )
-Identity("4.2-4/3", lines[2], lines[3], POINTS, by=Proof(), title="it is the distribution at λ′")
+Identity(
+    "4.2-4/3",
+    step.right,
+    K_operator(0, 0, lam2, (u - x + I * (v - y)) / sqrt(2)),
+    POINTS,
+    uses="4.1-3/1",
+    title="it is the distribution at λ′",
+)
 
 finite = define(
     "W_finite",
@@ -115,7 +118,11 @@ Cited(
 )
 
 g_hat = define(
-    "g_hat", (lam, lam2, u, v), exp(-(u**2 + v**2) / (2 * b)) / (2 * pi), "ĝ_{#0,#1}(#2,#3)"
+    "g_hat",
+    (lam, lam2, u, v),
+    exp(-(u**2 + v**2) / (2 * b)) / (2 * pi),
+    "ĝ_{#0,#1}(#2,#3)",
+    uses="4.2-5",
 )
 wave = exp(-I * (q * u + p * v))
 Identity(
@@ -146,19 +153,33 @@ Identity(
     W_hat(lam2, u, v),
     2 * pi * W_hat(lam, u, v) * g_hat(lam, lam2, u, v),
     POINTS,
-    title="the transform of the convolution",
+    title="the transform of the convolution, for a mixed state",
 )
-lines = [
+POINTS = PAIRS | {rho: [mixed2], (q, p): [("1/2", "-1/4")]}
+step = Identity(
+    "4.2-6/1",
     library("distribution")(lam, q, p),
     Integral(exp(I * (q * u + p * v)) * W_hat(lam2, u, v) / g_hat(lam, lam2, u, v), *FREQUENCIES)
     / (2 * pi) ** 2,
+    POINTS,
+    title="deconvolution, for a mixed state",
+)
+Identity(
+    "4.2-6/2",
+    step.right,
     Integral(
         exp(I * (q * u + p * v)) * exp((u**2 + v**2) / (2 * b)) * W_hat(lam2, u, v), *FREQUENCIES
     )
     / (2 * pi),
-]
-POINTS = PAIRS | {rho: [mixed2], (q, p): [("1/2", "-1/4")]}
-Identity("4.2-6/1", lines[0], lines[1], POINTS, title="deconvolution, for a mixed state")
-Identity(
-    "4.2-6/2", lines[1], lines[2], POINTS, given=ORDERED, by=Proof(), title="with ĝ written out"
+    POINTS,
+    given=ORDERED,
+    by=Proof(),
+    title="with ĝ written out, for that state",
+)
+Cited(
+    "4.2/all-states",
+    rests_on="that coherent states fix a bounded operator, and Fourier's inversion theorem",
+    checked="the convolution for coherent states, and eq. (20) for one mixed state",
+    uses=["4.2-4", "4.2-5", "4.2/integrable"],
+    title="eq. (20) for every state that makes its integrand integrable",
 )

@@ -19,6 +19,7 @@ Identity(
     Integral(W_k(lam, k, r) * K(l, l + k, 1 / lam, r) * r, RADII),
     termwise,
     STATES,
+    given=NEGATIVE,
     title="Lemma 2, for a finite state",
     slip="The lemma's first sentence has K_{n,n+l} for K_{n,n+k}.",
 )
@@ -26,6 +27,7 @@ Cited(
     "4.3-1/infinite",
     rests_on="dominated convergence",
     checked="the dominating function, in A-2 to A-4",
+    uses=["A-1", "A-2", "A-3", "A-4", "A/ratio-test"],
     title="Lemma 2, for every state",
 )
 
@@ -79,32 +81,6 @@ c = 2 - lam - 1 / lam
 root = sqrt(factorial(n) * factorial(l) / (factorial(n + k) * factorial(l + k)))
 product = x**k * exp(-x) * L(n, k, x) * L(l, k, x)
 radial = r ** (2 * k) * exp(-(1 - lam) * r**2) * exp(-(1 - 1 / lam) * r**2)
-lines = [
-    termwise,
-    Sum(
-        rho(n + k, n)
-        * root
-        * (1 - lam) ** (k + 1)
-        * (1 - 1 / lam) ** (k + 1)
-        * lam**n
-        * lam**-l
-        * Integral(radial * L(n, k, c * r**2) * L(l, k, c * r**2) * r, RADII),
-        (n, 0, oo),
-    ),
-    half * Sum(rho(n + k, n) * root * lam ** (n - l) * Integral(product, HALF_LINE), (n, 0, oo)),
-    half
-    * Sum(
-        rho(n + k, n) * root * lam ** (n - l) * gamma(k + n + 1) / factorial(n) * delta(l, n),
-        (n, 0, oo),
-    ),
-    Mul(
-        half * rho(l + k, l),
-        factorial(l) / factorial(l + k),
-        factorial(l + k) / factorial(l),
-        evaluate=False,
-    ),
-    half * rho(l + k, l),
-]
 
 
 def substitution(times: Any, **over: Any) -> Any:
@@ -117,37 +93,64 @@ def laguerre(times: Any, **over: Any) -> Any:
 
 
 DIAGONAL = [(n, 0, oo)]
-Identity(
+step = Identity(
     "4.3-3/1",
-    lines[0],
-    lines[1],
+    termwise,
+    Sum(
+        rho(n + k, n)
+        * root
+        * (1 - lam) ** (k + 1)
+        * (1 - 1 / lam) ** (k + 1)
+        * lam**n
+        * lam**-l
+        * Integral(radial * L(n, k, c * r**2) * L(l, k, c * r**2) * r, RADII),
+        (n, 0, oo),
+    ),
     STATES,
     given=NEGATIVE,
     by=Proof(),
+    uses="4.3-1",
     title="Lemma 2's kernels, written out",
 )
-Identity(
+step = Identity(
     "4.3-3/2",
-    lines[1],
-    lines[2],
+    step.right,
+    half * Sum(rho(n + k, n) * root * lam ** (n - l) * Integral(product, HALF_LINE), (n, 0, oo)),
     STATES,
     given=NEGATIVE,
     by=Proof(substitution(rho(n + k, n), over=DIAGONAL)),
     title="with x = (2−λ−1/λ)·r²",
 )
-Identity(
+step = Identity(
     "4.3-3/3",
-    lines[2],
-    lines[3],
+    step.right,
+    half
+    * Sum(
+        rho(n + k, n) * root * lam ** (n - l) * gamma(k + n + 1) / factorial(n) * delta(l, n),
+        (n, 0, oo),
+    ),
     STATES,
     given=NEGATIVE,
     by=Proof(laguerre(rho(n + k, n), over=DIAGONAL)),
     title="by orthogonality",
 )
-Identity(
-    "4.3-3/4", lines[3], lines[4], STATES, given=NEGATIVE, by=Proof(), title="only n = l remains"
+step = Identity(
+    "4.3-3/4",
+    step.right,
+    Mul(
+        half * rho(l + k, l),
+        factorial(l) / factorial(l + k),
+        factorial(l + k) / factorial(l),
+        evaluate=False,
+    ),
+    STATES,
+    given=NEGATIVE,
+    by=Proof(),
+    title="only n = l remains",
 )
-Identity("4.3-3/5", lines[4], lines[5], STATES, by=Proof(), title="the factorials cancel")
+Identity(
+    "4.3-3/5", step.right, half * rho(l + k, l), STATES, by=Proof(), title="the factorials cancel"
+)
 OVERLAPS = {lam: ["-1/3", "-0.9"], n: range(3), l: range(3), k: range(2)}
 half_delta = Identity(
     "4.3-3/overlap",
@@ -177,6 +180,7 @@ Identity(
     rho(n + k, n),
     by_integration(W_k(lam, k, r)),
     {rho: [mixed4], lam: ["-1/3", "-0.9"], n: range(4), k: range(4)},
+    given=NEGATIVE,
     title="ρ by integration, for a finite state",
 )
 Identity(
@@ -186,7 +190,7 @@ Identity(
     STATES,
     given=NEGATIVE,
     by=Proof(Use(half_delta, times=-2 * rho(n + k, n), over=DIAGONAL)),
-    title="for every state, once Lemma 2 has exchanged sum and integral",
+    title="the same with sum and integral exchanged, as Lemma 2 allows",
 )
 Identity(
     "4.3-4/coherent",
@@ -222,6 +226,7 @@ Divergence(
     "4.3-6/positive",
     vacuum_integral,
     {lam: ["1/100", "1/2", "0.99"]},
+    given=[lam > 0, lam < 1],
     title="and diverges for 0 < λ < 1",
     slip="The text concludes that −1 < λ < 0 is necessary. The example rules out only 0 < λ < 1: "
     "see beyond/integration.",

@@ -3,6 +3,7 @@
 # ruff: noqa: F403, F405
 from typing import Any
 
+from .lemmas import binomial_orthogonality
 from .notation import *
 from .prelude import *
 
@@ -28,11 +29,17 @@ Identity(
     by=Proof(Shift(p, k, n), Use(axioms.EXPONENTIAL_SERIES, {"z": -z}, times=z**n * exp(z))),
     title="Lemma 3's inversion, for x_n = zⁿ and y_p = z^p·e^z",
 )
-Cited(
+Identity(
     "4.4-3/general",
-    rests_on="taking the limit k → ∞ in A-6",
-    checked="A-6, for every sequence and every k",
-    title="Lemma 3(a): it holds exactly when the remainder tends to 0",
+    Sum((-1) ** (p - n) * y_(p) / factorial(p - n), (p, n, k)),
+    x_(n) + R(n, k),
+    {x_: SEQUENCES, (n, k): [(0, 0), (1, 3)]},
+    given=k >= n,
+    by=Proof(
+        Use(binomial_orthogonality, times=factorial(n) / factorial(n1) * x_(n1), over=[(n1, 0, k)])
+    ),
+    uses="A-6",
+    title="Lemma 3(a): a partial sum is x_n + R, so it holds exactly when R → 0",
 )
 Identity(
     "4.4/geometric",
@@ -47,17 +54,25 @@ STATES = {rho: [mixed4], lam: ["0.49", "-0.25+0.5j"], k: range(3)}
 scaled = exp((1 - lam) * r**2) * K_smooth(n, n + k, lam, r)
 Identity(
     "4.4-4",
-    exp((1 - lam) * r**2) * W_k(lam, k, r),
+    exp((1 - lam) * r**2) * Integral(exp(I * k * theta) * W(lam, r, theta), CIRCLE) / (2 * pi),
     Sum(rho(n + k, n) * scaled, (n, 0, oo)),
-    STATES | {r: [0, "3/4"]},
-    by=Proof(),
+    STATES | {r: ["1/10", "3/4"]},
+    given=[Ne(lam, 1), r > 0],
     title="eq. (16), without its Gaussian",
+)
+Identity(
+    "4.4-5/finite",
+    Derivative(exp((1 - lam) * r**2) * W_k(lam, k, r), (r, l)),
+    Sum(rho(n + k, n) * Derivative(scaled, (r, l)), (n, 0, oo)),
+    STATES | {l: range(3), r: ["3/4"]},
+    title="Lemma 4 for a finite state: the series is the derivative of eq. (22)",
 )
 Cited(
     "4.4-5",
     rests_on="Weierstrass's M-test",
     checked="each bound on its terms, in A-9 to A-13",
     formula=Sum(rho(n + k, n) * Derivative(scaled, (r, l)), (n, 0, oo)),
+    uses=["A-9", "A-10", "A-11", "A-12", "A-13", "A/ratio-test"],
     title="Lemma 4: this series converges uniformly near r = 0",
 )
 Identity(
@@ -90,42 +105,53 @@ Identity(
 )
 
 
-def outer(k: Any) -> Any:
-    return rho(n + k, n) * sqrt(factorial(n) / factorial(n + k)) * (1 - lam) ** (k + 1)
-
-
-def inner(k: Any) -> Any:
-    return lam ** (n - u) / factorial(u) * binomial(n + k, n - u) * (1 - lam) ** (2 * u)
-
-
-def power_rule(k: Any, l: Any) -> Any:
-    at = {"l": l, "n": 2 * u + k}
-    return Use(axioms.POWER_RULE, at, outer(k) * inner(k), over=[(u, 0, n), (n, 0, oo)])
-
-
-# Display 4.4-6 with the kernel written out as in A-9. The proofs start from this.
-W_termwise = define(
-    "W_termwise",
-    (lam, k, l),
-    Sum(outer(k) * Sum(inner(k) * axioms.power_derivative(l, 2 * u + k), (u, 0, n)), (n, 0, oo)),
-    "W_{ρ,#1,#2}^{#0}",
-)
 Identity(
     "4.4-6/expanded",
     W_kl(lam, k, l),
-    W_termwise(lam, k, l),
+    Sum(
+        rho(n + k, n)
+        * sqrt(factorial(n) / factorial(n + k))
+        * (1 - lam) ** (k + 1)
+        * Sum(
+            lam ** (n - u)
+            / factorial(u)
+            * binomial(n + k, n - u)
+            * (1 - lam) ** (2 * u)
+            * at_origin(r ** (2 * u + k), l),
+            (u, 0, n),
+        ),
+        (n, 0, oo),
+    ),
     STATES | {l: range(6)},
     title="with the kernel written out",
 )
 
-TERMWISE = "It takes the left side from 4.4-6, which Lemma 4 justifies for infinite states."
 FROM = (n, Max(0, j - h_), oo)
-lines = [
-    W_termwise(lam, 2 * h_, 2 * j),
+HALVES = {rho: [mixed4], lam: ["0.49", "-0.25+0.5j"], h_: range(2), j: range(4)}
+step = Identity(
+    "4.4-8/1",
+    W_kl(lam, 2 * h_, 2 * j),
     Sum(
-        outer(2 * h_) * Sum(inner(2 * h_) * factorial(2 * j) * delta(u, j - h_), (u, 0, n)),
+        rho(n + 2 * h_, n)
+        * sqrt(factorial(n) / factorial(n + 2 * h_))
+        * (1 - lam) ** (2 * h_ + 1)
+        * Sum(
+            lam ** (n - u)
+            / factorial(u)
+            * binomial(n + 2 * h_, n - u)
+            * (1 - lam) ** (2 * u)
+            * factorial(2 * j)
+            * delta(u, j - h_),
+            (u, 0, n),
+        ),
         (n, 0, oo),
     ),
+    HALVES,
+    title="even k: each power is differentiated",
+)
+step = Identity(
+    "4.4-8/2",
+    step.right,
     Sum(
         rho(n + 2 * h_, n)
         * sqrt(factorial(n) / factorial(n + 2 * h_))
@@ -136,6 +162,13 @@ lines = [
         / (factorial(j - h_) * factorial(n - j + h_) * factorial(j + h_)),
         FROM,
     ),
+    HALVES,
+    by=Proof(),
+    title="only u = j − h remains",
+)
+step = Identity(
+    "4.4-8/3",
+    step.right,
     binomial(2 * j, j - h_)
     * (1 - lam) ** (2 * j + 1)
     * lam ** (h_ - j)
@@ -146,39 +179,22 @@ lines = [
         / factorial(n - j + h_),
         FROM,
     ),
-]
-HALVES = {rho: [mixed4], lam: ["0.49", "-0.25+0.5j"], h_: range(2), j: range(4)}
-Identity(
-    "4.4-8/1",
-    lines[0],
-    lines[1],
-    HALVES,
-    by=Proof(power_rule(2 * h_, 2 * j)),
-    title="even k: each power is differentiated",
-)
-Identity("4.4-8/2", lines[1], lines[2], HALVES, by=Proof(), title="only u = j − h remains")
-Identity(
-    "4.4-8/3",
-    lines[2],
-    lines[3],
     HALVES,
     given=Ne(lam, 0),
     by=Proof(),
     title="the factors collected",
 )
-even = Identity(
+Identity(
     "4.4-8",
-    lines[0],
-    lines[3],
+    W_kl(lam, 2 * h_, 2 * j),
+    step.right,
     HALVES,
     given=Ne(lam, 0),
-    by=Proof(power_rule(2 * h_, 2 * j)),
     title="the derivatives for even k",
-    note=TERMWISE,
 )
-odd = Identity(
+Identity(
     "4.4-9",
-    W_termwise(lam, 2 * h_ + 1, 2 * j + 1),
+    W_kl(lam, 2 * h_ + 1, 2 * j + 1),
     binomial(2 * j + 1, j - h_)
     * (1 - lam) ** (2 * j + 2)
     * lam ** (h_ - j)
@@ -191,9 +207,7 @@ odd = Identity(
     ),
     HALVES,
     given=Ne(lam, 0),
-    by=Proof(power_rule(2 * h_ + 1, 2 * j + 1)),
     title="the derivatives for odd k",
-    note=TERMWISE,
 )
 
 rho_tilde = define(
@@ -206,13 +220,10 @@ rho_tilde = define(
 Definition("4.4-10", rho_tilde, title="the scaled elements of ρ")
 
 
-def scale(k: Any, l: Any) -> Any:
-    return (1 - lam) ** -(l + 1) * lam ** ((l - k) / 2) / binomial(l, (l - k) / 2)
-
-
 def eq26(k: Any, l: Any) -> tuple[Any, Any]:
-    term = rho_tilde(lam, n + k, n) / factorial(n - (l - k) / 2)
-    return Sum(term, (n, Max(0, (l - k) / 2), oo)), W_termwise(lam, k, l) * scale(k, l)
+    gap = (l - k) / 2
+    left = Sum(rho_tilde(lam, n + k, n) / factorial(n - gap), (n, Max(0, gap), oo))
+    return left, W_kl(lam, k, l) / binomial(l, gap) * (1 - lam) ** -(l + 1) * lam**gap
 
 
 DIVISIBLE = [j >= h_, Ne(lam, 0), Ne(lam, 1)]
@@ -221,7 +232,6 @@ Identity(
     *eq26(2 * h_, 2 * j),
     HALVES,
     given=DIVISIBLE,
-    by=Proof(Use(even, times=-scale(2 * h_, 2 * j))),
     title="eq. (24) as a matrix equation",
     slip="The lower limit max{0, (l−k)/2} suggests that l < k is allowed. There the right side "
     "divides by a binomial that is 0. Only l ≥ k is used.",
@@ -231,6 +241,5 @@ Identity(
     *eq26(2 * h_ + 1, 2 * j + 1),
     HALVES,
     given=DIVISIBLE,
-    by=Proof(Use(odd, times=-scale(2 * h_ + 1, 2 * j + 1))),
     title="eq. (25) as the same equation",
 )

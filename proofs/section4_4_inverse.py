@@ -19,30 +19,23 @@ Identity(
 
 element = sqrt(factorial(n1 + l) * factorial(n1)) * lam**n1 * rho(n1 + l, n1)
 alternating = (-1) ** (p + n) / (factorial(p - n) * factorial(n1 - p))
-lines = [
+TAILS = {rho: [coherent], lam: ["0.49", "-0.25+0.5j"], (n, k, l): [(0, 0, 0), (0, 2, 1), (1, 3, 2)]}
+step = Identity(
+    "4.4-12/1",
     remainder(rho_tilde(lam, n1 + l, n1)),
     Sum(alternating * element, (p, n, k), (n1, k + 1, oo)),
+    TAILS,
+    given=k >= n,
+    by=Proof(),
+    title="the remainder for ρ̃",
+)
+step = Identity(
+    "4.4-12/2",
+    step.right,
     Sum(
         (-1) ** (k + n) * element / ((n1 - n) * factorial(n1 - k - 1) * factorial(k - n)),
         (n1, k + 1, oo),
     ),
-    Sum(
-        (-1) ** (k + n)
-        * lam ** (v + k)
-        * rho(v + l + k, v + k)
-        * sqrt(factorial(v + l + k) * factorial(v + k))
-        / ((v + k - n) * factorial(v - 1) * factorial(k - n)),
-        (v, 1, oo),
-    ),
-]
-TAILS = {rho: [coherent], lam: ["0.49", "-0.25+0.5j"], (n, k, l): [(0, 0, 0), (0, 2, 1), (1, 3, 2)]}
-Identity(
-    "4.4-12/1", lines[0], lines[1], TAILS, given=k >= n, by=Proof(), title="the remainder for ρ̃"
-)
-Identity(
-    "4.4-12/2",
-    lines[1],
-    lines[2],
     TAILS,
     given=k >= n,
     by=Proof(
@@ -52,10 +45,17 @@ Identity(
     ),
     title="its inner sum in closed form",
 )
-Identity(
+step = Identity(
     "4.4-12/3",
-    lines[2],
-    lines[3],
+    step.right,
+    Sum(
+        (-1) ** (k + n)
+        * lam ** (v + k)
+        * rho(v + l + k, v + k)
+        * sqrt(factorial(v + l + k) * factorial(v + k))
+        / ((v + k - n) * factorial(v - 1) * factorial(k - n)),
+        (v, 1, oo),
+    ),
     TAILS,
     given=k >= n,
     by=Proof(Shift(n1, v, k)),
@@ -65,28 +65,37 @@ Identity(
 size = Symbol("|lam|", positive=True)
 front = size**k / factorial(k - n)
 root = sqrt(factorial(v + l + k) * factorial(v + k))
-bounds = [
-    front * Sum(size**v * root / factorial(v), (v, 1, oo)),
-    factorial(k + l) * front * Sum(size**v * binomial(v + l + k, v), (v, 1, oo)),
-    factorial(k + l) * front / (1 - size) ** (l + k + 1),
-    factorial(k + l) / factorial(k - n) / (1 - size) ** (l + 1) * (size / (1 - size)) ** k,
-]
+first_bound = front * Sum(size**v * root / factorial(v), (v, 1, oo))
 BOUNDS = {size: ["1/10", "0.49"], (n, k, l): [(0, 0, 1), (0, 2, 1), (1, 3, 2)]}
 Inequality(
     "4.4-13/1",
-    Abs(lines[3]),
-    bounds[0].subs(size, Abs(lam)),
+    Abs(step.right),
+    first_bound.subs(size, Abs(lam)),
     TAILS | {rho: [mixed4, coherent, thermal]},
+    given=[Abs(lam) < 1, k >= n],
+    uses="4.4-12",
     title="the remainder's bound, with |ρ| ≤ 1",
 )
-Inequality(
-    "4.4-13/2", bounds[0], bounds[1], BOUNDS, title="with the root bounded by its larger factorial"
+step = Inequality(
+    "4.4-13/2",
+    first_bound,
+    factorial(k + l) * front * Sum(size**v * binomial(v + l + k, v), (v, 1, oo)),
+    BOUNDS,
+    given=[size < 1, k >= n],
+    title="with the root bounded by its larger factorial",
 )
-Inequality("4.4-13/3", bounds[1], bounds[2], BOUNDS, title="by the binomial series")
-Identity(
+step = Inequality(
+    "4.4-13/3",
+    step.right,
+    factorial(k + l) * front / (1 - size) ** (l + k + 1),
+    BOUNDS,
+    given=[size < 1, k >= n],
+    title="by the binomial series",
+)
+step = Identity(
     "4.4-13/4",
-    bounds[2],
-    bounds[3],
+    step.right,
+    factorial(k + l) / factorial(k - n) / (1 - size) ** (l + 1) * (size / (1 - size)) ** k,
     BOUNDS,
     given=[size < 1, k >= n],
     by=Proof(),
@@ -94,10 +103,20 @@ Identity(
     slip="The paragraph above it has λ ≥ 1/2 for |λ| ≥ 1/2.",
 )
 Identity(
+    "4.4/remainder",
+    Sum(step.right, (k, n, oo)),
+    factorial(n + l) * size**n / (1 - 2 * size) ** (n + l + 1),
+    {size: ["1/10", "0.4"], n: range(3), l: range(2)},
+    given=size < half,
+    uses="4.4-13",
+    title="for |λ| < 1/2 the remainder tends to 0, as its bounds have a finite sum",
+)
+Identity(
     "4.4/binomial-series",
     1 / (1 - z) ** (alpha + 1),
     Sum(binomial(n + alpha, n) * z**n, (n, 0, oo)),
     {z: ["0.49", "-0.25+0.5j"], alpha: [0, 3, "1/2"]},
+    given=Abs(z) < 1,
     title="the binomial series",
 )
 
@@ -112,7 +131,14 @@ inverted = Sum(
     (p, n, oo),
 )
 FINITE = {rho: [mixed4], lam: ["0.49", "-0.25+0.25j"], n: range(4), k: range(3)}
-Identity("4.4-14", rho_tilde(lam, n + k, n), inverted, FINITE, title="eq. (26) inverted")
+Identity(
+    "4.4-14",
+    rho_tilde(lam, n + k, n),
+    inverted,
+    FINITE,
+    given=[Ne(lam, 0), Ne(lam, 1)],
+    title="eq. (26) inverted",
+)
 
 
 def series(derivative: Any, k: Any = k) -> Any:
@@ -148,6 +174,7 @@ Identity(
     FINITE,
     given=[Ne(lam, 0), Ne(lam, 1)],
     by=Proof(),
+    uses="4.4-14",
     title="its first line is 4.4-14, unscaled",
 )
 Identity(
@@ -160,13 +187,19 @@ Identity(
     title="its two lines agree",
 )
 Identity(
-    "4.4-15", rho(n + k, n), second_line, FINITE, title="ρ by differentiation, for a finite state"
+    "4.4-15",
+    rho(n + k, n),
+    second_line,
+    FINITE,
+    given=Ne(lam, 1),
+    title="ρ by differentiation, for a finite state",
 )
 Identity(
     "4.4-15/coherent",
     rho(n + k, n),
     series_for(coherent.name),
     FINITE | {rho: [coherent], n: range(3), k: range(2)},
+    uses="4.4-6/coherent",
     title="for a coherent state",
 )
 Identity(
@@ -174,7 +207,16 @@ Identity(
     rho(n + k, n),
     series_for(thermal.name),
     FINITE | {rho: [thermal], n: range(3), k: [0]},
+    uses="beyond/sharpness-terms",
     title="for a thermal state",
+)
+
+Cited(
+    "4.4/all-states",
+    rests_on="Lemma 4 for eq. (26), and Lemma 3(a) with a remainder that tends to 0",
+    checked="that remainder, in 4.4/remainder, and series (27) for two infinite states",
+    uses=["4/all-states", "4.4-5", "4.4-3/general", "4.4/remainder"],
+    title="series (27) for infinite states, with |λ| < 1/2",
 )
 
 w = r * exp(I * theta)
@@ -211,6 +253,7 @@ Identity(
     rho(n + k, n),
     series_for(coherent.name),
     {rho: [coherent], lam: [-1, "-0.9"], n: range(3), k: range(2)},
+    uses="4.4-6/coherent",
     title="differentiation works for a coherent state's Wigner function",
 )
 Identity(
@@ -218,6 +261,7 @@ Identity(
     rho(n + k, n),
     second_line,
     {rho: [mixed4], lam: [-1, "0.9", 3], n: range(4), k: range(3)},
+    given=Ne(lam, 1),
     title="and for a finite state at any λ",
     slip="The Remark excludes λ = 0, which works, and not λ = 1, which does not.",
 )

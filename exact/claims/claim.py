@@ -104,12 +104,24 @@ class Identity(Comparison):
 
     `where` maps each symbol to exact values, as in {n: range(9), lam: ["0.49", "-1/3"]}; a tuple
     of symbols takes tuples of values. `by` is a proof for all values, checked besides the points.
+    `uses` lists the claims that it takes as true, and it gets the weakest status among them.
+
+    >>> k, n = sympy.symbols("k n", integer=True, nonnegative=True)
+    >>> odd = Identity("odd", sympy.Sum(2 * k + 1, (k, 0, n)), (n + 1) ** 2, {n: range(9)})
+    >>> exact.verify(odd)["odd"].scope
+    '9 points: n = 0..8'
     """
 
 
 @dataclass(frozen=True, eq=False)
 class Inequality(Comparison):
-    """left ≤ right, or left < right if `strict`, at the points of `where`, as for `Identity`."""
+    """left ≤ right, or left < right if `strict`, at the points of `where`, as for `Identity`.
+
+    >>> x = sympy.Symbol("x", real=True)
+    >>> wrong = Inequality("square", x, x**2, {x: [2, "1/2"]})
+    >>> exact.verify(wrong)["square"].counterexample.values
+    ('1/2', '1/4')
+    """
 
     strict: bool = field(default=False, kw_only=True)
 
@@ -120,7 +132,12 @@ class Inequality(Comparison):
 
 @dataclass(frozen=True, eq=False)
 class Divergence(Comparison):
-    """The series or integral `left` has no value at any point of `where`."""
+    """The series or integral `left` has no value at any point of `where`.
+
+    >>> k = sympy.Symbol("k", integer=True, nonnegative=True)
+    >>> exact.verify(Divergence("powers", sympy.Sum(2**k, (k, 0, sympy.oo))))[0].status
+    'certified'
+    """
 
     right: Any = field(default=0, kw_only=True)
 

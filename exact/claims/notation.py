@@ -2,24 +2,38 @@
 
 from __future__ import annotations
 
+import copyreg
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakValueDictionary
 
 import sympy
 
 from exact.errors import InputError
 
 
-def define(name: str, parameters: Sequence[Any], body: Any, shown: str = "", **more: Any) -> Any:
+def define(
+    name: str, parameters: Sequence[Any], body: Any, shown: str = "", uses: Any = (), **more: Any
+) -> Any:
     """A SymPy function that stays folded on the page and is unfolded when a claim is checked.
 
     `shown` is its look, as in "K_{#0,#1}^{#2}(#3)", where #i is an argument. With opaque=True a
-    proof does not unfold it, and with inline=True the page shows its body in its place.
+    proof does not unfold it, and with inline=True the page shows its body in its place. If the
+    body is a result and not a definition, `uses` lists the claims that show it: every claim with
+    this function in it then uses them.
+
+    >>> n = sympy.Symbol("n", integer=True, nonnegative=True)
+    >>> odd = define("odd", [n], 2 * n + 1, "o_{#0}")
+    >>> claim = exact.Identity("gap", odd(n + 1) - odd(n), 2, {n: range(3)})
+    >>> exact.verify(claim)["gap"].status
+    'exact'
     """
     body = sympy.sympify(body, strict=True)
     if loose := body.free_symbols - set(parameters):
         raise InputError(f"the definition of {name} uses {min(map(str, loose))}, not a parameter")
+    more["uses"] = tuple(uses) if isinstance(uses, list | tuple) else (uses,)
     return _function(name, parameters=tuple(parameters), body=body, shown=shown, **more)
 
 
@@ -40,13 +54,26 @@ def computed(name: str, enclose: Callable[..., Any], shown: str = "", needs: Any
 
 
 def _function(name: str, **attributes: Any) -> Any:
-    return type(sympy.Function)(name, (Named,), attributes)
+    token = os.urandom(16)
+    function = _made[token] = _NamedClass(name, (Named,), attributes | {"_token": token})
+    return function
 
 
-Named: Any = type(sympy.Function)(
+class _NamedClass(sympy.FunctionClass):  # type: ignore[misc]
+    """These functions pickle by a token, which a forked worker and its parent both know."""
+
+
+def _known(token: bytes, name: str) -> Any:
+    return _made.get(token) or sympy.Function(name)
+
+
+_made: WeakValueDictionary[bytes, Any] = WeakValueDictionary()
+copyreg.pickle(_NamedClass, lambda f: (_known, (f._token, f.__name__)))  # type: ignore[arg-type, return-value]
+
+Named: Any = sympy.FunctionClass(
     "Named",
     (sympy.Function,),
-    {"body": None, "enclose": None, "opaque": False, "sparse": False, "inline": False},
+    {"body": None, "enclose": None, "opaque": False, "sparse": False, "inline": False, "uses": ()},
 )
 
 

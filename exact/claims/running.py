@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from typing import Any, TypeVar
 
 from exact import limits, pool
+from exact.claims import links
 from exact.claims.checking import check
 from exact.claims.claim import Claim
 from exact.claims.evaluation import accuracy
@@ -23,7 +24,7 @@ def each(
     entries: list[Entry],
     jobs: int | None,
     timeout: float | None,
-) -> Iterator[T]:
+) -> Generator[T, None, None]:
     jobs = pool.cores() if jobs is None else integer(jobs, "jobs", 1)
     limits.check("jobs", jobs, "the number of jobs")
     if timeout is not None and not timeout > 0:
@@ -44,8 +45,8 @@ def results(
     timeout: float | None,
     digits: int | None = None,
     **options: Any,
-) -> Iterator[Result]:
-    """Each entry's result, in order. The options are those of `check`."""
+) -> Generator[Result, None, None]:
+    """Each entry's result, in order, weighed with all that it uses. The options are `check`'s."""
     wanted = accuracy.checked(digits)
 
     def work(claim: Claim) -> Result:
@@ -55,7 +56,7 @@ def results(
     def lost(claim: Claim, why: str) -> Result:
         return Result(claim.id, "undecided", reason=why)
 
-    return each(work, lost, entries, jobs, timeout)
+    return links.weighed(entries, lambda some: each(work, lost, some, jobs, timeout))
 
 
 def verify(
@@ -65,11 +66,15 @@ def verify(
     prove: bool = False,
     digits: int | None = None,
 ) -> Report:
-    """Check claims, ids of the ledger such as "3-7", "eq8" and "4.1", and .py files.
+    """Check claims, ids of the ledger such as "3-7", "eq8" and "lemma2", and .py files.
 
     With no target it checks the whole ledger. jobs=None uses every core. A claim that takes more
     than `timeout` seconds is undecided. With prove=True, a proof is sought for sampled claims too.
     The sides of a `certified` identity agree to `digits` digits or more; the default is 30.
+
+    >>> report = verify("eq8")
+    >>> report.passed, report.paper["eq8"].as_printed
+    (True, True)
     """
     from exact.output import progress
 
@@ -79,7 +84,16 @@ def verify(
 
 
 def assert_claim(*targets: Any, prove: bool = False, digits: int | None = None) -> Report:
-    """Raise AssertionError, with the counterexample or the reason, unless every claim passes."""
+    """Raise AssertionError, with the counterexample or the reason, unless every claim passes.
+
+    >>> from sympy import Symbol
+    >>> n = Symbol("n", integer=True)
+    >>> assert_claim(exact.Identity("square", n**2, n, {n: range(3)}))
+    Traceback (most recent call last):
+    AssertionError: failed     square
+               counterexample: n = 2
+    ...
+    """
     __tracebackhide__ = True  # pytest then points at the caller
     if not targets:
         raise InputError("assert_claim needs a claim")

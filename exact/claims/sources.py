@@ -1,4 +1,4 @@
-"""Finding claims: in the ledger by display, equation or section, and in a user's file."""
+"""Finding claims: in the ledger by display, equation, lemma or section, and in a user's file."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from typing import Any
 
 from exact import limits
 from exact.claims.claim import Claim
-from exact.claims.results import Entry, printable
+from exact.claims.verdicts import Entry, printable
 from exact.errors import InputError, unknown
 
 
@@ -55,10 +55,41 @@ def ledger() -> list[Entry]:
     return [entry for section in contents().SECTIONS for entry in _section(section)]
 
 
+def by_id(id: str) -> list[Entry]:
+    """The ledger's claim of that id, if it has one."""
+    section = re.split("[-/]", id)[0]
+    near = _section(section) if section in contents().SECTIONS else []
+    return [entry for entry in near if entry.claim.id == id]
+
+
+def placed(claim: Claim, section: str) -> Entry:
+    """The claim where the ledger has it, or else in that file."""
+    return next((x for x in by_id(claim.id) if x.claim is claim), Entry(claim, section))
+
+
+def stating(name: str) -> list[Entry]:
+    """What a name in `uses` means: one claim, those that state a result, or a selection."""
+    if stated := contents().RESULTS.get(name):
+        return [entry for id in stated.claims for entry in by_id(id)]
+    return by_id(name) or select(name)
+
+
+def _lemma(name: str, number: int) -> list[Entry]:
+    """Its statement, what it rests on, and the displays of its proof."""
+    results = contents().RESULTS
+    if not (stated := results.get(f"lemma{number}")):
+        count = sum(id.startswith("lemma") for id in results)
+        raise InputError(f"there is no {name}: the lemmas are lemma1 to lemma{count}")
+    found = [entry for id in (*stated.claims, *stated.rests_on) for entry in by_id(id)]
+    return list(dict.fromkeys(found + [entry for id in stated.proof for entry in select(id)]))
+
+
 def select(name: str) -> list[Entry]:
-    """The claims of a display (3-7), an equation (eq8), a section (4.1), or one claim by its id."""
+    """The claims of a display (3-7), an equation (eq8), a lemma, a section (4.1), or one claim."""
     paper = contents()
     wanted = name.strip()
+    if match := re.fullmatch(r"lemma[ -]?(\d{1,3})", wanted, re.IGNORECASE):
+        return _lemma(name, int(match[1]))
     if match := re.fullmatch(r"(?:eq\.? ?)\(?(\d{1,3})\)?|\((\d{1,3})\)", wanted, re.IGNORECASE):
         numbered = {number: display for display, number in paper.EQUATIONS.items()}
         if not (wanted := numbered.get(int(match[1] or match[2]), "")):
@@ -76,8 +107,9 @@ def select(name: str) -> list[Entry]:
     if re.fullmatch(r"[^/]+-\d+", wanted) and near and section != "beyond":
         last = paper.SECTIONS[section].displays
         raise InputError(f"there is no display {wanted}: they run to {section}-{last}")
-    choices = [*paper.SECTIONS, "errata", *paper.DISPLAYS, *(entry.claim.id for entry in near)]
-    raise unknown("display, equation or section", name, choices)
+    choices = [*paper.SECTIONS, "errata", *paper.RESULTS, *paper.DISPLAYS]
+    choices += [entry.claim.id for entry in near]
+    raise unknown("display, equation, lemma or section", name, choices)
 
 
 def load(path: str | os.PathLike[str]) -> list[Entry]:

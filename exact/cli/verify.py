@@ -1,8 +1,8 @@
 """Check the paper's formulas, or your own.
 
-With no argument it checks the whole paper. An ID is a display (3-7), an equation (eq8), a section
-(4.1, or A for an appendix), one claim (4.1-9/4), or the word errata. A FILE.py is run as Python,
-and the claims at its top level are checked.
+With no argument it checks the whole paper. An ID is a display (3-7), an equation (eq8), a lemma
+(lemma2), a section (4.1, or A for an appendix), one claim (4.1-9/4), or the word errata. A FILE.py
+is run as Python, and the claims at its top level are checked.
 
 examples:
   exact verify
@@ -19,6 +19,7 @@ from functools import partial
 from typing import Any
 
 from exact.claims import mutation, running
+from exact.claims.reports.text import closing as closing_text
 from exact.claims.results import INDENT, Entry, Report, printable, text
 from exact.claims.sources import gather
 from exact.cli.common import add_jobs, add_json, print_json
@@ -80,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json(report.to_json())
     else:
-        print(f"\n{report.summary}")
+        print(f"\n{closing_text(report, args.verbose)}")
     return 0 if report.passed else 1
 
 

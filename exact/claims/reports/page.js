@@ -3,7 +3,7 @@ function show(status) {
     item.hidden = status !== "all" && item.dataset.status !== status;
   }
   for (const section of document.querySelectorAll("section:not([data-status])")) {
-    section.hidden = !section.querySelector("article:not([hidden])");
+    section.hidden = status !== "all" && !section.querySelector("article:not([hidden])");
   }
 }
 for (const input of document.querySelectorAll("input[name=status]")) {

@@ -1,0 +1,62 @@
+"""Results as a notebook shows them: typeset, with the counterexample."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from exact import display
+from exact.claims.paper import outcomes
+from exact.claims.reports import text
+from exact.claims.reports.latex import latex
+from exact.claims.verdicts import Entry, Findings, Verdict, point_text
+
+MOST_SHOWN = 12  # claims in full
+
+
+def _typeset(parts: list[Any]) -> str:
+    try:
+        return display.paragraph(display.math(latex(parts))) if parts else ""
+    except Exception:  # an expression that has no typeset form is still shown
+        return display.paragraph(*parts)
+
+
+def _line(label: str, *words: str) -> str:
+    return display.paragraph(label, ", ".join(filter(None, words))) if any(words) else ""
+
+
+def result(found: Verdict, entry: Entry | None = None) -> str:
+    entry = entry or found.entry
+    claim: Any = entry and entry.claim
+    heading = [entry.name, claim.title] if entry else [found.id]
+    parts = [display.paragraph(display.strong(found.status), *heading, text.needs(found))]
+    parts += [_typeset(text.sides(claim)) if claim else ""]
+    if point := found.counterexample:
+        row = [
+            point_text(point.point) or "it has no parameters",
+            *map(display.number, point.values),
+        ]
+        parts += [display.table(["counterexample", "left", "right"], [row], align="left")]
+    elif found.status != "definition":
+        parts += [_line("Scope:", found.agreement, text.link(found), found.scope)]
+    parts += [_line("Reason:", found.reason)]
+    if (fix := found.correction) and claim:
+        told = f"{claim.erratum.explanation} {text.effect(claim)} Corrected, it is"
+        parts += [display.paragraph(told, display.strong(fix.status), fix.agreement)]
+        parts += [_typeset(text.sides(claim.corrected()))]
+    if near := found.suggestion:
+        told = f"Suggestion ({near.change}):"
+        parts += [display.paragraph(told, display.strong(near.status), near.scope)]
+        parts += [_typeset(text.suggested(near, claim))]
+    return display.block(*parts)
+
+
+def report(found: Findings) -> str:
+    pairs = found.pairs()
+    if len(pairs) > MOST_SHOWN:
+        pairs = [pair for pair in pairs if not pair[1].passed][:MOST_SHOWN]
+    parts = [result(verdict, entry) for entry, verdict in pairs]
+    if len(pairs) < len(found):
+        parts += [display.paragraph("print() lists every claim, and .html() typesets them all.")]
+    if rows := text.headline(outcomes(found)):
+        parts += [display.table(text.COLUMNS, map(text.cells, rows), align="left")]
+    return display.block(*parts, display.paragraph(text.summary(found)))
