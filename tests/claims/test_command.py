@@ -96,6 +96,7 @@ def test_a_bad_file_is_one_line(cli, file, body, words):
         (["missing.py"], "cannot read"),
         (["3-24"], "run to 3-23"),
         (["eq32"], "eq1 to eq31"),
+        (["lemma5"], "lemma1 to lemma4"),
         (["eratta"], "did you mean 'errata'"),
         (["3-7/integral"], "unknown"),
         ([""], "unknown"),

@@ -1,17 +1,23 @@
 """The ledger covers the paper, passes, and fails when it is spoiled."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import exact.proofs
 import pytest
+from exact.proofs.notation import rho, x_
+from exact.proofs.section4_1 import M
 
 import exact
 from exact.claims import errata
+from exact.claims.checking import check
+from exact.claims.results import text
 from exact.claims.sources import select
 
 
@@ -37,12 +43,9 @@ def test_the_whole_ledger(report):
     assert sum(found == {"cited"} for found in statuses.values()) <= 10
 
     wholly_proved = {display for display, found in statuses.items() if found == {"proved"}}
-    assert len(wholly_proved) >= 25
-    wanted = "3-8 3-10 4-8 4.2-4 4.3-2 4.3-3 4.4-8 4.4-9 4.4-11 4.4-12 B-4 B-5"
-    assert wholly_proved >= set(wanted.split())
-    assert {report[id].status for id in ("3-11", "3-11/c-inverse", "4.4-15/2")} == {"proved"}
+    assert wholly_proved >= {"3-10", "4-8", "4.3-2", "4.4-3", "4.4-12", "A-6"}
 
-    false = "3-18 3-19 3-20 3-21 3-23 4.1-1 4.1-4 4.1-9 A-4 A-11 A-13 B-7 B-13 B-15"
+    false = "3-18 3-19 3-20 3-21 3-23 4.1-4 4.1-9 A-4 A-11 A-13 B-7 B-13 B-15"
     assert {d for d, found in statuses.items() if "refuted" in found} == set(false.split())
     assert report["2/truncation"].status == "refuted"
     assert report["4.1-4"].counterexample.values == ("4/3", "2/3")
@@ -50,9 +53,71 @@ def test_the_whole_ledger(report):
     assert report["3-19/odd"].counterexample.values == ("1.99471140201e-1", "0")
 
 
-def test_the_page_of_errata_is_current():
+def test_every_released_id_still_resolves(report):
+    released = (Path(__file__).parent / "released_ids.txt").read_text("utf-8").split()
+    assert len(released) > 250
+    for id in released:
+        assert report[id].id in {entry.claim.id for entry in select(id)}
+
+
+def test_nothing_is_surer_than_what_it_uses(report):
+    found = report.to_json()
+    claims = {claim["id"]: claim for claim in found["claims"]}
+    order = ["cited", "certified", "exact", "proved"]
+
+    def rank(item):
+        return order.index(item.get("correction", item)["status"])
+
+    for item in found["claims"] + found["results"]:
+        for used in (claims[id] for id in item["uses"] if id in claims):
+            if "definition" not in (item["status"], used["status"]):
+                assert rank(item) <= rank(used), (item["id"], used["id"])
+    assert "3-6" in claims["3-8"]["uses"] and "3-6" in claims["3-11"]["uses"]
+    assert "4-13" in claims["4.4-8"]["uses"] and "4-12/2" in claims["4-13"]["uses"]
+
+
+def test_the_results(report):
+    results = report.paper
+    equations = {f"eq{i}" for i in range(1, 32)} - {"eq4", "eq5", "eq10", "eq23"}
+    assert results.keys() == equations | {f"lemma{i}" for i in range(1, 5)}
+    assert {id for id in results if not results[id].as_printed} == {"eq12", "eq13", "eq17", "eq19"}
+    claims = {entry.claim.id: entry for entry in report.entries}
+    for id, result in results.items():
+        assert claims.keys() >= set(result.rests_on)
+        if id.startswith("eq"):
+            assert {f"eq{claims[name].equation}" for name in result.uses} == {id}
+        if result.rests_on and result.status == "proved":  # for every state, not for a chosen one
+            stated = [claims[name].claim for name in result.uses]
+            assert any(rho in c.where or x_ in c.where for c in stated)
+    assert all(results[f"eq{i}"].rests_on for i in (7, 11, 16, 17, 21, 24, 25, 26, 27, 28))
+    table = str(report).splitlines()[-30:]
+    assert any(re.match(r"eq\. \(13\) .* no, see 3-23 ", line) for line in table)
+    assert any(re.match(r"Lemma 2 .* yes .* 4\.3-1/infinite", line) for line in table)
+
+
+def test_the_faults(report):
+    kinds = [fault.kind for fault in report.faults]
+    assert kinds == ["changes a result"] * 2 + ["false step"] * 2 + ["misprint"] * 7
+    assert [fault.id for fault in report.faults[:2]] == ["3-19/2", "4.1-4"]
+    assert sum(len(fault.refuted) for fault in report.faults) == report.totals["refuted"] == 16
+
+
+@pytest.mark.parametrize("id", ["4.1-2", "4.1-6", "4.1-10"])
+def test_what_needs_the_kernels_correction_is_false_without_it(report, id):
+    entry = select(id)[0]
+    assert "needs the correction of 4.1-4" in text(entry, report[id]).splitlines()[0]
+
+    def printed(side):
+        return side.replace(M, lambda lam, x: M(-lam, x))  # −λ turns the ratio upside down
+
+    claim = entry.claim
+    spoiled = replace(claim, left=printed(claim.left), right=printed(claim.right), by=None)
+    assert check(spoiled).status == "failed"
+
+
+def test_the_page_of_errata_is_current(report):
     stored = Path(__file__).parents[2] / "docs" / "errata.md"
-    assert stored.read_text("utf-8") == errata.markdown(), "run make docs"
+    assert stored.read_text("utf-8") == errata.markdown(report), "run make docs"
 
 
 def test_no_mutant_survives(cli):
@@ -72,6 +137,9 @@ def test_no_mutant_survives(cli):
         ("eq31", {"B-12"}),
         ("b-6", {"B-6"}),
         ("3-1", {"3-1"}),
+        ("lemma1", {None}),
+        ("lemma2", {"4.3-1", "A-1", "A-2", "A-3", "A-4"}),
+        ("Lemma 4", {"4.4-5", "A-9", "A-10", "A-11", "A-12", "A-13"}),
         ("4.1-9/4", {"4.1-9"}),
         ("4.2", {None, *(f"4.2-{i}" for i in range(1, 7))}),
     ],

@@ -92,7 +92,7 @@ def text(entry: Entry, result: Verdict, verbose: bool = False) -> str:
         scope = link(result) + f"; its scope is {scope}" * verbose
     scope = ", ".join(filter(None, [result.agreement, scope]))
     about = f"{title}  [{scope}]" if title and scope else title or scope
-    about = "  ".join(filter(None, [about, needs(result)]))
+    about = "  ".join(filter(None, [about, needs(result) and f"({needs(result)})"]))
     lines = [f"{result.status:<10} {entry.name:<22} {about}".rstrip()]
     if verbose:
         lines += [INDENT + line for line in _formulas(claim)]

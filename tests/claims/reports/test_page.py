@@ -77,6 +77,9 @@ def test_every_formula_of_the_ledger_is_well_formed():
 def test_the_page_stands_alone_and_text_stays_text(cli, tmp_path):
     assert cli("verify", "4.1-4", "3-8", "--html", tmp_path / "report.html").status == 0
     page = (tmp_path / "report.html").read_text("utf-8")
+    assert page.index("<h2>Results") < page.index("2 claims")
+    targets = set(re.findall(r'href="#([^"]+)"', page))
+    assert {"3-6", "3-7"} <= targets <= set(re.findall(r' id="([^"]+)"', page))
     assert page.index("2 claims") < page.index("<h2>Errata") < page.index("<article")
     assert not re.search(r"""src=|href="[^#]|url\(|@import|https?:""", page)
     page = exact.verify(marked_up_claims()).html()
@@ -103,7 +106,7 @@ document.body.textContent = "SEEN" + JSON.stringify(seen) + "END";
 
 @pytest.mark.skipif(BROWSER is None, reason="Chromium is not installed")
 def test_in_a_browser(tmp_path):
-    report = exact.verify("3-8", "3-11/c-inverse", "4.1-4", marked_up_claims())
+    report = exact.verify("3-10", "3-11/c-inverse", "4.1-4", marked_up_claims())
     page = tmp_path / "report.html"
     page.write_text(report.html().replace("</body>", PROBE + "</body>"), "utf-8")
     flags = (
