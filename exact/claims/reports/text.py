@@ -18,8 +18,8 @@ INDENT = " " * 11
 WIDTH = 100
 MOST_NAMED = 8  # ids in one sentence
 COLUMNS = ["result", "what", "as printed", "how we know", "infinite states"]
-SAMPLED = (
-    "(exact, certified: checked at sample points only. The weakest claim on the way is named.)"
+LEGEND = (
+    "Statuses are for finite states; exact and certified mean sample points, at the claim named."
 )
 FAULT_HEADINGS = {
     "changes a result": "Faults that change a result",
@@ -151,7 +151,7 @@ def table(found: list[Outcome]) -> str:
     rows = [COLUMNS, *map(cells, found)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    return "\n".join(lines + [SAMPLED] * any(x.status in ("exact", "certified") for x in found))
+    return "\n".join([*lines, LEGEND])
 
 
 def fault_count(report: Findings) -> str:
