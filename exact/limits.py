@@ -15,6 +15,8 @@ DEFAULTS = {
     "fit_size": 64,
     "terms": 2_000_000,
     "work": 100_000_000,
+    "formula_length": 5_000,
+    "formula_depth": 30,
     "jobs": 256,
     "precision": 1 << 20,
 }

@@ -1,0 +1,115 @@
+"""SymPy expressions that are held as they were typed.
+
+By itself SymPy turns x/x into 1, drops cos(2πn), and works out 9^9^9. Here nothing is rewritten but
+this: a product's rational factors are gathered in front, and its divisors at the end.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import log10
+from typing import Any
+
+import sympy
+from sympy import Add, Mul, Pow, S
+
+from exact import limits
+
+GROWING = (sympy.factorial, sympy.factorial2, sympy.gamma, sympy.exp, sympy.sinh, sympy.cosh)
+MOST = 100.0  # where an estimate of a number of digits stops, in powers of ten
+
+
+def total(*terms: Any) -> Any:
+    return Add(*terms, evaluate=False)
+
+
+def product(*factors: Any) -> Any:
+    flat = [x for factor in factors for x in Mul.make_args(factor)]
+    number = Mul(*(x for x in flat if x.is_Rational))
+    others = sorted((x for x in flat if not x.is_Rational), key=depth_below_the_line)
+    if number == -1 and others in ([S.Infinity], [S.NegativeInfinity]):
+        return -others[0]
+    return Mul(*[number] * (number != 1), *others, evaluate=False)
+
+
+def depth_below_the_line(x: Any) -> int:
+    """0 for a factor, 1 for a divisor, 2 for a divisor's divisor."""
+    divides = x.is_Pow and x.is_commutative and x.exp.is_Rational and x.exp < 0
+    return 1 + (depth_below_the_line(x.base) if x.exp == -1 else 0) if divides else 0
+
+
+def negative(x: Any) -> Any:
+    return product(S.NegativeOne, x)
+
+
+def reciprocal(x: Any) -> Any:
+    """Factor by factor, so that 1/(k!·(n−k)!) is 0 for k > n, as 1/(n−k)! is."""
+    if x.is_Rational and x != 0:
+        return 1 / x
+    if x.is_Mul and x.is_commutative:
+        return product(*map(reciprocal, x.args))
+    if x.is_Pow and x.exp.is_Rational and x.exp > 0:
+        return Pow(x.base, -x.exp, evaluate=False)
+    return Pow(x, -1, evaluate=False)
+
+
+def power(base: Any, exponent: Any) -> Any:
+    if base is S.Exp1:
+        return applied(sympy.exp, exponent)
+    if exponent in (1, -1):
+        return base if exponent == 1 else reciprocal(base)
+    digits = 10 ** min(_size(exponent), MOST) * max(abs(_size(base)), log10(2))
+    limits.check("exponent", digits, "the number of digits of a power")
+    return Pow(base, exponent, evaluate=False)
+
+
+def applied(function: Any, *arguments: Any) -> Any:
+    result = function(*arguments, evaluate=False)
+    if function in GROWING:
+        limits.check("exponent", _size(result), f"the number of digits of {function}(…)")
+    return result
+
+
+def _size(x: Any) -> float:
+    """Roughly log₁₀|x|, with 1 for each symbol."""
+    if x.is_Rational:
+        return log10(abs(x.p) or 1) - log10(x.q)
+    if x.is_Add or x.is_Mul:
+        return max(map(_size, x.args)) if x.is_Add else sum(map(_size, x.args))
+    if x.is_Pow and x.exp.is_Rational:
+        return float(x.exp) * _size(x.base)
+    if x.is_Pow:
+        return float(10 ** min(_size(x.exp), MOST) * abs(_size(x.base)))
+    if isinstance(x, GROWING):
+        inner = min(_size(x.args[0]), MOST)
+        is_exponential = isinstance(x, sympy.exp | sympy.sinh | sympy.cosh)
+        return float(10**inner * (0.43 if is_exponential else max(inner - 0.43, 0)))
+    return 0.0
+
+
+def rebuilt(e: Any, arguments: list[Any]) -> Any:
+    """e with other arguments, and still not evaluated."""
+    if all(new is old for new, old in zip(arguments, e.args, strict=True)):
+        return e
+    takes_the_flag = e.is_Add or e.is_Mul or e.is_Pow or e.is_Function or e.is_Relational
+    return e.func(*arguments, evaluate=False) if takes_the_flag else e.func(*arguments)
+
+
+def replaced(e: Any, values: Mapping[Any, Any]) -> Any:
+    """e with values for its free symbols. SymPy's `subs` and `xreplace` would evaluate it."""
+    if e in values:
+        return values[e]
+    if isinstance(e, sympy.Derivative) and (moved := [x for x in e._wrt_variables if x in values]):
+        inner = replaced(e, {x: y for x, y in values.items() if x not in moved})
+        return sympy.Subs(inner, moved, [values[x] for x in moved])
+    if isinstance(e, sympy.Sum | sympy.Product | sympy.Integral):
+        *inner, (x, *ends) = e.limits
+        body = e.func(e.function, *inner) if inner else e.function
+        body = replaced(body, {y: value for y, value in values.items() if y != x})
+        return e.func(body, (x, *(replaced(end, values) for end in ends)))
+    if isinstance(e, sympy.Subs):
+        body = replaced(e.expr, {x: y for x, y in values.items() if x not in e.variables})
+        return sympy.Subs(body, e.variables, [replaced(x, values) for x in e.point])
+    if isinstance(e, sympy.Limit):
+        values = {x: y for x, y in values.items() if x != e.args[1]}
+    return rebuilt(e, [replaced(x, values) for x in e.args])

@@ -1,0 +1,112 @@
+"""Operators of one mode, bras, kets and matrices, as they stand in a claim.
+
+SymPy's own classes hide the symbols of a ket's label, rewrite products, and take long to import. So
+text is read into these, and `adopted` translates a user's SymPy objects into them.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+
+from exact.claims.reading import held
+from exact.errors import InputError
+
+
+def _node(name: str, typed: str, shown: str = "", base: Any = None) -> Any:
+    """`typed` is its text and `shown` its look on a page. #i stands for an argument."""
+    attributes = {"is_commutative": False, "typed": typed, "shown": shown or typed}
+    node = type(sympy.Function)(name, (base or Node,), attributes)
+    node.__module__ = __name__
+    return node
+
+
+Node = _node("Node", "", base=sympy.Function)
+Quantum = _node("Quantum", "")
+
+Lowering = _node("Lowering", "a", base=Quantum)
+Number = _node("Number", "N", base=Quantum)
+Position = _node("Position", "Q", base=Quantum)
+Momentum = _node("Momentum", "P", base=Quantum)
+Displace = _node("Displace", "D(#0)", base=Quantum)
+Squeeze = _node("Squeeze", "S(#0)", base=Quantum)
+Normal = _node("Normal", "normal(#0)", ":#0:", base=Quantum)
+FockKet = _node("FockKet", "|#0⟩", base=Quantum)
+FockBra = _node("FockBra", "⟨#0|", base=Quantum)
+CoherentKet = _node("CoherentKet", "BosonCoherentKet(#0)", "|#0⟩", base=Quantum)
+CoherentBra = _node("CoherentBra", "BosonCoherentBra(#0)", "⟨#0|", base=Quantum)
+
+Dagger = _node("Dagger", "Dagger(#0)", "(#0)^{†}")
+Commutator = _node("Commutator", "[#0, #1]")
+AntiCommutator = _node("AntiCommutator", "AntiCommutator(#0, #1)", "[#0,#1]_{+}")
+Trace = _node("Trace", "trace(#0)", "tr(#0)")
+
+Grid = _node("Grid", "")  # a matrix; its arguments are its rows
+Row = _node("Row", "")
+Transpose = _node("Transpose", "transpose(#0)", "(#0)^{T}")
+Determinant = _node("Determinant", "det(#0)")
+
+A = Lowering()
+
+# By the name of the SymPy class.
+_COUNTERPARTS = {
+    "BosonFockKet": FockKet,
+    "BosonFockBra": FockBra,
+    "BosonCoherentKet": CoherentKet,
+    "BosonCoherentBra": CoherentBra,
+    "Dagger": Dagger,
+    "adjoint": Dagger,
+    "Commutator": Commutator,
+    "AntiCommutator": AntiCommutator,
+    "Transpose": Transpose,
+    "Determinant": Determinant,
+    "Trace": Trace,
+    "InnerProduct": held.product,
+    "OuterProduct": held.product,
+    "MatMul": held.product,
+    "MatAdd": held.total,
+    "MatPow": held.power,
+    "Inverse": lambda matrix, *_: held.reciprocal(matrix),
+    "IdentityOperator": lambda *_: sympy.S.One,
+}
+
+
+def grid(rows: list[list[Any]]) -> Any:
+    if not rows or not rows[0] or any(len(row) != len(rows[0]) for row in rows):
+        raise InputError("a matrix needs rows of one length, and they can't be empty")
+    return Grid(*(Row(*row) for row in rows))
+
+
+def _is_foreign(e: Any) -> bool:
+    return type(e).__module__.startswith(("sympy.physics.quantum", "sympy.matrices"))
+
+
+def adopted(*expressions: Any) -> list[Any]:
+    """The expressions, with SymPy's operators, states and matrices replaced by the nodes here."""
+    modes = set()
+
+    def translated(e: Any) -> Any:
+        name = type(e).__name__
+        if isinstance(e, sympy.MatrixBase):
+            return grid([list(map(translated, row)) for row in e.tolist()])
+        if not any(map(_is_foreign, sympy.preorder_traversal(e))):
+            return e
+        if name == "BosonOp":
+            modes.add(str(e.name))
+            return A if e.is_annihilation else Dagger(A)
+        if name in _COUNTERPARTS and not isinstance(e, Node):
+            return _COUNTERPARTS[name](*map(translated, e.args))
+        if name in ("Identity", "ZeroMatrix") and all(size.is_Integer for size in e.shape):
+            return translated(e.as_explicit())
+        if _is_foreign(e):
+            raise InputError(
+                f"a claim can't hold a {name}: it takes BosonOp, Dagger, Commutator, the Fock and "
+                "coherent bras and kets of sympy.physics.quantum.boson, and explicit matrices"
+            )
+        return held.rebuilt(e, list(map(translated, e.args)))
+
+    found = list(map(translated, expressions))
+    if len(modes) > 1:
+        raise InputError(f"a claim is about one mode, and this has {' and '.join(sorted(modes))}")
+    return found

@@ -1,0 +1,86 @@
+"""Reading a whole line: its declarations, its formula, and its conditions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import sympy
+
+from exact import limits
+from exact.claims.reading import building, domains, nodes
+from exact.claims.reading.parsing import bare, items, kind, parse, tokens
+from exact.claims.reading.refusal import Unreadable, pointing_into, two_readings
+from exact.claims.reading.scope import Scope
+from exact.claims.reading.spelling import is_latex
+from exact.claims.reading.vocabulary import key
+from exact.errors import InputError
+
+_NAMED = {"Eq": "=", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">="}
+
+
+def read(
+    texts: list[str], given: Iterable[Any], known: Iterable[Any], names: Iterable[str]
+) -> tuple[list[Any], list[str], list[Any], list[str]]:
+    """The sides in these texts, the signs between them, their conditions, and hints for the user.
+
+    `known` are SymPy symbols that keep their assumptions, and `names` stand for symbols too.
+    """
+    for text in (*texts, *(x for x in given if isinstance(x, str))):
+        limits.check("formula_length", len(text), "the length of the formula")
+    cut = [domains.clauses(text) for text in texts]
+    in_words = [x for x in given if isinstance(x, str)] + [x for parts in cut for x in parts[1:]]
+    declared, conditions = domains.declarations(in_words)
+    for symbol in known:
+        if declared.setdefault(key(symbol.name), symbol) != symbol:
+            raise InputError(f"there are two symbols named {symbol}, with different assumptions")
+    declared = {key(x): domains.symbol(x) for x in names} | declared
+    formulas = [parts[0] for parts in cut]
+    latex, trees = any(map(is_latex, formulas)), []
+    for text in formulas:
+        with pointing_into(text):
+            trees.append(parse(text, declared, latex))
+    used = frozenset().union(*map(building.variables, trees))
+    scope = Scope(building.build, latex, declared, any(map(building.has_operators, trees)), used)
+    sides, signs = [], []
+    for text, tree in zip(formulas, trees, strict=True):
+        with pointing_into(text):
+            found, between = _sides(tree)
+            sides += map(scope.value, found)
+            signs += between
+            if any(side.has(nodes.Node) for side in sides):
+                _check_unit(tree, scope)
+    found = [x for x in given if not isinstance(x, str)]
+    for text in conditions:
+        with pointing_into(text):
+            within = replace(scope, latex=is_latex(text), operators=False)
+            found.append(within.condition(parse(text, {*declared, *scope.free}, within.latex)))
+    parts = (part for x in found + scope.conditions for part in sympy.And.make_args(x))
+    return sides, signs, list(dict.fromkeys(parts)), scope.hints
+
+
+def _sides(tree: Any) -> tuple[list[Any], list[str]]:
+    tree = bare(tree)
+    if kind(tree) == "call" and tree.children[0] in _NAMED and len(items(tree)) == 2:
+        return items(tree), [_NAMED[tree.children[0]]]
+    if kind(tree) != "chain":
+        return [tree], []
+    for sign in tree.children[1::2]:
+        if sign not in _NAMED.values():
+            hint = "; put a space between a factorial and =" * (sign == "!=")
+            raise Unreadable(sign, f"only =, ≤ and < can be checked{hint}")
+    return tree.children[::2], list(map(str, tree.children[1::2]))
+
+
+def _check_unit(tree: Any, scope: Scope) -> None:
+    """Among operators and matrices, I may be the identity or SymPy's imaginary unit."""
+    names = [x for x in tokens(tree) if x.type == "NAME"]
+    units = [x for x in names if x == "I" and not scope.knows("I")]
+    inside = [y for x in tree.iter_subtrees() if kind(x) in ("call", "row") for y in tokens(x)]
+    for unit in units:
+        is_sympys = any(unit is y for y in inside) and not scope.latex
+        ends = [x.children[-1] for x in tree.find_data("term")]
+        ends_a_term = any(bare(x) is unit for x in ends)
+        if not is_sympys and (scope.latex or "i" in names or ends_a_term):
+            raise two_readings(unit, "1 for the identity", "i for the imaginary unit")

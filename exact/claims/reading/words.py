@@ -1,0 +1,109 @@
+"""Runs of letters: `sin` is a function, `theta` a symbol, and `xy` a product."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+from exact.claims.reading.refusal import Unreadable, two_readings
+from exact.claims.reading.spelling import Piece
+from exact.claims.reading.vocabulary import BARE, CONSTANTS, INDICES, LETTERS, calls, key
+from exact.errors import unknown
+
+NOTHING = Piece("", "", -1, -1)
+_NAMES = {*LETTERS, *CONSTANTS}
+_JOINING = {"and": "and", "or": "or", "if": "", "for": ""}
+
+
+def neighbours(pieces: list[Piece]) -> Iterator[tuple[Piece, Piece, Piece]]:
+    return zip([NOTHING, *pieces], pieces, [*pieces[1:], NOTHING], strict=False)
+
+
+def resolved(pieces: list[Piece], latex: bool, declared: Collection[str]) -> list[Piece]:
+    """The pieces with each run of letters made into names, functions or calls."""
+    alone = {p.text for p in pieces if p.kind in ("WORD", "NAME") and len(p.text) == 1}
+    alone |= {*declared, *"ie", *"d" * any(p.text in ("int", "iint", "d") for p in pieces)}
+    found: list[Piece] = []
+    for before, piece, after in neighbours(pieces):
+        word, called = piece.text, after.kind == "("
+        if piece.kind == "UPRIGHT" and word in _JOINING:
+            found += [replace(piece, kind=word)] * bool(_JOINING[word])
+        elif piece.kind == "UPRIGHT":
+            is_function = word in calls() and (word not in LETTERS or called)
+            found.append(replace(piece, kind="FUNCTION" if is_function else "NAME"))
+        elif piece.kind == "WORD":
+            found += _word(before, piece, after, latex, alone)
+        else:
+            found.append(piece)
+    return [
+        replace(piece, kind="CALL") if piece.kind == "FUNCTION" and after.kind == "(" else piece
+        for _, piece, after in neighbours(found)
+    ]
+
+
+def _word(before: Piece, piece: Piece, after: Piece, latex: bool, alone: set[str]) -> list[Piece]:
+    word, called = piece.text, after.kind == "("
+    letters = [
+        Piece("NAME" if x[0].isalpha() else "NUMBER", x[0], *(piece.start + i for i in x.span()))
+        for x in re.finditer(r"\d+|.", word)
+    ]
+    stem = word.rstrip("0123456789")
+    is_function = word in calls() and (called or (word in BARE and (len(word) > 2 or not latex)))
+    is_name = (
+        len(word) == 1
+        or key(word) in alone
+        or stem in _NAMES
+        or (len(stem) == 1 and not latex and after.text not in ("!", "†"))
+        or (word in ("He", "Li") and after.kind == "_")
+    )
+    is_product = all(x.text in alone or x.kind == "NUMBER" for x in letters)
+    spaced = " ".join(word)
+    if before.kind == "_" and not latex:
+        return [replace(piece, kind="{"), *letters, replace(piece, kind="}")]
+    if latex and is_product and 1 < len(word) <= 3 and (is_function or is_name):
+        if key(word) not in alone:
+            raise two_readings(piece.start, spaced, f"\\mathrm{{{word}}}")
+    if is_function or is_name:
+        return [replace(piece, kind="FUNCTION" if is_function else "NAME")]
+    if word in ("and", "or") and not is_product:
+        return [replace(piece, kind=word)]
+    if word in calls() and len(word) > 2 and not is_product:
+        raise Unreadable(piece.end, f"{word} needs its arguments in round brackets")
+    if called and len(word) > 2 and not is_product:
+        hint = str(unknown("function", word, sorted(calls())))
+        raise Unreadable(piece.start, hint if "did you mean" in hint else hint.partition(":")[0])
+    hidden = next((x for x in sorted(BARE | _NAMES) if len(x) > 2 and x in word), None)
+    if hidden and not (latex and is_product):
+        raise Unreadable(piece.start, f"put a space or * between {hidden} and its neighbour")
+    if not latex and not is_product:
+        declaration = f"declare one symbol with --given '{word} real'"
+        raise two_readings(piece.start, "*".join(word), declaration)
+    if not latex and before.kind in ("^", "**", r"\sqrt"):
+        raise two_readings(piece.start, f"({word})", f"{word[0]}*{word[1:]}")
+    return letters
+
+
+def check_numbers(pieces: list[Piece], latex: bool, declared: Collection[str]) -> None:
+    """Refuse the numbers that TeX and Python read differently."""
+    j_stands_alone = "j" in declared or any(
+        piece.text == "j" and before.kind != "NUMBER" for before, piece, _ in neighbours(pieces)
+    )
+    for i, (before, piece, after) in enumerate(neighbours(pieces)):
+        if piece.kind != "NUMBER":
+            continue
+        text, touches = piece.text, after.kind == "NAME" and after.start == piece.end
+        if before.kind == "NUMBER" and before.end < piece.start:
+            is_script = i > 1 and pieces[i - 2].kind in ("^", "_", r"\frac", r"\binom", r"\sqrt")
+            if not is_script:
+                raise two_readings(piece.start, before.text + text, f"{before.text}*{text}")
+        if latex and "e" in text.lower():
+            raise two_readings(piece.start, r"a power of 10, as in 2\cdot 10^{-3},", "2 e - 3")
+        if latex and len(text.rstrip(".")) > 1 and before.kind in ("^", "_", r"\sqrt"):
+            raise two_readings(piece.start, f"{{{text}}}", f"{{{text[0]}}}{text[1:]}")
+        if touches and after.text == "j" and not latex and ("." in text or not j_stands_alone):
+            raise two_readings(after.start, f"{text}i for an imaginary number", f"{text}*j")
+        if touches and before.kind == "^" and not latex:
+            base = pieces[i - 2]
+            if after.text in INDICES or base.kind == "NUMBER" or base.text == "e":
+                raise two_readings(piece.start, f"^({text}{after.text})", f"^{text}*{after.text}")
