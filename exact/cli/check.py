@@ -2,14 +2,18 @@
 
 FILE has the columns of a table, in any order: the arguments, and `value` or `real,imag`. An
 argument with no column is given as k=v. If FILE has only values, as a .npy has, give each
-argument's range; the last varies fastest.
+argument's range; the last varies fastest, unless --axes gives another order. With two files, the
+first has the arguments and the second the values, row by row.
 
 A point passes if it is within any tolerance that is given. With none, half of its digits must be
 right. NaN, and an infinity or a zero that correct rounding would not give, fail by themselves.
+If one or two of the usual mistakes explain every result, the report starts with them.
 
 examples:
   exact check kernel results.csv lam=-0.49 --max-ulp 4
   exact check displacement matrix.npy m=0..99 n=0..99 z=3 --max-abs 1e-14 --plot errors.png
+  exact check wigner run.h5 --array W --axes p,q state=cat:2 q=-4..4:33 p=-4..4:33
+  exact check dawson arguments.parquet values.parquet --max-ulp 1
   exact check --peer thewalrus
   exact check --peer qutip.wigner.iterative state=coherent:7 q=0..14:15 p=0
 """
@@ -21,8 +25,9 @@ import os
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
-from exact.cli.common import add_json, add_plot, assignments, list_quantities, print_json
-from exact.errors import InputError, unknown
+from exact.cli.common import add_array, add_json, add_plot, assignments, list_quantities, print_json
+from exact.errors import InputError
+from exact.files import exists, split_pick
 from exact.output import figure, progress
 from exact.quantities import lookup
 
@@ -34,7 +39,7 @@ _TYPES = ("float64", "float32")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = (
-        "exact check NAME FILE [k=v ...] [options]\n"
+        "exact check NAME [ARGUMENTS] FILE [k=v ...] [options]\n"
         "       exact check --peer [PEER] [k=RANGE ...] [options]"
     )
     add = parser.add_argument
@@ -44,6 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--max-abs", metavar="A", help="or within this absolute error")
     add("--dtype", choices=_TYPES, help="the results' format (default: an array's own, or float64)")
     add("--inputs", choices=_TYPES, help="the arguments' format, if it is not the results'")
+    add("--axes", metavar="NAMES", help="the order of an array's axes, such as p,q")
+    add_array(parser)
     add("--baseline", metavar="FILE", help="fail a point of this baseline only if it got worse")
     add("--save-baseline", metavar="FILE", help="store the results as a baseline")
     add(
@@ -80,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _refuse_overwriting(args: argparse.Namespace) -> None:
     for output in filter(None, (args.save_baseline, args.plot)):
-        if any(os.path.realpath(output) == os.path.realpath(word) for word in args.words[1:2]):
+        if os.path.realpath(output) in (os.path.realpath(split_pick(w)[0]) for w in args.words[1:]):
             raise InputError(f"{output} holds the results to check, and would be overwritten")
 
 
@@ -88,22 +95,25 @@ def _file(args: argparse.Namespace, options: dict[str, Any]) -> Report:
     if not args.words:
         raise InputError("give a quantity and a file, or --peer (see exact check --help)")
     quantity, rest = lookup(args.words[0]), args.words[1:]
-    paths = [word for word in rest if "=" not in word or os.path.exists(word)]
+    paths = [word for word in rest if "=" not in word or exists(word)]
     if not paths:
         raise InputError(
             f"give the file of results, as in: exact check {quantity.name} results.csv"
         )
     if args.search is not None:
         raise InputError("--search needs --peer: a file has only its own points")
-    rest.remove(paths[0])
-    given = assignments(rest)
-    for name in given.keys() - quantity.parameters.keys():
-        raise unknown(f"argument of {quantity.signature},", name, quantity.parameters)
+    if len(paths) > 1 and not exists(paths[1]) and not os.path.splitext(paths[1])[1][1:].isalnum():
+        del paths[1:]  # a mistyped k=v
+    given = assignments(word for word in rest if word not in paths[:2])
+    for name in given:
+        quantity.kind(name)
+    *arguments, values = paths[:2]
 
     from exact.oracle import check
 
     options = {**options, **given, "dtype": args.dtype, "inputs": args.inputs}
-    return check(quantity, paths[0], **options)
+    options |= {"axes": args.axes, "array": args.array, "arguments": next(iter(arguments), None)}
+    return check(quantity, values, **options)
 
 
 def _peers(args: argparse.Namespace, options: dict[str, Any]) -> dict[str, Report]:
@@ -113,6 +123,8 @@ def _peers(args: argparse.Namespace, options: dict[str, Any]) -> dict[str, Repor
 
     if args.dtype or args.inputs:
         raise InputError("the peers work in float64, so they take no --dtype or --inputs")
+    if args.axes or args.array:
+        raise InputError("--axes and --array are for a file of results, and a peer has none")
     if "=" in args.peer:
         raise InputError("name the peer before its ranges, as in --peer scipy.dawsn x=0..9")
     given = assignments(args.words)
@@ -138,6 +150,7 @@ def _combined(reports: dict[str, Report]) -> dict[str, Any]:
     return {
         "points": sum(part["points"] for part in parts),
         "failed": sum(part["failed"] for part in parts),
+        "diagnosis": _common_diagnosis(parts),
         "max_ulp": parts_by_error[0]["max_ulp"],
         "worst": [
             p
@@ -146,6 +159,12 @@ def _combined(reports: dict[str, Report]) -> dict[str, Any]:
         ],
         "checks": parts,
     }
+
+
+def _common_diagnosis(parts: list[dict[str, Any]]) -> Any:
+    """The diagnosis, if all the checks that failed have the same."""
+    first, *others = [part["diagnosis"] for part in parts if part["failed"]] or [[]]
+    return first if all(other == first for other in others) else []
 
 
 def _summary(reports: dict[str, Report], searched: bool) -> str:
@@ -157,6 +176,7 @@ def _summary(reports: dict[str, Report], searched: bool) -> str:
     lines += [f"tolerance: {first.tolerance}", ""]
     for label, report in reports.items():
         lines.append(f"{label}: {report.verdict}")
+        lines += [f"  {line}" for line in report.diagnosis_lines]
         if report.failed or report.excused:
             lines += [str(report.worst[0])]
         if searched and report.smallest:

@@ -27,18 +27,19 @@ the double that it was printed from, and take nan and inf. `is_number(text)` is 
 
 **Arrays and JSON.** `load_arrays(path)` maps the names in a NumPy, HDF5, MATLAB or Parquet file to
 arrays; a .npy file has the one name "". `load_array(path)` is the only one, or an error that lists
-them. `load_json(path)` leaves every number as its text.
+them. `open_arrays` gives their shapes first, to `load` some.
+`load_json(path)` leaves every number as its text.
 
 **States.** `read_matrix(path)` gives rows of `Exact`: a square matrix, or a ket as one column.
 """
 
-from exact.files.arrays import load_array, load_arrays
+from exact.files.arrays import load, load_array, load_arrays, open_arrays
 from exact.files.cells import is_number, to_complex, to_exact, to_float
 from exact.files.layout import find_column
 from exact.files.matrix import read_matrix
 from exact.files.members import HOW_TO_PICK, listing
 from exact.files.sheet import Row, Sheet, open_sheet
-from exact.files.source import FilePath, exists, file_kind, is_sheet, load_json, pick
+from exact.files.source import FilePath, exists, file_kind, is_sheet, load_json, pick, split_pick
 
 __all__ = [
     "HOW_TO_PICK",
@@ -51,12 +52,15 @@ __all__ = [
     "is_number",
     "is_sheet",
     "listing",
+    "load",
     "load_array",
     "load_arrays",
     "load_json",
+    "open_arrays",
     "open_sheet",
     "pick",
     "read_matrix",
+    "split_pick",
     "to_complex",
     "to_exact",
     "to_float",

@@ -2,11 +2,14 @@
 
 `checking` makes a `Subject` of a function (`calling`) or a file (`results`) at some `points`. The
 subject measures each result (`floats`) against its true value (`references`) and the `tolerance`,
-and a `Report` tells what came of it. `peers` does the same for other `libraries`.
+and a `Report` tells what came of it, with the `diagnosis` of the usual `mistakes`. `peers` does the
+same for other `libraries`.
 """
 
 from exact.oracle.checking import assert_accurate, check
+from exact.oracle.mistakes import Change
 from exact.oracle.peers import check_peer
-from exact.oracle.report import Point, Report
+from exact.oracle.point import Point
+from exact.oracle.report import Report
 
-__all__ = ["Point", "Report", "assert_accurate", "check", "check_peer"]
+__all__ = ["Change", "Point", "Report", "assert_accurate", "check", "check_peer"]

@@ -3,48 +3,59 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
 from exact.errors import InputError
-from exact.files import FilePath
+from exact.files import FilePath, pick
 from exact.oracle import baseline as baselines
 from exact.oracle.calling import Caller
+from exact.oracle.columns import Stored
 from exact.oracle.floats import FLOAT32, FLOAT64, Format, format_of
 from exact.oracle.locating import locate
 from exact.oracle.points import Axis, Places, axes_of, count, grid, read_ranges
 from exact.oracle.report import Report
-from exact.oracle.results import read_results
+from exact.oracle.results import read_arguments, read_results
 from exact.oracle.search import search as run_search
 from exact.oracle.subject import Subject
-from exact.oracle.tolerance import tolerance
+from exact.oracle.tolerance import Tolerance, tolerance
 from exact.quantities import Quantity, lookup
+
+Bound = float | str | None
+Implementation = Callable[..., Any] | FilePath | ArrayLike | Mapping[str, Any]
 
 
 def check(
     quantity: str | Quantity,
-    implementation: Callable[..., Any] | FilePath | Any,
+    implementation: Implementation,
     /,
     *,
-    max_ulp: Any = None,
-    max_rel: Any = None,
-    max_abs: Any = None,
-    dtype: Any = None,
-    inputs: Any = None,
+    max_ulp: Bound = None,
+    max_rel: Bound = None,
+    max_abs: Bound = None,
+    dtype: DTypeLike | None = None,
+    inputs: DTypeLike | None = None,
+    axes: str | Sequence[str] | None = None,
+    array: str | None = None,
+    arguments: FilePath | ArrayLike | Mapping[str, Any] | None = None,
     vectorized: bool | None = None,
     paired: bool = False,
     search: int | None = None,
     seed: int = 0,
     baseline: FilePath | None = None,
-    **ranges: Any,
+    **ranges: object,
 ) -> Report:
     """Measure an implementation's errors, against the true values at the very floats it is given.
 
-    >>> from scipy.special import dawsn
-    >>> check("dawson", dawsn, x="-5..5:11", max_ulp=200).passed
-    True
+    >>> exact.check("laguerre", lambda x: 1 - x, n=1, alpha=0, x="0..5:11", max_ulp=1).verdict
+    'passed at 11 points'
+    >>> report = exact.check("laguerre", lambda x: 1 + x, n=1, alpha=0, x="0..5:11")
+    >>> print(*report.diagnosis)
+    they are the values at -x: change the sign of x
 
     `implementation` is a function, a file of results, or an array of results for the ranges.
     A range is a number, a list, an array, or text such as "0..99" or "-5..5:101".
@@ -53,6 +64,9 @@ def check(
         its digits must be right.
     dtype: "float64" or "float32", the format whose ulps are counted.
     inputs: the format of the arguments, if it is not `dtype`.
+    axes: the order of an array's axes, such as "p,q". The default is that of the ranges.
+    array: the array or sheet to take from a file that has several.
+    arguments: another file, with the arguments of each result, row by row.
     vectorized: whether the function takes arrays. By default this is found by trying.
     paired: take the ranges side by side, as `zip` does, in place of every combination.
     search, seed: try so many random points of the ranges, and shrink a failure to `.smallest`.
@@ -62,35 +76,63 @@ def check(
         raise InputError("the quantity comes first, as in check('dawson', function, x='0..9')")
     quantity = lookup(quantity)
     given = {k: x for k, x in ranges.items() if x is not None or k not in quantity.defaults}
-    spans = read_ranges(quantity, given)
+    is_function = callable(implementation) and type(implementation).__name__ != "Qobj"
+    spans = read_ranges(quantity, given, stored=not is_function)
     form = None if dtype is None else format_of(dtype)
     given_as = None if inputs is None else format_of(inputs)
-    tolerance(FLOAT64, max_ulp, max_rel, max_abs)  # a bad one is refused before a file is read
-    at: Places | None
-    if callable(implementation):
-        if paired and search is not None:
-            raise InputError("a search combines the ranges freely, so they cannot be paired")
-        if search is None and not paired:
-            count(spans)
-        form = form or given_as or _format_of_ranges(given)
-        axes = axes_of(quantity, spans, given_as or form)
-        at = _side_by_side(axes) if paired else grid(axes, spans) if search is None else None
-        caller = Caller(implementation, axes, given_as or form, vectorized, form)
-        results: Any = caller
-        notes, hints = [], caller.hints
-    else:
+    allowed = partial(tolerance, max_ulp=max_ulp, max_rel=max_rel, max_abs=max_abs)
+    allowed(FLOAT64)  # a bad one is refused before a file is read
+    if array is not None:
+        if not isinstance(implementation, (str, os.PathLike)):
+            raise InputError("array picks from a file, and the implementation is not a file")
+        implementation = pick(implementation, array)
+    if not is_function:
         if search is not None or paired:
             raise InputError("search and paired need a function, and these are stored results")
-        stored = read_results(quantity, implementation, spans, form)
-        form, notes, hints = stored.form, stored.notes, stored.hints
+        stored = read_results(quantity, implementation, spans, form, arguments)
         wide = dtype is None and any(x.dtype.char in "dD" for x in stored.arguments.values())
-        axes, at = locate(quantity, stored, spans, given_as or (FLOAT64 if wide else form))
-        results = lambda _: (stored.values.ravel(), {})  # noqa: E731
-    allowed = tolerance(form, max_ulp, max_rel, max_abs)
-    subject = Subject(quantity, axes, form, allowed, results, notes, hints)
-    if not callable(implementation) and at is not None and form == FLOAT64:
-        stored.printing.round_once(stored.values.reshape(-1), subject, at)
+        given_as = given_as or (FLOAT64 if wide else stored.form)
+        subject, places = _of_stored(quantity, stored, spans, given_as, axes, allowed(stored.form))
+        return examine(subject, places, baseline, search, seed)
+
+    assert callable(implementation)
+    if axes is not None:
+        raise InputError("axes is the order of an array, and a function is called at points")
+    if search is not None and (paired or arguments is not None):
+        raise InputError("a search combines the ranges freely, so they cannot be paired")
+    form = form or given_as or _format_of_ranges(given)
+    at: Places | None
+    layout, notes = None, []
+    if arguments is not None:
+        points = read_arguments(quantity, arguments, spans)
+        along, at, layout = locate(quantity, points, spans, given_as or form)
+        layout, notes = layout._replace(shape=()), points.notes
+    else:
+        if search is None and not paired:
+            count(spans)
+        along = axes_of(quantity, spans, given_as or form)
+        at = _side_by_side(along) if paired else grid(along, spans) if search is None else None
+    caller = Caller(implementation, along, given_as or form, vectorized, form)
+    subject = Subject(quantity, along, form, allowed(form), caller, notes, caller.hints)
+    subject.layout = layout
     return examine(subject, at, baseline, search, seed)
+
+
+def _of_stored(
+    quantity: Quantity,
+    stored: Stored,
+    ranges: Mapping[str, Any],
+    inputs: Format,
+    order: str | Sequence[str] | None,
+    allowed: Tolerance,
+) -> tuple[Subject, Places]:
+    axes, at, layout = locate(quantity, stored, ranges, inputs, order)
+    got = stored.values.ravel()[layout.rows]
+    subject = Subject(quantity, axes, stored.form, allowed, lambda _: (got, {}), layout=layout)
+    subject.notes, subject.hints = stored.notes, stored.hints
+    if stored.form == FLOAT64:
+        stored.printing.round_once(got, subject, at, layout.rows)
+    return subject, at
 
 
 def examine(
@@ -125,12 +167,14 @@ def _side_by_side(axes: Mapping[str, Axis]) -> Places:
     return np.column_stack([np.arange(max(lengths)) % len(axis) for axis in axes.values()])
 
 
-def assert_accurate(quantity: str | Quantity, implementation: Any, /, **options: Any) -> Report:
+def assert_accurate(
+    quantity: str | Quantity, implementation: Implementation, /, **options: Any
+) -> Report:
     """`check`, for a test: it raises `AssertionError` with the report unless every point passes.
 
-    >>> from scipy.special import dawsn
-    >>> assert_accurate("dawson", dawsn, x="-5..5:11", max_ulp=200).passed
-    True
+    >>> from exact.testing import assert_accurate
+    >>> assert_accurate("laguerre", lambda x: 1 - x, n=1, alpha=0, x="0..5:11", max_ulp=1).points
+    11
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
     report = check(quantity, implementation, **options)

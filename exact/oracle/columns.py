@@ -10,14 +10,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact.errors import InputError, quoted
-from exact.files import find_column
+from exact.files import HOW_TO_PICK, find_column
 from exact.oracle.floats import FLOAT64, Format
 from exact.oracle.printed import Printing
 from exact.quantities import Quantity
 
-_VALUE = ("value", "values", "result", "results", "got", "computed", "output")
+# SciPy's xsref calls its columns in0, in1, … and out0.
+_VALUE = ("value", "values", "result", "results", "got", "computed", "output", "out0")
 _REAL, _IMAG = ("real", "re", "real part"), ("imag", "im", "imaginary", "imaginary part")
-_GREEK = {"lam": ("lambda", "λ"), "theta": ("θ",), "alpha": ("α",), "mu": ("μ",)}
+_GREEK = {
+    "lam": ("lambda", "λ"),
+    "theta": ("θ",),
+    "phi": ("φ",),
+    "alpha": ("α",),
+    "mu": ("μ",),
+    "zeta": ("ζ",),
+    "hbar": ("ħ",),
+}
 _OF_A_TABLE = ("meta", "residual", "real_residual", "imag_residual")
 
 Roles = dict[str, tuple[int, ...]]  # an argument or "value": its column, or its two parts'
@@ -37,62 +46,113 @@ class Stored:
     provenance: str = ""
 
 
-def known_names(quantity: Quantity) -> list[str]:
-    return [*_VALUE, *_REAL, *_IMAG, *quantity.parameters, *sum(_GREEK.values(), ()), quantity.name]
+@dataclass
+class Wanted:
+    """What to look for in a file: the arguments that were not `given`, and perhaps the values."""
 
+    quantity: Quantity
+    given: Collection[str]
+    values: bool = True
 
-def by_name(quantity: Quantity, name: str, header: Sequence[str], notes: list[str]) -> Roles:
-    """The roles of the columns, by their names."""
+    @property
+    def required(self) -> list[str]:
+        return self.quantity.missing(self.given)
 
-    def find(*names: str) -> int | None:
+    @property
+    def spellings(self) -> dict[str, list[str]]:
+        """The names that each argument's column may have. Each s comes after all the λ."""
+        parameters = self.quantity.parameters
+        found = {n: [n, *_GREEK.get(n, ()), f"in{i}"] for i, n in enumerate(parameters)}
+        return found | {s: [s] for s in self.quantity.s_for.values()}
+
+    @property
+    def names(self) -> list[str]:
+        arguments = [name for names in self.spellings.values() for name in names]
+        return [*_VALUE, *_REAL, *_IMAG, *arguments, self.quantity.name]
+
+    def arguments_in(self, name: str, header: Sequence[str]) -> Roles:
+        roles: Roles = {}
+        lam_of = {s: lam for lam, s in self.quantity.s_for.items()}
+        for role, names in self.spellings.items():
+            if lam_of.get(role) not in (*roles, *self.given):
+                _find(roles, role, names, name, header)
+        return roles
+
+    def by_name(self, name: str, header: Sequence[str], notes: list[str]) -> Roles:
+        """The roles of the columns, by their names."""
+        roles = self.arguments_in(name, header)
+        listed = ", ".join(map(quoted, header[:12]))
+        if not self.values:
+            if not roles and _find({}, "value", _VALUE, name, header):
+                raise InputError(f"{name} holds results, in {listed}: the arguments come first")
+            return roles or self.by_position(name, len(header), notes)
+        _find(roles, "value", [*_VALUE, self.quantity.name], name, header, bare=True)
         taken = sum(roles.values(), ())
-        try:
-            return find_column(["" if i in taken else x for i, x in enumerate(header)], *names)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
+        others = [
+            i for i, x in enumerate(header) if i not in taken and x.lower() not in _OF_A_TABLE
+        ]
+        if "value" not in roles:
+            if len(others) != 1:
+                raise InputError(
+                    f"{name} has no column 'value', or 'real' and 'imag': it has {listed}"
+                    + f"; among arrays, {HOW_TO_PICK}" * bool(others)
+                )
+            notes.append(f"the results are taken from the column {quoted(header[others[0]])}")
+            roles["value"] = (others.pop(),)
+        if others:
+            notes.append(f"columns that were not used: {', '.join(header[i] for i in others)}")
+        return roles
 
-    def parts(names: Sequence[str], words: Sequence[str]) -> list[str]:
+    def by_position(self, name: str, width: int, notes: list[str]) -> Roles:
+        """With no names: the arguments that were not given, in order, and then the value."""
+        optional = [n for n in self.quantity.defaults if n not in self.given]
+        everything = [n for n in self.quantity.parameters if n in (*self.required, *optional)]
+        readings = []
+        for names in dict.fromkeys(map(tuple, (self.required, everything))):
+            roles: Roles = {n: (i,) for i, n in enumerate(names)}
+            if self.values and width - len(names) in (1, 2):
+                readings.append(roles | {"value": tuple(range(len(names), width))})
+            elif not self.values and width == len(names):
+                readings.append(roles)
+            elif not self.values and (width, len(names)) == (2, 1):
+                readings.append({names[0]: (0, 1)})
+        if len(readings) != 1:
+            raise InputError(
+                f"{name} has {width} unnamed column{'s' * (width != 1)} for {', '.join(everything)}"
+                + " and then value, or real and imag" * self.values
+                + ": name the columns, or give arguments as k=v"
+            )
+        listed = [r if len(at) == 1 else f"Re {r}, Im {r}" for r, at in readings[0].items()]
+        notes.append(f"the columns of {name} are taken in order, as {', '.join(listed)}")
+        return readings[0]
+
+
+def _find(
+    roles: Roles,
+    role: str,
+    names: Sequence[str],
+    name: str,
+    header: Sequence[str],
+    bare: bool = False,
+) -> bool:
+    """Add the free column of these names, or its two parts. A `bare` part is just 'imag'."""
+    taken = sum(roles.values(), ())
+    free = ["" if i in taken else x for i, x in enumerate(header)]
+
+    def parts(words: Sequence[str]) -> list[str]:
         forms = ("{n}_{w}", "{w}_{n}", "{n}.{w}", "{w}({n})")
         return [form.format(n=n, w=w) for n in names for w in words for form in forms]
 
-    roles: Roles = {}
-    spellings = {n: [n, *_GREEK.get(n, ())] for n in quantity.parameters}
-    for role, names in (spellings | {"value": [*_VALUE, quantity.name]}).items():
-        bare = role == "value"
-        real = find(*names, *parts(names, _REAL), *_REAL * bare)
-        imag = find(*parts(names, _IMAG), *_IMAG * bare)
-        if real is not None:
-            roles[role] = (real,) if imag in (None, real) else (real, imag or 0)
-        elif imag is not None:
-            raise InputError(f"{name} has the column {quoted(header[imag])}, but no real part")
-    taken = sum(roles.values(), ())
-    others = [i for i, x in enumerate(header) if i not in taken and x.lower() not in _OF_A_TABLE]
-    if "value" not in roles:
-        if len(others) != 1:
-            listed = ", ".join(map(quoted, header[:12]))
-            raise InputError(f"{name} has no column 'value', or 'real' and 'imag': it has {listed}")
-        roles["value"] = (others.pop(),)
-        notes.append(f"the results are taken from the column {quoted(header[roles['value'][0]])}")
-    if others:
-        notes.append(f"columns that were not used: {', '.join(header[i] for i in others)}")
-    return roles
-
-
-def by_position(quantity: Quantity, name: str, width: int, given: Collection[str]) -> Roles:
-    """With no names: the arguments that were not given, in order, and then the value."""
-    missing = [n for n in quantity.parameters if n not in given]
-    required = [n for n in missing if n not in quantity.defaults]
-    readings = [
-        {n: (i,) for i, n in enumerate(names)} | {"value": tuple(range(len(names), width))}
-        for names in dict.fromkeys(map(tuple, (required, missing)))
-        if width - len(names) in (1, 2)
-    ]
-    if len(readings) != 1:
-        raise InputError(
-            f"{name} has {width} unnamed column{'s' * (width != 1)} for {', '.join(missing)} and "
-            "then value, or real and imag: name the columns, or give arguments as k=v"
-        )
-    return readings[0]
+    try:
+        real = find_column(free, *names, *parts(_REAL), *_REAL * bare)
+        imag = find_column(free, *parts(_IMAG), *_IMAG * bare)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if real is not None:
+        roles[role] = (real,) if imag is None or imag == real else (real, imag)
+    elif imag is not None:
+        raise InputError(f"{name} has the column {quoted(header[imag])}, but no real part")
+    return real is not None
 
 
 def assemble(
@@ -110,13 +170,4 @@ def assemble(
         return both
 
     found = {role: joined(*(columns[i] for i in places)) for role, places in roles.items()}
-    return Stored(name, found.pop("value"), found, notes=notes)
-
-
-def unnamed(
-    quantity: Quantity, name: str, columns: Sequence[NDArray[Any]], given: Collection[str]
-) -> Stored:
-    roles = by_position(quantity, name, len(columns), given)
-    listed = [*roles][:-1] + (["value"] if len(roles["value"]) == 1 else ["real", "imag"])
-    notes = [f"the columns have no names, and are taken as {', '.join(listed)}"]
-    return assemble(name, roles, dict(enumerate(columns)), notes)
+    return Stored(name, found.pop("value", np.empty(0)), found, notes=notes)

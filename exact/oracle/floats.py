@@ -40,6 +40,10 @@ class Format(NamedTuple):
     def smallest_normal(self) -> Rational:
         return _two_to(1 - self.max_exponent)
 
+    @property
+    def epsilon(self) -> float:
+        return 2.0 ** (1 - self.precision)
+
     def ulp(self, size: Rational) -> Rational:
         """The gap between the floats in the binade [2^e, 2^(e+1)) of `size` ≥ 0.
 
@@ -117,6 +121,11 @@ def nearest(true: Reference, form: Format = FLOAT64) -> complex:
     """The correctly rounded value."""
     real, imag = (to_float(part, form.width) if part else 0.0 for part in true)
     return complex(real or 0.0, imag or 0.0)
+
+
+def to_complex(true: Reference) -> complex:
+    """The nearest complex double, or an infinite one."""
+    return complex(*(_float(x) if abs(x) <= _LARGEST else math.inf for x in true))
 
 
 def error_of(got: complex, true: Reference, form: Format) -> Error:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping, Sequence, Sized
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,21 @@ from exact.numbers.ranges import Range
 from exact.oracle.columns import Stored
 from exact.oracle.floats import Format
 from exact.oracle.points import Axis, Places, axis_of, count, in_order, number_axis, state_axis
+from exact.oracle.subject import Layout
 from exact.quantities import Quantity
 
 
 def locate(
-    quantity: Quantity, stored: Stored, ranges: Mapping[str, Any], form: Format
-) -> tuple[dict[str, Axis], Places]:
-    """The axes, and the place of each of `stored.values`, flattened."""
+    quantity: Quantity,
+    stored: Stored,
+    ranges: Mapping[str, Any],
+    form: Format,
+    order: str | Sequence[str] | None = None,
+) -> tuple[dict[str, Axis], Places, Layout]:
+    """The axes, and the place of each of `stored.values`, flattened, that is in the domain.
+
+    `order` names the axes of an array of values.
+    """
     names = in_order(quantity, {**stored.arguments, **ranges})
     extra = {name: points for name, points in ranges.items() if name not in stored.arguments}
     shape = stored.values.shape
@@ -38,6 +47,10 @@ def locate(
         return fits or math.prod(sizes) == 1
 
     sizes = {name: len(points) for name, points in extra.items() if len(points) > 1}
+    if order is not None and len(shape) > 1:  # MATLAB's and meshgrid's columns are axes too
+        places = {
+            n: x.ravel() if x.size == max(x.shape, default=1) else x for n, x in places.items()
+        }
     along = {name: x.size for name, x in places.items() if not follows(x.shape)}
     beside = [name for name, x in places.items() if name not in along and x.size > 1]
     if beside and (others := [*along, *sizes]):
@@ -47,7 +60,11 @@ def locate(
         )
     if along:
         sizes = {name: (along | sizes)[name] for name in names if name in along | sizes}
-    if len(sizes) > 1:
+    if order is not None:
+        if beside:
+            raise InputError(f"{stored.name} has {beside[0]} for each value, so it takes no --axes")
+        sizes = _in_order(quantity, sizes, order)
+    elif len(sizes) > 1:
         stored.hints.append(f"the values are taken as indexed [{', '.join(sizes)}]")
     if sizes or all(x.size == 1 for x in places.values()):
         count({name: range(size) for name, size in sizes.items()})
@@ -61,7 +78,26 @@ def locate(
         elif places[name].size == 1:
             places[name] = places[name].reshape(())
     at = np.column_stack([np.broadcast_to(places[name], shape).ravel() for name in names])
-    return {name: axes[name] for name in names}, at
+    outside = np.any([np.isin(at[:, i], axes[n].outside) for i, n in enumerate(names)], axis=0)
+    if outside.all():
+        raise InputError(f"{stored.name}: every row has an argument that is infinite or NaN")
+    layout = Layout(stored.values.shape, bool(beside), *map(np.flatnonzero, (~outside, outside)))
+    return {name: axes[name] for name in names}, at[layout.rows], layout
+
+
+def _in_order(
+    quantity: Quantity, sizes: Mapping[str, int], order: str | Sequence[str]
+) -> dict[str, int]:
+    """The sizes of the axes in this order, in which arguments with one value may stand too."""
+    if not isinstance(order, (str, list, tuple)):
+        raise InputError(f"axes must be names, as in 'p,q', not a {type(order).__name__}")
+    names = re.findall(r"[^\s,\[\]]+", order) if isinstance(order, str) else list(map(str, order))
+    for name in names:
+        quantity.kind(name)
+    if len(set(names)) < len(names) or not set(sizes) <= set(names):
+        listed = ", ".join(sizes) or "none"
+        raise InputError(f"--axes must name once each argument with several values: {listed}")
+    return {name: sizes[name] for name in names if name in sizes}
 
 
 def _distinct(
@@ -73,7 +109,7 @@ def _distinct(
     form: Format,
 ) -> tuple[Axis, NDArray[np.intp]]:
     """A stored argument's distinct values, and which of them each entry is."""
-    is_state = quantity.parameters[name].name == "state"
+    is_state = quantity.kind(name).name == "state"
     if not column.size or column.dtype.kind not in ("US" if is_state else "iufc"):
         wanted = "the names of states" if is_state else "numbers"
         raise InputError(f"{stored.name}: its {name} must hold {wanted}")
@@ -84,7 +120,7 @@ def _distinct(
             axis = state_axis([_state(label, values, given) for label in values.tolist()], form)
         else:
             axis = number_axis(quantity, name, values, form)
-        found = [axis.exact(i) for i in range(len(axis))] if is_state else axis.values
+        found = [axis.exact(i) for i in range(len(axis))] if is_state else list(axis.values)
     except InputError as error:
         raise type(error)(f"{stored.name}: {error}") from None
     if given:
@@ -119,9 +155,12 @@ def _grid_shape(stored: Stored, sizes: Mapping[str, int]) -> tuple[int, ...]:
         stored.notes.append("each pair of numbers is taken as a real and an imaginary part")
         return shape
     listed = " × ".join(f"{size:,} of {name}" for name, size in sizes.items()) or "one point"
-    raise InputError(
-        f"{stored.name} has values in shape {values.shape}, and its arguments give {listed}"
-    )
+    cause = f"{stored.name} has values in shape {values.shape}, and its arguments give {listed}"
+    fitting = [order for order in permutations(sizes) if found == tuple(sizes[n] for n in order)]
+    if fitting:
+        order = ",".join(fitting[0])
+        cause += f"; if it is transposed, say --axes {order} (in Python, axes={order!r})"
+    raise InputError(cause)
 
 
 def _compare_with_linspace(

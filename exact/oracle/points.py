@@ -6,7 +6,7 @@ import hashlib
 import math
 import os
 import tempfile
-from collections.abc import Callable, Iterable, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from functools import cache
 from typing import Any, TypeVar
 
@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact import limits, states
-from exact.errors import InputError, unknown
+from exact.errors import InputError
+from exact.files import exists
 from exact.numbers import number
 from exact.numbers.ranges import parse_range
 from exact.oracle.floats import Format
@@ -32,10 +33,11 @@ class Axis:
     """The values of one argument: ints, floats, complex floats, or states as they were given."""
 
     def __init__(
-        self, kind: str, values: list[Any], read: Callable[[Any], Any] | None = None
+        self, kind: str, values: Sequence[Any], read: Callable[[Any], Any] | None = None
     ) -> None:
         """`read` gives the exact value that one of them stands for, if that is not itself."""
         self.kind, self.values, self.read = kind, values, read
+        self.outside: list[int] = []  # the places of infinities and NaNs, filled by another value
         self._exact: dict[int, Any] = {}
         self._files: dict[int, str] = {}
 
@@ -54,6 +56,10 @@ class Axis:
             self._exact[i] = self.read(self.values[i])
         return self._exact[i]
 
+    def mapped(self, function: Callable[[Any], Any]) -> Axis:
+        """The axis with `function` of each exact value."""
+        return Axis(self.kind, range(len(self)), lambda i: function(self.exact(i)))
+
     def size(self, i: int) -> float:
         """How large a value is. For a state, that is its highest photon number."""
         if self.kind != "state":
@@ -71,7 +77,7 @@ class Axis:
     def key(self, i: int) -> str:
         """Text that stands for the value on any machine."""
         value = self.values[i]
-        named = isinstance(value, str) and not os.path.exists(value)
+        named = isinstance(value, str) and not exists(value)
         if self.kind == "state" and not named and _is_array(state := self.exact(i)):
             return "sha256:" + hashlib.sha256(_as_text(state).encode()).hexdigest()[:20]
         return self.label(i)
@@ -83,7 +89,7 @@ class Axis:
             state = self.exact(i)
             if not _is_array(state):
                 return str(state)
-            if os.path.isfile(state.name) and _as_text(states.state(state.name)) == _as_text(state):
+            if exists(state.name) and _as_text(states.state(state.name)) == _as_text(state):
                 return str(state)
             if i not in self._files:
                 self._files[i] = os.path.join(_scratch(), f"state-{self.key(i)[7:15]}.csv")
@@ -122,7 +128,13 @@ def _scratch() -> str:
 
 def number_axis(quantity: Quantity, name: str, array: NDArray[Any], form: Format) -> Axis:
     """An axis of numbers, rounded to `form` and checked against the argument's domain."""
-    kind = quantity.parameters[name].name
+    kind = quantity.kind(name).name
+    if not (finite := np.isfinite(array)).all():
+        if not finite.any():
+            raise InputError(f"no value of {name} is finite, so there is no point to check")
+        axis = number_axis(quantity, name, np.where(finite, array, array[finite][0]), form)
+        axis.outside = np.flatnonzero(~finite).tolist()
+        return axis
     is_index = kind == "index"
     if array.dtype.kind == "c" and not array.imag.any():
         array = array.real
@@ -152,7 +164,7 @@ def _states_in(source: Any) -> list[Any]:
     """Each state of a range, in the form in which it was given."""
     if isinstance(source, str):
         found = StateAxis(source, "exact").given
-        return [s.name if os.path.isfile(s.name) else str(StateAxis(s, "exact")) for s in found]
+        return [s.name if exists(s.name) else str(StateAxis(s, "exact")) for s in found]
     if isinstance(source, (list, tuple)) and any(map(_is_state, source)):
         return [state for item in source for state in _states_in(item)]
     return [source]
@@ -160,24 +172,34 @@ def _states_in(source: Any) -> list[Any]:
 
 def _is_state(item: Any) -> bool:
     if isinstance(item, str):
-        return ":" in item or os.path.exists(item)
+        return ":" in item or exists(item)
     return isinstance(item, (State, os.PathLike)) or type(item).__name__ == "Qobj"
 
 
-def read_ranges(quantity: Quantity, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Each argument's range, as a sequence whose points are not yet worked out."""
+def read_ranges(
+    quantity: Quantity, given: Mapping[str, Any], stored: bool = False
+) -> dict[str, Any]:
+    """Each argument's range, as a sequence whose points are not yet worked out.
+
+    The arrays that go with `stored` results may hold infinities and NaNs.
+    """
     ranges: dict[str, Any] = {}
     for name, source in given.items():
-        if name not in quantity.parameters:
-            raise unknown(f"argument of {quantity.signature},", name, quantity.parameters)
-        if quantity.parameters[name].name == "state":
+        if quantity.kind(name).name == "state":
             ranges[name] = _states_in(source)
             continue
+        is_array = (
+            isinstance(source, np.ndarray) and source.ndim == 1 and source.dtype.kind in "iufc"
+        )
         try:
-            ranges[name] = parse_range(source)
+            ranges[name] = parse_range(
+                source[np.isfinite(source)] if is_array and stored else source
+            )
         except InputError as error:
             raise type(error)(f"{name}: {error}") from None
-        if isinstance(source, np.ndarray) and source.ndim == 1 and source.dtype.kind in "iufc":
+        if is_array:
+            if not (stored or np.isfinite(source).all()):
+                raise InputError(f"{name} has a value that is not finite")
             ranges[name] = source.copy()  # as it is, which is quicker and keeps −0
         else:
             for landmark in ranges[name].landmarks():
@@ -194,7 +216,7 @@ def count(ranges: Mapping[str, Sized]) -> int:
 
 def axis_of(quantity: Quantity, name: str, points: Any, form: Format) -> Axis:
     """The axis for one of the ranges that `read_ranges` gave."""
-    kind = quantity.parameters[name].name
+    kind = quantity.kind(name).name
     if kind == "state":
         return state_axis(points, form)
     if not isinstance(points, np.ndarray):
@@ -207,9 +229,9 @@ def axis_of(quantity: Quantity, name: str, points: Any, form: Format) -> Axis:
 
 def in_order(quantity: Quantity, given: Mapping[str, T]) -> dict[str, T]:
     """The arguments in the quantity's order, if none is missing."""
-    if missing := [n for n in quantity.parameters if n not in given and n not in quantity.defaults]:
+    if missing := quantity.missing(given):
         raise InputError(f"{quantity.signature} needs {', '.join(missing)}")
-    return {name: given[name] for name in quantity.parameters if name in given}
+    return {name: given[name] for name in quantity.kinds if name in given}
 
 
 def axes_of(quantity: Quantity, ranges: Mapping[str, Any], form: Format) -> dict[str, Axis]:

@@ -46,10 +46,15 @@ class Printing:
             ends = (tenths - 5) * mpq(10) ** scale, (tenths + 5) * mpq(10) ** scale
             self.doubtful.setdefault(row, {})[part] = ends
 
-    def round_once(self, values: NDArray[np.complex128], subject: Subject, at: Places) -> None:
-        """Where every digit of such a decimal is right, take the correctly rounded double."""
-        rows = list(self.doubtful)
-        for i, true in subject.references(at[rows]) if rows else ():
-            for part, (low, high) in self.doubtful[rows[i]].items():
+    def round_once(
+        self, values: NDArray[np.complex128], subject: Subject, at: Places, rows: NDArray[np.intp]
+    ) -> None:
+        """Where every digit of such a decimal is right, take the correctly rounded double.
+
+        `values` are those in these `rows` of the file.
+        """
+        points = np.flatnonzero(np.isin(rows, list(self.doubtful)))
+        for i, true in subject.references(at[points]):
+            for part, (low, high) in self.doubtful[rows[points[i]]].items():
                 if true is not None and low <= true[part] <= high:
-                    (values.real, values.imag)[part][rows[i]] = nearest((true[part], 0)).real
+                    (values.real, values.imag)[part][points[i]] = nearest((true[part], 0)).real

@@ -31,6 +31,8 @@ def references(
     quantity: Quantity, axes: Mapping[str, Axis], at: Places
 ) -> Iterator[tuple[int, Reference | None]]:
     """Each point's number and true value, in any order. None is undecided."""
+    if not len(at):
+        return
     left = np.ones(len(at), bool)
     # One bad entry stops a grid. Whether it is one of our points shows when they are taken singly.
     with suppress(InputError, Undecided):

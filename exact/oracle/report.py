@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
-from dataclasses import dataclass
-from decimal import ROUND_UP, Context
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exact.errors import Undecided
+from exact import display
 from exact.files import FilePath
 from exact.oracle import baseline
+from exact.oracle.diagnosis import diagnose
 from exact.oracle.floats import Outcome
+from exact.oracle.mistakes import Change
+from exact.oracle.point import FAILURES, Point, point_at, short
 from exact.oracle.points import Places
 from exact.oracle.subject import Rows, Subject
 from exact.oracle.tolerance import MEASURES
@@ -24,61 +24,20 @@ WORST = 5
 PERCENTILES = (50, 90, 99, 100)
 EDGES = (0.5, 1, 2, 4, 16, 256, 1e4, 1e6, 1e9, 1e12, 1e15, math.inf)  # of the histogram, in ulps
 
-# Each kind of failure: its outcome, and its words.
-FAILURES = {
-    "inaccurate": (Outcome.NUMBER, "inaccurate"),
-    "nan": (Outcome.NAN, "NaN"),
-    "infinity": (Outcome.INFINITY, "infinite"),
-    "flushed": (Outcome.FLUSHED, "flushed to zero"),
-    "exception": (Outcome.EXCEPTION, "raised an exception"),
-    "undecided": (Outcome.UNDECIDED, "with an undecided true value"),
-}
-
-
-@dataclass(frozen=True)
-class Point:
-    """One point of a check. An error is None if there was no number to measure."""
-
-    arguments: dict[str, Any]
-    status: str  # "passed", "excused", or a key of FAILURES
-    got: float | complex | None
-    true: str | None
-    ulps: float | None
-    relative: float | None
-    absolute: float | None
-    condition: float | None
-    cause: str | None
-    command: str
-
-    def __str__(self) -> str:
-        where = " ".join(f"{name}={str(x).strip('()')}" for name, x in self.arguments.items())
-        label = FAILURES[self.status][1] if self.status in FAILURES else self.status
-        label = label.replace("excused", "past the tolerance")
-        values = {"got": self.got, "true": self.true}
-        sizes = {
-            "ulps": self.ulps,
-            "relative": self.relative,
-            "absolute": self.absolute,
-            "condition number": self.condition,
-        }
-        details = [
-            ", ".join(
-                f"{name} {str(x).strip('()')}" for name, x in values.items() if x is not None
-            ),
-            ", ".join(f"{name} {_short(x)}" for name, x in sizes.items() if x is not None),
-            self.cause,
-            f"$ {self.command}",
-        ]
-        return "\n      ".join(filter(None, [f"  {where}: {label}", *details]))
-
 
 class Report:
-    """The result of `exact.check`. It is true only if every point passed."""
+    """The result of `exact.check`. It is true only if every point passed.
+
+    >>> report = exact.check("laguerre", [1, 0, -0.5, -0.66], n="0..3", alpha=0, x=1)
+    >>> report.passed, report.failed, report.worst[0].arguments["n"]
+    (False, 1, 3)
+    """
 
     def __init__(self, subject: Subject, at: Places, rows: Rows) -> None:
         self._subject, self._at, self._rows = subject, at, rows
         self.tolerance = str(subject.tolerance)
         self.points = len(rows)
+        self.outside_domain = len(subject.layout.outside) if subject.layout else 0
         self.failed = int(rows["failed"].sum())
         self.excused = int(rows["excused"].sum())
         self.passed = self.points > 0 and not self.failed
@@ -106,6 +65,16 @@ class Report:
         ulps = self.errors()
         bins = np.bincount(np.searchsorted(EDGES, ulps[~np.isnan(ulps)]), minlength=len(EDGES))
         return dict(zip(EDGES, bins.tolist(), strict=True))
+
+    @cached_property
+    def explanations(self) -> list[list[Change]]:
+        """The diagnosis, and after it any others that explain these points equally well."""
+        return diagnose(self._subject, self._at, self._rows)
+
+    @property
+    def diagnosis(self) -> list[Change]:
+        """One or two changes that together would make every point pass. Empty if none would."""
+        return self.explanations[0] if self.explanations else []
 
     @cached_property
     def worst(self) -> list[Point]:
@@ -140,38 +109,7 @@ class Report:
         return int(chosen[np.lexsort(keys[::-1])[0]])
 
     def _point(self, i: int) -> Point:
-        subject, place, row = self._subject, self._at[i].tolist(), self._rows[i]
-        got, true, condition = complex(row["got"]), None, None
-        if row["outcome"] != Outcome.UNDECIDED:
-            with suppress(Undecided):
-                true, condition = subject.value(place).decimal(20), subject.condition(place)
-        status = "excused" if row["excused"] else "passed"
-        if row["failed"]:
-            status = next(name for name, (o, _) in FAILURES.items() if o == row["outcome"])
-        cause = row["message"] or (subject.excuse if row["excused"] else None)
-        if (
-            not cause
-            and condition is not None
-            and row["outcome"] in (Outcome.NUMBER, Outcome.FLUSHED)
-        ):
-            cause = _cause(float(row["ulps"]), condition)
-        ulps, relative, absolute = (None if np.isnan(row[m]) else float(row[m]) for m in MEASURES)
-        return Point(
-            {
-                name: axis.label(j) if axis.kind == "state" else axis.values[j]
-                for (name, axis), j in zip(subject.axes.items(), place, strict=True)
-                if name not in subject.fixed
-            },
-            status,
-            None if row["outcome"] == Outcome.EXCEPTION else got if got.imag else got.real,
-            true,
-            ulps,
-            relative,
-            absolute,
-            condition,
-            cause,
-            subject.command(place),
-        )
+        return point_at(self._subject, self._at, self._rows, i, bool(self.diagnosis))
 
     def plot(
         self, path: FilePath | None = None, *, error: str | None = None, ax: Any = None
@@ -202,6 +140,9 @@ class Report:
             "failed": self.failed,
             "failures": self.failures,
             "excused": self.excused,
+            "outside_domain": self.outside_domain,
+            "diagnosis": [vars(change) for change in self.diagnosis],
+            "other_diagnoses": [list(map(vars, other)) for other in self.explanations[1:]],
             "max_ulp": self.max_ulp,
             "max_rel": self.max_rel,
             "max_abs": self.max_abs,
@@ -221,18 +162,35 @@ class Report:
         points = f"{self.points:,} point" + "s" * (self.points != 1)
         excused = f"; {self.excused:,} past the tolerance: {self._subject.excuse}"
         excused *= bool(self.excused)
+        excused += f"; {self.outside_domain:,} more outside the domain" * bool(self.outside_domain)
         if self.passed:
             return f"passed at {points}{excused}"
         kinds = [f"{n:,} {FAILURES[name][1]}" for name, n in self.failures.items() if n]
         return f"FAILED at {self.failed:,} of {points}: {', '.join(kinds)}{excused}"
 
+    @property
+    def diagnosis_lines(self) -> list[str]:
+        """The diagnosis in words, if there is one."""
+        if not self.diagnosis:
+            return []
+        first, *second = self.diagnosis
+        lines = [f"diagnosis: {first}", *(f"      and: {change}" for change in second)]
+        for other in self.explanations[1:]:
+            lines += [
+                f"       or, equally at these points: {' and '.join(c.finding for c in other)}"
+            ]
+        return [*lines, "That explains every point."]
+
     def __str__(self) -> str:
         subject = self._subject
-        lines = [f"{subject.title} {self.verdict}"]
+        lines = [*self.diagnosis_lines, f"{subject.title} {self.verdict}"]
         lines += [f"tolerance: {subject.tolerance}, in {subject.form.name}"]
-        lines += [f"note: {note}" for note in [*self._lesser_counts(), *self.notes]]
+        lines += [f"note: {note}" for note in self._all_notes()]
         if self.max_ulp is not None and self.points > 1:
-            lines += ["", *self._statistics(), "", *self._bars()]
+            table = [
+                f"{name:<9}" + "".join(f"{x:>11}" for x in row) for name, *row in self._statistics()
+            ]
+            lines += ["", *table, "", *self._bars()]
         lines += ["", "worst points:"]
         lines += map(str, self.worst)
         if self.smallest and self.failed > 1:
@@ -241,19 +199,48 @@ class Report:
 
     __repr__ = __str__
 
-    def _lesser_counts(self) -> list[str]:
+    def _repr_html_(self) -> str:
+        subject, several = self._subject, self.points > 1
+        points = [
+            [
+                p.where,
+                p.label,
+                *map(_typeset, (p.got, p.true, p.ulps and short(p.ulps))),
+                p.cause or "",
+            ]
+            for p in self.worst
+        ]
+        header, *statistics = self._statistics()
+        sizes = [[name, *map(display.number, cells)] for name, *cells in statistics]
+        return display.block(
+            *(display.paragraph(display.strong(line.strip())) for line in self.diagnosis_lines),
+            display.paragraph(display.strong(subject.title, self.verdict)),
+            display.paragraph(f"tolerance: {subject.tolerance}, in {subject.form.name}"),
+            *(display.paragraph("note:", note) for note in self._all_notes()),
+            several and display.picture(self.plot, f"the errors of {subject.title}"),
+            several and self.max_ulp is not None and display.table(header, sizes),
+            display.table(["worst points", "", "got", "true", "ulps", "cause"], points, "left"),
+        )
+
+    def _all_notes(self) -> list[str]:
         outcome = self._rows["outcome"][~self._rows["failed"] & ~self._rows["excused"]]
         words = {
             Outcome.OVERFLOW: "infinities, as correct rounding gives",
             Outcome.UNDERFLOW: "zeros or subnormals, as correct rounding gives",
             Outcome.FLUSHED: "zeros within the absolute tolerance",
         }
-        return [f"{text}: {n:,}" for o, text in words.items() if (n := (outcome == o).sum())]
+        notes = [f"{text}: {n:,}" for o, text in words.items() if (n := (outcome == o).sum())]
+        if (layout := self._subject.layout) and self.outside_domain:
+            rows = ", ".join(map(str, layout.outside[:10])) + ", ..." * (self.outside_domain > 10)
+            notes += [
+                f"not checked, as an argument is infinite or NaN: rows {rows}, counted from 0"
+            ]
+        return notes + self.notes
 
-    def _statistics(self) -> list[str]:
+    def _statistics(self) -> list[list[str]]:
         table = [["error", "median", "90%", "99%", "largest"]]
-        table += [[m, *(_short(self.percentile(p, m) or 0) for p in PERCENTILES)] for m in MEASURES]
-        return [f"{name:<9}" + "".join(f"{x:>11}" for x in cells) for name, *cells in table]
+        table += [[m, *(short(self.percentile(p, m) or 0) for p in PERCENTILES)] for m in MEASURES]
+        return table
 
     def _bars(self) -> list[str]:
         counts = list(self.histogram.values())
@@ -265,27 +252,15 @@ class Report:
         ]
 
 
-def _cause(ulps: float, condition: float) -> str | None:
-    """A backward-stable algorithm is off by a few times κ ulps."""
-    if ulps <= 4:
-        return None
-    if math.isinf(condition):
-        return "at a root, where only the absolute error has a meaning"
-    if ulps <= 10 * condition:
-        return "ill-conditioned: a few ulps in the arguments would do as much"
-    return "the algorithm: the condition number does not explain it"
-
-
-def _short(x: float) -> str:
-    """Three digits, upwards, so that an error of 0.5001 ulp does not read as 0.5."""
-    return f"{float(Context(prec=3, rounding=ROUND_UP).create_decimal(repr(x))):.3g}"
+def _typeset(x: object) -> str:
+    return "" if x is None else display.number(str(x).strip("()"))
 
 
 def plain(x: Any) -> Any:
     """`x` with strings for the numbers that JSON lacks."""
     if isinstance(x, dict):
         return {name: plain(item) for name, item in x.items()}
-    if isinstance(x, list):
+    if isinstance(x, (list, tuple)):
         return [plain(item) for item in x]
     if isinstance(x, complex) or (isinstance(x, float) and not math.isfinite(x)):
         return repr(x).strip("()")

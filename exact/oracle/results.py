@@ -11,19 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exact import limits
+from exact import files, limits
 from exact.errors import InputError, quoted
-from exact.files import (
-    Sheet,
-    file_kind,
-    load_arrays,
-    load_json,
-    open_sheet,
-    to_complex,
-    to_float,
-)
+from exact.files import to_complex, to_float
 from exact.oracle.calling import as_numbers
-from exact.oracle.columns import Stored, assemble, by_name, by_position, known_names, unnamed
+from exact.oracle.columns import Stored, Wanted, assemble
 from exact.oracle.floats import FLOAT32, FLOAT64, Format
 from exact.oracle.printed import ENOUGH, Printing
 from exact.output import progress
@@ -34,26 +26,14 @@ _ROWS = ("rows", "data", "points", "results", "table")  # where JSON may keep it
 
 
 def read_results(
-    quantity: Quantity, source: Any, given: Collection[str], form: Format | None
+    quantity: Quantity, source: Any, given: Collection[str], form: Format | None, arguments: Any
 ) -> Stored:
-    """A file, or an array. `given` are the arguments that it need not hold."""
-    if not isinstance(source, (str, os.PathLike)):
-        if not (isinstance(source, (list, tuple)) or hasattr(source, "shape")):
-            kind = type(source).__name__
-            raise InputError(f"expected a function, a file or an array of results, not a {kind}")
-        array = source if isinstance(source, np.ndarray) else np.array(source, object)
-        array = as_numbers(array) if array.dtype == object or np.ma.isMA(array) else array
-        stored = _from_array(quantity, "the array", array, given)
-    elif (kind := file_kind(source)) == "text":
-        with open_sheet(source, known_names(quantity)) as sheet:
-            stored = _from_sheet(quantity, sheet, given)
-    elif kind == "json":
-        stored = _from_json(quantity, os.fspath(source), load_json(source), given)
-    elif len(arrays := load_arrays(source)) == 1:
-        stored = _from_array(quantity, os.fspath(source), next(iter(arrays.values())), given)
+    """A file, or an array. It need not hold what is `given`, or is in the file `arguments`."""
+    if arguments is None:
+        stored = _read(Wanted(quantity, given), source)
     else:
-        stored = _from_columns(quantity, os.fspath(source), arrays, str(arrays.get("meta")))
-
+        points = read_arguments(quantity, arguments, given)
+        stored = _beside(points, _read(Wanted(quantity, [*given, *points.arguments]), source))
     values = stored.values
     if values.dtype.kind not in "iufc":
         raise InputError(f"{stored.name} holds values of type {values.dtype}, not numbers")
@@ -77,22 +57,101 @@ def read_results(
     return stored
 
 
-def _all_given(quantity: Quantity, given: Collection[str]) -> bool:
-    return all(n in given or n in quantity.defaults for n in quantity.parameters)
+def read_arguments(quantity: Quantity, source: Any, given: Collection[str]) -> Stored:
+    """A file with the arguments of a point in each row. Its values are zeros, one for each row."""
+    stored = _read(Wanted(quantity, given, values=False), source)
+    try:
+        stored.values = np.zeros(np.broadcast_shapes(*(x.shape for x in stored.arguments.values())))
+    except ValueError:
+        raise InputError(f"{stored.name}: its columns differ in length") from None
+    return stored
 
 
-def _from_sheet(quantity: Quantity, sheet: Sheet, given: Collection[str]) -> Stored:
+def _beside(points: Stored, stored: Stored) -> Stored:
+    """Results with the arguments from another file, row by row."""
+    rows = [len(np.atleast_1d(x.values)) for x in (points, stored)]
+    if stored.values.shape == (1, rows[0]):  # one line of text
+        stored.values = stored.values[0]
+    elif rows[0] != rows[1]:
+        raise InputError(f"{points.name} has {rows[0]:,} rows, and {stored.name} has {rows[1]:,}")
+    if points.values.ndim == 1 and stored.values.shape[1:] == (1,):
+        stored.values = stored.values[:, 0]
+    elif points.values.ndim == 1 and stored.values.shape[1:] == (2,):
+        parts = dict(enumerate(stored.values.T))
+        stored.values = assemble(stored.name, {"value": (0, 1)}, parts, []).values
+        stored.notes.append("each pair of numbers is taken as a real and an imaginary part")
+    for name in points.arguments.keys() & stored.arguments.keys():
+        ours, theirs = points.arguments[name], stored.arguments[name]
+        if not np.array_equal(ours, theirs, equal_nan=ours.dtype.kind in "fc"):
+            raise InputError(f"{points.name} and {stored.name} differ in {name}")
+    stored.arguments |= points.arguments
+    stored.notes += points.notes
+    return stored
+
+
+def _read(wanted: Wanted, source: Any) -> Stored:
+    if isinstance(source, (str, os.PathLike)):
+        name = os.fspath(source)
+        if files.is_sheet(source):
+            with files.open_sheet(source, wanted.names) as sheet:
+                return _from_sheet(wanted, sheet)
+        if files.file_kind(source) == "json":
+            return _from_json(wanted, name, files.load_json(source))
+        return _from_arrays(wanted, name)
+    has_columns = isinstance(source, Mapping) or hasattr(source, "columns")  # a data frame
+    if has_columns and all(isinstance(key, str) for key in source):
+        return _from_columns(wanted, "the table", {key: _array(source[key]) for key in source})
+    if not (isinstance(source, (list, tuple)) or hasattr(source, "shape")):
+        kind = type(source).__name__
+        raise InputError(f"expected a function, a file or an array of results, not a {kind}")
+    source = source.full() if type(source).__name__ == "Qobj" else source
+    array = source if isinstance(source, np.ndarray) else np.array(source, object)
+    array = as_numbers(array) if array.dtype == object or np.ma.isMA(array) else array
+    return _from_array(wanted, "the array", array)
+
+
+def _array(column: Any) -> Any:
+    """A column as an array of numbers, or else as a list, which is read as JSON's are."""
+    array = np.asarray(column, object if isinstance(column, (list, tuple)) else None)
+    return array if array.dtype.kind in "iufc" else array.tolist()
+
+
+def _from_arrays(wanted: Wanted, path: str) -> Stored:
+    """The arrays of a file. One that is picked keeps the arguments that are stored beside it."""
+    arrays, (name, picked) = files.load_arrays(path), files.split_pick(path)
+    meta = str(arrays.get("meta"))
+    if picked is not None and len(arrays) == 1 and wanted.values:
+        group = files.pick(name, picked.strip("/").rpartition("/")[0] or None)
+        with files.open_arrays(group) as members:
+            header = [key for key in members if key not in arrays]
+            roles = wanted.arguments_in(name, header)
+            keys = [header[i] for role in roles if role not in wanted.given for i in roles[role]]
+            beside = files.load({key: members[key] for key in keys}, name)
+        arrays = beside | {"value": next(iter(arrays.values()))}
+    known = {word.casefold() for word in wanted.names}
+    if any(array.ndim for array in arrays.values()):  # then single numbers are settings
+        arrays = {key: x for key, x in arrays.items() if x.ndim or key.casefold() in known}
+    numbered = len(arrays) > 1 and list(arrays) == list(map(str, range(len(arrays))))  # by pandas
+    if numbered and len({array.shape for array in arrays.values()}) == 1:
+        return _from_array(wanted, path, np.column_stack(list(arrays.values())))
+    if len(arrays) == 1 and (wanted.values or next(iter(arrays)).casefold() not in known):
+        return _from_array(wanted, path, next(iter(arrays.values())))
+    return _from_columns(wanted, path, arrays, meta)
+
+
+def _from_sheet(wanted: Wanted, sheet: files.Sheet) -> Stored:
     notes: list[str] = []
-    places = sheet.columns
+    quantity, places = wanted.quantity, sheet.columns
     header = [sheet.header[i] for i in places] if sheet.header else None
     if header and header == list(map(str, range(len(header)))):  # from pandas
         header = None
+    only_values = wanted.values and not header and not wanted.required
     if header:
-        roles = by_name(quantity, sheet.name, header, notes)
-    elif _all_given(quantity, given):
+        roles = wanted.by_name(sheet.name, header, notes)
+    elif only_values:
         roles = {"value": tuple(range(len(places)))}
     else:
-        roles = by_position(quantity, sheet.name, len(places), given)
+        roles = wanted.by_position(sheet.name, len(places), notes)
 
     def parser(role: str) -> Any:
         if role == "value":
@@ -103,52 +162,51 @@ def _from_sheet(quantity: Quantity, sheet: Sheet, given: Collection[str]) -> Sto
     steps = [(cells[i], places[i], parser(role)) for role in roles for i in roles[role]]
     provenance = "\n".join(sheet.preamble)
     printing = Printing(_ROUNDED in provenance)
-    watched = [places[i] for i in roles["value"]] if len(roles) > 1 or header else []
+    watched = [places[i] for i in roles.get("value", ())] if not only_values else []
     for number, row in enumerate(progress(sheet, desc="reading", unit="row")):
         for column, place, parse in steps:
             column.append(sheet.cell(row, place, parse))
         for part, place in enumerate(watched):
             printing.see(number, part, row.cells[place])
     columns = {i: np.array(column) for i, column in sorted(cells.items())}
-    if header:
-        stored = assemble(sheet.name, roles, columns, notes)
-    elif len(roles) == 1:
+    if only_values:
         stored = Stored(sheet.name, np.column_stack(list(columns.values())))
     else:
-        stored = unnamed(quantity, sheet.name, list(columns.values()), given)
+        stored = assemble(sheet.name, roles, columns, notes)
     stored.printing, stored.provenance = printing, provenance
     return stored
 
 
 def _argument(quantity: Quantity, name: str, text: str) -> complex:
-    if not np.isfinite(value := to_complex(text)):
-        raise InputError(f"{quoted(text)} is not a finite number")
-    if quantity.parameters[name].name != "complex":
+    value = to_complex(text)
+    if np.isfinite(value) and quantity.kind(name).name != "complex":
         quantity.read(name, value)
     return value
 
 
-def _from_array(
-    quantity: Quantity, name: str, array: NDArray[Any], given: Collection[str]
-) -> Stored:
+def _from_array(wanted: Wanted, name: str, array: NDArray[Any]) -> Stored:
     if array.dtype.names:
-        return _from_columns(quantity, name, {key: array[key] for key in array.dtype.names})
-    if _all_given(quantity, given) or not array.size:
+        return _from_columns(wanted, name, {key: array[key] for key in array.dtype.names})
+    if wanted.values and (not wanted.required or not array.size):
         return Stored(name, array)
-    if array.ndim != 2 or array.shape[1] > len(quantity.parameters) + 2:
-        missing = [n for n in quantity.parameters if n not in given and n not in quantity.defaults]
-        ranges = " ".join(f"{n}=RANGE" for n in missing)
-        raise InputError(f"{name} holds only values, in shape {array.shape}: give {ranges}")
-    return unnamed(quantity, name, list(array.T), given)
+    if array.ndim < 2 and not wanted.values:
+        array = array.reshape(-1, 1)
+    if array.ndim != 2 or array.shape[1] > len(wanted.quantity.parameters) + 2:
+        ranges = " ".join(f"{n}=RANGE" for n in wanted.required)
+        cause = f"only values, in shape {array.shape}: give {ranges}"
+        raise InputError(f"{name} holds {cause if wanted.values else 'no rows of arguments'}")
+    notes: list[str] = []
+    roles = wanted.by_position(name, array.shape[1], notes)
+    return assemble(name, roles, dict(enumerate(array.T)), notes)
 
 
 def _from_columns(
-    quantity: Quantity, name: str, columns: Mapping[str, Any], provenance: str = ""
+    wanted: Wanted, name: str, columns: Mapping[str, Any], provenance: str = ""
 ) -> Stored:
     """Named arrays, or named lists from JSON."""
     notes: list[str] = []
     header = list(columns)
-    roles = by_name(quantity, name, header, notes)
+    roles = wanted.by_name(name, header, notes)
     arrays = {}
     for role, places in roles.items():
         for i in places:
@@ -159,7 +217,7 @@ def _from_columns(
             arrays[i] = column
     stored = assemble(name, roles, arrays, notes)
     stored.printing, stored.provenance = Printing(_ROUNDED in provenance), provenance
-    for part, i in enumerate(roles["value"]):
+    for part, i in enumerate(roles.get("value", ())):
         if isinstance(cells := columns[header[i]], list) and stored.values.ndim == 1:
             for row, cell in enumerate(cells):
                 stored.printing.see(row, part, str(cell))
@@ -193,7 +251,7 @@ def _numbers(nested: Any, where: str) -> NDArray[Any]:
         raise InputError(f"{where}: the lists differ in length") from None
 
 
-def _from_json(quantity: Quantity, name: str, content: Any, given: Collection[str]) -> Stored:
+def _from_json(wanted: Wanted, name: str, content: Any) -> Stored:
     """A table, a list of records, an object of columns, or nested lists of values."""
     header, shared, provenance = None, {}, ""
     if isinstance(content, dict):
@@ -201,16 +259,16 @@ def _from_json(quantity: Quantity, name: str, content: Any, given: Collection[st
         rows = next((members[key] for key in _ROWS if isinstance(members.get(key), list)), None)
         header = members.get("columns")
         if rows is None or (rows and not header and not isinstance(rows[0], dict)):
-            return _from_columns(quantity, name, {k: _column(x) for k, x in content.items()})
+            return _from_columns(wanted, name, {k: _column(x) for k, x in content.items()})
         content = rows
         provenance = str({key: members.get(key) for key in ("values", "inputs")})
-        shared = {n: x for n, x in members.items() if n in quantity.parameters}
+        shared = {n: x for n, x in members.items() if n in wanted.quantity.kinds}
     if not isinstance(content, list) or not content:
         raise InputError(f"{name} holds no results")
     if isinstance(content[0], dict):
         header = list(content[0])
     if not isinstance(header, list):
-        return _from_array(quantity, name, _numbers(content, name), given)
+        return _from_array(wanted, name, _numbers(content, name))
     header = list(map(str, header))
     for i, row in enumerate(content):
         if isinstance(row, dict) and (absent := [key for key in header if key not in row]):
@@ -223,7 +281,7 @@ def _from_json(quantity: Quantity, name: str, content: Any, given: Collection[st
         key: [row[key if isinstance(row, dict) else j] for row in content]
         for j, key in enumerate(header)
     }
-    return _from_columns(quantity, name, shared | columns, provenance)
+    return _from_columns(wanted, name, shared | columns, provenance)
 
 
 def _column(x: Any) -> Any:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import shlex
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,15 @@ ROW = np.dtype(
 STEP_BITS = 200  # of the difference quotient in a condition number
 
 
+class Layout(NamedTuple):
+    """How stored results lie in their file."""
+
+    shape: tuple[int, ...]  # () if only the arguments are stored
+    by_row: bool  # whether each has its arguments beside it
+    rows: NDArray[np.intp]  # of each point, counted from 0
+    outside: NDArray[np.intp]  # the other rows, which have an argument that is infinite or NaN
+
+
 @dataclass
 class Subject:
     """What is checked, how to get its results, and what passes."""
@@ -50,6 +59,7 @@ class Subject:
     hints: list[str] = field(default_factory=list)  # notes that matter only after a failure
     fixed: Collection[str] = ()  # arguments that are built into the implementation
     excuse: str = "no worse than the baseline"
+    layout: Layout | None = None
 
     @property
     def name(self) -> str:
@@ -77,16 +87,28 @@ class Subject:
         return self.measure(at, *self.results(at))
 
     def measure(self, at: Places, got: NDArray[Any], raised: Mapping[int, str]) -> Rows:
-        rows = np.zeros(len(at), ROW)
+        rows = self.errors(got, self.references(at), raised)
+        rows["failed"] = self.tolerance.fails(rows)
+        return rows
+
+    def errors(
+        self,
+        got: NDArray[Any],
+        references: Iterable[tuple[int, Reference | None]],
+        raised: Mapping[int, str],
+    ) -> Rows:
+        """Each result's error against the reference with its number, not yet judged."""
+        rows = np.zeros(len(got), ROW)
         rows["outcome"] = Outcome.UNDECIDED  # until it is measured
-        for i, true in progress(self.references(at), total=len(at), unit="point"):
+        if len(got) > 2:  # a diagnosis tries two points at a time, too often to set up a bar
+            references = progress(references, total=len(got), unit="point")
+        for i, true in references:
             result = complex(got[i])
             if i in raised or true is None:
                 error = Error(Outcome.EXCEPTION if i in raised else Outcome.UNDECIDED)
             else:
                 error = error_of(result, true, self.form)
             rows[i] = (result, *error, False, False, raised.get(i))
-        rows["failed"] = self.tolerance.fails(rows)
         return rows
 
     def condition(self, place: Sequence[int]) -> float | None:

@@ -38,6 +38,11 @@ class Tolerance(NamedTuple):
         )
         return np.asarray(~passes)
 
+    def slack(self, size: float, form: Format) -> float:
+        """Roughly the relative error that is allowed in a value of this size."""
+        units = {"ulps": form.epsilon / 2, "relative": 1, "absolute": 1 / max(size, 1e-300)}
+        return min(1e100, max(bound * units[name] for name, bound in self.bounds.items()))
+
     def excess(self, rows: NDArray[Any]) -> NDArray[np.float64]:
         """The error as a multiple of the bound that it comes nearest to meeting."""
         with np.errstate(all="ignore"):

@@ -85,7 +85,13 @@ def test_every_layout_gives_the_same_report(report, path, write, words):
     assert report("laguerre", path, "alpha=0", *words, "--max-ulp", 6)["failed"] == 0
 
 
-SAMPLES = {"index": "0..2", "real": "0.1,-1/3", "radius": "0.7,2", "complex": "0.1+0.3j,-0.49"}
+SAMPLES = {
+    "index": "0..2",
+    "real": "0.1,-1/3",
+    "radius": "0.7,2",
+    "positive": "2",
+    "complex": "0.1+0.3j,-0.49",
+}
 
 
 @pytest.mark.parametrize("name", exact.QUANTITIES)
@@ -187,7 +193,12 @@ def test_a_failure_comes_with_the_likely_cause(cli):
         ("a.csv", "n,x,value,real\n1,2,3,4\n", [], "could both be"),
         ("a.csv", "n,x,value\n1,2,3\n1,2,\n1,3,3\n", [], "line 3, column 'value'"),
         ("a.csv", "n,x,value\n1,2,3\n1.5,2,3\n", [], "line 3, column 'n'.*whole"),
-        ("a.csv", "n,x,value\n1,2,3\n1,nan,3\n", [], "line 3, column 'x'"),
+        ("a.csv", "n,x,value\n1,inf,3\n1,nan,3\n", [], "no value of x is finite"),
+        ("a.csv", "n,x,value\n1,2,3\n", ["stray"], "expected name=value"),
+        ("a.csv", "n,x,value\n1,2,3\n2,3,4\n", ["--axes", "x,n"], "takes no --axes"),
+        ("a.csv", "1,2,3\n4,5,6\n", ["n=0..2", "x=0,1"], "say --axes x,n"),
+        ("a.csv", "1,2,3\n4,5,6\n", ["n=0..2", "x=0,1", "--axes", "x"], "once each.*: n, x"),
+        ("a.csv", "1,2,3\n4,5,6\n", ["n=0..2", "x=0,1", "--axes", "y,n"], "unknown argument"),
         ("a.csv", "n,x,value\n1,2,3\n9999999,2,3\n", [], "past the limit"),
         ("a.csv", "n,x,value\n1,2,3\n", ["n=2"], "has n=1, and another"),
         ("a.csv", "x,value\n1,2\n2,3\n", ["n=1,2"], "n must be one value"),
