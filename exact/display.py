@@ -11,10 +11,11 @@ from __future__ import annotations
 import base64
 import html
 import importlib.util
-import io
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
+
+from exact.output import png
 
 _UNTYPESET = 'class="tex2jax_ignore mathjax_ignore"'  # or MathJax reads a name with two $ as TeX
 _DECIMAL = re.compile(r"([-+]?[\d.]+)(?:e([-+]?\d+))?(j?)")
@@ -83,7 +84,5 @@ def picture(draw: Callable[[], Any], description: str) -> Html:
     """The Matplotlib figure that `draw()` returns, embedded. Nothing, if Matplotlib is missing."""
     if importlib.util.find_spec("matplotlib") is None:
         return Html()
-    file = io.BytesIO()
-    draw().savefig(file, format="png", dpi=90)
-    source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
+    source = "data:image/png;base64," + base64.b64encode(png(draw())).decode()
     return Html(f'<img src="{source}" alt="{html.escape(description)}" style="max-width:100%">')

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import importlib
+import io
 import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -54,10 +56,18 @@ def require(module: str, extra: str) -> Any:
         ) from None
 
 
+def png(drawing: Any) -> bytes:
+    """A Matplotlib figure at the size for a notebook."""
+    file = io.BytesIO()
+    drawing.savefig(file, format="png", dpi=90)
+    return file.getvalue()
+
+
 @contextmanager
 def figure(path: str | os.PathLike[str] | None, **options: Any) -> Iterator[Any]:
     """A Matplotlib figure to draw on, saved under `path` at the end unless that is None."""
     drawing = require("matplotlib.figure", "plot").Figure(layout="constrained", **options)
+    drawing._repr_png_ = partial(png, drawing)  # or a notebook shows it only after %matplotlib
     if path is None:
         yield drawing
         return

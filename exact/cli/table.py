@@ -8,6 +8,7 @@ examples:
   exact table pattern n=0..20 k=0 x=-8..8:161 --inputs float64 -o pattern.npz
   exact table distribution state=fock:3 lam=-1 q=-4..4:81 p=-4..4:81 --jobs 2 -o wigner.json
   exact table c l=0..3 n=0..3 k=1 --exact --format latex
+  exact table hermite_function n=0..3 x=-5..5:201 -o h.csv --plot h.png
 """
 
 from __future__ import annotations
@@ -15,17 +16,21 @@ from __future__ import annotations
 import argparse
 import gc
 import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
 
 from exact.cli.common import (
     add_array,
     add_digits,
     add_jobs,
+    add_plot,
     assignments,
     list_quantities,
     with_array,
 )
 from exact.errors import InputError
-from exact.output import atomic_write
+from exact.output import atomic_write, figure
 from exact.tables.grid import WIDTHS
 from exact.tables.writing import FORMATS, Job
 
@@ -51,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="round each argument to this format first (default exact; float64 for hex, c, julia)",
     )
     add_array(parser)
+    add_plot(parser)
     add_jobs(parser)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster")
     list_quantities(parser)
@@ -65,14 +71,34 @@ def run(args: argparse.Namespace) -> int:
         import logging
 
         logging.disable()  # Dask logs tracebacks beside the error that we report
-    if output is not None:
-        with atomic_write(output, binary=True) as file:
-            job.write(file.write, args.jobs, scheduler=args.scheduler)
-    elif job.form.name == "npz" and sys.stdout.isatty():
+    if output is None and job.form.name == "npz" and sys.stdout.isatty():
         raise InputError("a .npz table is binary: name its file with -o")
-    else:
-        job.write(_print, args.jobs, scheduler=args.scheduler)
+    with ExitStack() as stack:
+        write: Callable[[bytes], object] = _print
+        if output is not None:
+            write = stack.enter_context(atomic_write(output, binary=True)).write
+        if args.plot is None:
+            job.write(write, args.jobs, scheduler=args.scheduler)
+        else:
+            _write_and_draw(job, write, stack.enter_context(figure(args.plot)), args)
     return 0
+
+
+def _write_and_draw(
+    job: Job, write: Callable[[bytes], object], drawing: Any, args: argparse.Namespace
+) -> None:
+    from exact.tables import plots
+    from exact.tables.reading import from_csv
+
+    axes = job.grid.axes
+    plots.layout(list(axes), job.grid.shape, [axis.kind for axis in axes.values()])
+    pieces: list[bytes] = []
+    job.as_csv().write(pieces.append, args.jobs, scheduler=args.scheduler)
+    from_csv(b"".join(pieces).decode()).draw(drawing)
+    if job.as_csv() is job:
+        write(b"".join(pieces))
+    else:
+        job.write(write, args.jobs, scheduler=args.scheduler)
 
 
 def _joined(words: list[str]) -> list[str]:

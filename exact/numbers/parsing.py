@@ -53,7 +53,7 @@ def number(x: Any) -> Exact:
         return x.exact()
     try:
         with budget(_STEPS):
-            return _Parser(x).whole() if isinstance(x, str) else _convert(x)
+            return Parser(x).whole() if isinstance(x, str) else _convert(x)
     except (OverBudget, RecursionError):
         raise LimitError(f"{_shown(x)} is too long a formula for one number") from None
     except ZeroDivisionError:
@@ -172,7 +172,7 @@ def _apply(name: str, x: Exact) -> Exact:
     return {"exp": Exact.exp, "cos": Exact.cos, "sin": Exact.sin}[name](x)
 
 
-class _Parser:
+class Parser:
     """Recursive descent over sums, products, powers and brackets."""
 
     def __init__(self, text: str) -> None:

@@ -198,7 +198,7 @@ class Rounded:
         with suppress(OverBudget, Undecided), budget(SHOWN_STEPS):
             form = EXACT(self.formula(EXACT))
             if form.bits < 3 * SHOWN_LENGTH and len(str(form)) <= SHOWN_LENGTH:
-                closed = typesetting.formula(form.to_sympy(), latex=True)
+                closed = typesetting.closed_form(form)
                 shown = closed if form.is_integer else rf"{closed} \approx {shown}"
         return rf"$\displaystyle {shown}$"
 

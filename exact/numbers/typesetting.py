@@ -5,12 +5,32 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from exact.numbers.closed_form import Exact
+
 LETTERS = {
     "lam": r"\lambda",
     "lam2": r"\lambda'",
     "s2": "s'",
     **{name: f"\\{name}" for name in ("alpha", "hbar", "mu", "phi", "theta", "zeta")},
 }
+
+
+def letter(name: str) -> str | None:
+    """An argument's symbol in LaTeX, if it has one."""
+    indexed = re.fullmatch(r"([a-zA-Z])([0-9]?)", name)
+    return LETTERS.get(name) or (indexed and "_".join(filter(None, indexed.groups())))
+
+
+def is_decimal(text: str) -> bool:
+    return bool(re.fullmatch(r"-?[\d.]+(e[-+]?\d+)?([-+][\d.]+(e[-+]?\d+)?)?j?", text))
+
+
+def closed_form(x: Exact) -> str:
+    """An exact number in LaTeX."""
+    if (q := x.rational) is None:
+        return formula(x.to_sympy(), latex=True)
+    top, _, bottom = str(abs(q)).partition("/")  # gmpy2 prints any length, and Python does not
+    return "-" * (q < 0) + (rf"\frac{{{top}}}{{{bottom}}}" if bottom else top)
 
 
 def decimal(text: str) -> str:

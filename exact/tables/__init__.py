@@ -18,11 +18,14 @@ is "exact", or "float64" or "float32" to round the arguments first, a state's nu
 `exact.numbers.rounding.to_float_pair` is the rule for a double with its residual.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exact.tables.grid import Grid
 from exact.tables.values import balls, floats, rounded
 from exact.tables.writing import table
+
+if TYPE_CHECKING:
+    from exact.tables.reading import Table, read_table
 
 __all__ = ["Grid", "Table", "balls", "floats", "read_table", "rounded", "table"]
 

@@ -9,9 +9,11 @@ from itertools import chain, product
 from typing import Any
 
 from exact.numbers import Exact, bits_for, rounding
+from exact.numbers.formulas import to_formula
 from exact.numbers.precision import GUARD_BITS
 from exact.tables.entries import Rounding, Tick, entries
 from exact.tables.grid import Grid, doubles
+from exact.tables.text import in_c, in_csv, in_julia, inert
 
 FORMAT_VERSION = 1
 Meta = dict[str, Any]
@@ -51,13 +53,24 @@ class Format:
     def results(self, tile: Grid, values: dict[str, list[Any]], tick: Tick) -> list[list[Any]]:
         """A list for each of the value columns: texts, or doubles if `binary`."""
         if self.closed:
-            return _closed_forms(tile, values, tick)
+            return self._closed_forms(tile, values, tick)
         if not self.binary:
             each = partial(rounding.to_decimals, digits=self.digits)
             return entries(tile, values, Rounding(each, self.bits, _negated), tick)
         rule = Rounding(lambda parts: list(map(rounding.to_float_pair, parts)), self.bits)
         parts = entries(tile, values, rule, tick)
         return [[pair[i] for pair in part] for i in (0, 1) for part in parts]
+
+    def _closed_forms(
+        self, tile: Grid, values: dict[str, list[Any]], tick: Tick
+    ) -> list[list[Any]]:
+        rows = []
+        for row in product(*values.values()):
+            arguments = tile.quantity.complete(dict(zip(values, row, strict=True)))
+            form = tile.quantity.at(arguments).exact()
+            rows.append(list(map(self.formula, [form] if tile.real else [form.real, form.imag])))
+            tick(1)
+        return [list(column) for column in zip(*rows, strict=True)]
 
     def render(self, tile: Grid, segment: int, tick: Tick) -> list[bytes]:
         """The tile's rows, `segment` of them in each item."""
@@ -92,13 +105,16 @@ class Format:
         return ""
 
     def text(self, label: str) -> str:
-        return f'"{label}"' if "#" in label else label  # a label has no comma and no quote
+        return in_csv(inert(label))
+
+    def formula(self, x: Exact) -> str:
+        return to_formula(x)
 
     def argument(self, x: Any, real: bool) -> str:
         return str(x)
 
     def cells(self, name: str, results: list[Any]) -> Iterable[str]:
-        return results
+        return map(in_csv, results) if self.closed else results
 
     # The whole table
 
@@ -120,19 +136,6 @@ class Format:
 
 def _negated(texts: list[str]) -> list[str]:
     return [x[1:] if x[0] == "-" else x if x == "0" else "-" + x for x in texts]
-
-
-def _closed_forms(tile: Grid, values: dict[str, list[Any]], tick: Tick) -> list[list[Any]]:
-    def text(x: Exact) -> str:
-        return str(x if x.rational is None else x.rational)
-
-    rows = []
-    for row in product(*values.values()):
-        arguments = tile.quantity.complete(dict(zip(values, row, strict=True)))
-        form = tile.quantity.at(arguments).exact()
-        rows.append([text(form)] if tile.real else [text(form.real), text(form.imag)])
-        tick(1)
-    return [list(column) for column in zip(*rows, strict=True)]
 
 
 class Json(Format):
@@ -200,7 +203,9 @@ class C(Hex):
     name = "c"
     comment, start, between, end = "// ", "    {", ", ", "},\n"
     infinity = "INFINITY"
-    text = Json.text
+
+    def text(self, label: str) -> str:
+        return in_c(label)
 
     def pair(self, real: str, imag: str) -> str:
         return f"{{{real}, {imag}}}"
@@ -232,7 +237,7 @@ class Julia(Hex):
         return f"{name} = "
 
     def text(self, label: str) -> str:
-        return '"' + label.replace("\\", "\\\\").replace("$", "\\$") + '"'
+        return in_julia(label)
 
     def pair(self, real: str, imag: str) -> str:
         return f"complex({real}, {imag})"

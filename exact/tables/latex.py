@@ -2,59 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
+from exact.numbers import Exact, typesetting
 from exact.tables.formats import Format, Meta
 from exact.tables.grid import Grid
+from exact.tables.text import in_latex
 
 PAGE = 36  # rows that surely fit on a page; more need the package longtable
 
-_HEADINGS = {
-    "lam": r"$\lambda$",
-    "lam2": r"$\lambda'$",
-    **{name: f"$\\{name}$" for name in ("alpha", "mu", "theta")},
-    "real": "real part",
-    "imag": "imaginary part",
-}
-_WORDS = {
-    "pi": r"\pi ",
-    "j": r"\mathrm{i}",
-    "*": r"\,",
-    "hypgeom_0f1": "{}_0F_1",
-    "hypgeom_1f1": "{}_1F_1",
-    **{name: f"\\{name}" for name in ("exp", "cosh", "tanh")},
-}
-_TOKEN = re.compile(r"hypgeom_\df1|[a-z]{2,}|\^-?\d+|e[-+]?\d+|[\d.]+|.")
+_PARTS = {"real": "real part", "imag": "imaginary part"}
 
 
-def typeset(text: str) -> str:
-    """A decimal or a closed form, from the text that the other formats hold."""
-    tokens = iter(_TOKEN.findall(text))
-
-    def arguments() -> list[str]:
-        """What stands between the commas, up to the closing bracket."""
-        parts = [""]
-        for token in tokens:
-            if token == ")":
-                break
-            if token == ",":
-                parts.append("")
-            elif token == "sqrt" and next(tokens):
-                parts[-1] += f"\\sqrt{{{arguments()[0]}}}"
-            elif token == "(":
-                first, *parameters = arguments()  # a hypergeometric function's variable is first
-                parts[-1] += f"({';'.join([*parameters, first])})"
-            elif token[0] == "^":
-                parts[-1] += f"^{{{token[1:]}}}"
-            elif token[0] == "e" and token[-1].isdigit():
-                parts[-1] += f"\\times10^{{{token[1:].lstrip('+')}}}"
-            else:
-                parts[-1] += _WORDS.get(token, token)
-        return parts
-
-    return f"${arguments()[0]}$"
+def _heading(name: str) -> str:
+    letter = typesetting.letter(name)
+    return f"${letter}$" if letter else _PARTS.get(name, name.replace("_", r"\_"))
 
 
 class Latex(Format):
@@ -62,18 +25,21 @@ class Latex(Format):
     comment, between, end = "% ", " & ", " \\\\\n"
 
     def text(self, label: str) -> str:
-        escaped = re.sub(r"[\\{}$&#^_%~<>|]", lambda found: f"\\symbol{{{ord(found[0])}}}", label)
-        return f"\\texttt{{{escaped}}}"
+        return in_latex(label)
 
     def argument(self, x: Any, real: bool) -> str:
-        return typeset(str(x))
+        is_decimal = typesetting.is_decimal(text := str(x))
+        return f"${typesetting.decimal(text) if is_decimal else self.formula(x)}$"
+
+    def formula(self, x: Exact) -> str:
+        return typesetting.closed_form(x)
 
     def cells(self, name: str, results: list[Any]) -> Iterable[str]:
-        return map(typeset, results)
+        return (f"${text if self.closed else typesetting.decimal(text)}$" for text in results)
 
     def head(self, grid: Grid, meta: Meta) -> str:
         names = self.columns(grid)
-        titles = (_HEADINGS.get(name, f"${name}$" if len(name) == 1 else name) for name in names)
+        titles = map(_heading, names)
         top = f"{{{'r' * len(names)}}}\n\\hline\n{' & '.join(titles)} \\\\\n\\hline\n"
         if len(grid) <= PAGE:
             return f"{self.comments(meta)}\\begin{{tabular}}{top}"

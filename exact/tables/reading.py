@@ -1,22 +1,27 @@
-"""A table in memory, and reading one back."""
+"""Reading a table back."""
 
 from __future__ import annotations
 
+import csv
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from itertools import takewhile
+from typing import Any
 
 from exact import files
-from exact.errors import InputError, quoted, unknown
+from exact.errors import InputError, quoted
+from exact.files.source import read_text
 from exact.numbers import rounding
 from exact.quantities import QUANTITIES
 from exact.tables.formats import FORMAT_VERSION
+from exact.tables.result import Table, kind_of
+from exact.tables.text import label
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+__all__ = ["Table", "from_csv", "read_table"]
 
 _VALUES = (
     ["value"],
@@ -27,83 +32,46 @@ _VALUES = (
 _PLAIN = re.compile(r"-?(?:\d+\.?\d*(?:e[-+]?\d+)?|0x[\da-f.]+p[-+]\d+|inf)")
 
 
-class Table:
-    """The rows of a table. Every cell is text, which holds all its digits and any exponent.
-
-    `meta` says how the table was made, `columns` names the cells of each of the `rows`, and
-    `table["x"]` is one column.
-    """
-
-    def __init__(self, meta: dict[str, Any], columns: list[str], rows: list[tuple[str, ...]]):
-        self.meta, self.columns, self.rows = meta, columns, rows
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """The length of each argument's range."""
-        return tuple(self.meta["shape"])
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def __iter__(self) -> Iterator[tuple[str, ...]]:
-        return iter(self.rows)
-
-    def __getitem__(self, column: str | int | slice) -> Any:
-        if not isinstance(column, str):
-            return self.rows[column]
-        if column not in self.columns:
-            raise unknown("column", str(column), self.columns)
-        i = self.columns.index(column)
-        return [row[i] for row in self.rows]
-
-    def array(self, column: str = "value") -> NDArray[Any]:
-        """The doubles nearest a column's cells, with an axis for each argument.
-
-        In a complex table, "value" and "residual" join their two columns.
-        """
-        import numpy as np
-
-        suffix = {"value": "", "residual": "_residual"}.get(column)
-        if suffix is not None and f"real{suffix}" in self.columns:
-            array = self.array(f"real{suffix}").astype(complex)
-            array.imag = self.array(f"imag{suffix}")
-            return array
-        for axis, name in enumerate(self.columns[: len(self.shape)]):
-            cells = np.moveaxis(np.array(self[name], object).reshape(self.shape), axis, -1)
-            if (cells != cells[(0,) * (cells.ndim - 1)]).any():
-                raise InputError("the table's rows were reordered, so they form no array")
-        array = np.array(list(map(_double, self[column]))).reshape(self.shape)
-        return array if array.imag.any() else array.real.copy()
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Table) and vars(self) == vars(other)
-
-    def __repr__(self) -> str:
-        return (
-            f"<table of {self.meta['quantity']}: {len(self):,} rows of {', '.join(self.columns)}>"
-        )
+def from_csv(text: str, name: str = "the table") -> Table:
+    """The table in CSV that is just as it was written. Its cells are not checked."""
+    lines = text.removesuffix("\n").split("\n")
+    comments = [line[2:] for line in takewhile(lambda line: line.startswith("# "), lines)]
+    meta = _meta(name, _fields(comments))
+    limit = csv.field_size_limit(max(csv.field_size_limit(), len(text)))
+    try:
+        header, *rows = list(map(tuple, csv.reader(lines[len(comments) :], strict=True))) or [()]
+    finally:
+        csv.field_size_limit(limit)
+    if "hypgeom_" in text:
+        rows = [_rejoined(row, len(meta["shape"])) for row in rows]
+    for i, column in enumerate(header):
+        if kind_of(meta, column) == "state":
+            rows = [(*row[:i], *map(label, row[i : i + 1]), *row[i + 1 :]) for row in rows]
+    return Table(meta, list(header), rows)
 
 
-def _double(text: str) -> complex:
-    hexadecimal = "0x" in text and _PLAIN.fullmatch(text)
-    return complex(float.fromhex(text)) if hexadecimal else files.to_complex(text)
-
-
-def from_csv(text: str) -> Table:
-    """The table whose CSV we have just made, and which therefore needs no checks."""
-    lines = text.split("\n")[:-1]
-    start = next(i for i, line in enumerate(lines) if not line.startswith("# "))
-    header, *rows = (tuple(line.replace('"', "").split(",")) for line in lines[start:])
-    return Table(_meta("", _fields(line[2:] for line in lines[:start])), list(header), rows)
+def _rejoined(row: tuple[str, ...], arguments: int) -> tuple[str, ...]:
+    """Release 0.1.0 wrote a closed form with commas, and without quotes."""
+    values: list[str] = []
+    for cell in row[arguments:]:
+        if values and values[-1].count("(") > values[-1].count(")"):
+            cell = f"{values.pop()},{cell}"
+        values.append(cell)
+    return (*row[:arguments], *values)
 
 
 def read_table(path: str | os.PathLike[str]) -> Table:
-    """The table in a CSV, hex, JSON or .npz file. Doubles come back as hex floats."""
+    """The table in a CSV, hex, JSON or .npz file. Doubles come back as hex floats.
+
+    >>> exact.table("laguerre", n=2, alpha=0, x="1/2", digits=3, output="laguerre.csv")
+    >>> read_table("laguerre.csv")["value"]
+    ['1.25e-1']
+    """
     name = os.fspath(path)
     if name.lower().endswith((".h", ".c", ".jl", ".tex")):
         raise InputError(f"{name} is source code: only csv, hex, json and npz tables read back")
-    read = {"text": _read_text, "json": _read_json}.get(files.file_kind(path), _read_arrays)
-    table = read(name)
+    readers = {"text": _read_text, "xlsx": _read_workbook, "json": _read_json}
+    table = readers.get(files.file_kind(path), _read_arrays)(name)
     if len(table) != math.prod(table.shape):
         raise InputError(
             f"{name} has {len(table):,} rows, and was written with {math.prod(table.shape):,}"
@@ -128,18 +96,25 @@ def _meta(name: str, fields: dict[str, Any]) -> dict[str, Any]:
     return {**fields, "format": FORMAT_VERSION, "shape": shape, "rows": math.prod(shape)}
 
 
+def _arguments(meta: dict[str, Any]) -> set[str]:
+    """The names that arguments may have. A user's quantity need not be declared to be read."""
+    declared = QUANTITIES.get(str(meta["quantity"]))
+    recorded = re.findall(r" '?(\w+)=", str(meta.get("command")))
+    return {*recorded, *(declared.kinds if declared else ())}
+
+
 def _columns(name: str, meta: dict[str, Any], found: list[str]) -> list[str]:
     """The columns in the order in which they were written, without any that a user added."""
-    quantity = QUANTITIES.get(str(meta["quantity"]))
-    if quantity is None:
-        raise InputError(f"{name}: {unknown('quantity', str(meta['quantity']), QUANTITIES)}")
-    arguments = [column for column in found if column in quantity.kinds]
+    known = _arguments(meta)
+    arguments = [column for column in found if column in known]
     arguments.sort(key=lambda x: re.sub(" '", " ", str(meta.get("command"))).find(f" {x}="))
     rest = sorted(column for column in found if any(column in names for names in _VALUES))
     values = next((names for names in _VALUES if sorted(names) == rest), None)
     if values is None or not len(arguments) == len(set(arguments)) == len(meta["shape"]):
         listed = quoted(",".join(found))
-        raise InputError(f"{name}: {listed} are not the columns of a table of {quantity.signature}")
+        raise InputError(
+            f"{name}: {listed} are not the columns of a table of {quoted(str(meta['quantity']))}"
+        )
     return arguments + values
 
 
@@ -152,19 +127,47 @@ def _number(text: str, closed: bool = False) -> str:
 
 def _parsers(meta: dict[str, Any], columns: list[str]) -> list[Any]:
     count, closed = len(meta["shape"]), meta.get("values") == "closed forms"
-    arguments = [str if name == "state" else lru_cache(4096)(_number) for name in columns[:count]]
+    arguments = [
+        label if kind_of(meta, name) == "state" else lru_cache(4096)(_number)
+        for name in columns[:count]
+    ]
     return arguments + [partial(_number, closed=closed)] * (len(columns) - count)
 
 
 def _read_text(name: str) -> Table:
-    known = {column for q in QUANTITIES.values() for column in q.kinds}.union(*_VALUES)
-    with files.open_sheet(name, names=known) as sheet:
-        meta = _meta(name, _fields(sheet.preamble))
-        header = [(sheet.header[i] if sheet.header else "").strip().lower() for i in sheet.columns]
-        columns = _columns(name, meta, header)
-        places = [sheet.columns[header.index(column)] for column in columns]
-        cells = list(zip(places, _parsers(meta, columns), strict=True))
-        rows = [tuple([sheet.cell(row, i, parse) for i, parse in cells]) for row in sheet]
+    text = read_text(name)
+    # A sheet guesses at comments and decimal commas, which a state's name may look like.
+    with suppress(InputError, ValueError, csv.Error):
+        table = from_csv(text, name)
+        if table.columns == _columns(name, table.meta, table.columns):
+            parsers = _parsers(table.meta, table.columns)
+            for row in table.rows:
+                for parse, cell in zip(parsers, row, strict=True):
+                    if parse(cell.strip() if parse is not label else cell) != cell:
+                        raise ValueError("another program has padded it")
+            return table
+    return _from_sheet(files.Sheet(name, iter([text]), _known_columns()))
+
+
+def _read_workbook(name: str) -> Table:
+    with files.open_sheet(name, names=_known_columns()) as sheet:
+        return _from_sheet(sheet)
+
+
+def _known_columns() -> set[str]:
+    return {column for q in QUANTITIES.values() for column in q.kinds}.union(*_VALUES)
+
+
+def _from_sheet(sheet: files.Sheet) -> Table:
+    """A table that another program has saved again."""
+    meta = _meta(sheet.name, _fields(sheet.preamble))
+    spelled = {name.lower(): name for name in _arguments(meta)}
+    header = [(sheet.header[i] if sheet.header else "").strip().lower() for i in sheet.columns]
+    header = [spelled.get(title, title) for title in header]
+    columns = _columns(sheet.name, meta, header)
+    places = [sheet.columns[header.index(column)] for column in columns]
+    cells = list(zip(places, _parsers(meta, columns), strict=True))
+    rows = [tuple([sheet.cell(row, i, parse) for i, parse in cells]) for row in sheet]
     return Table(meta, columns, rows)
 
 

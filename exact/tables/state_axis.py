@@ -7,17 +7,21 @@ import json
 import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
-from exact import states
+from exact import files, states
 from exact.errors import InputError, quoted
 from exact.numbers import Exact, number
 from exact.numbers.ranges import parse_range
 from exact.states import Finite, Ket, Matrix, State
 from exact.states.parsing import NAMED
 from exact.tables.inputs import nearest
+from exact.tables.text import inert, label
 
 MOST_STATES = 10_000  # unlike numbers, states are all held at once
+
+_CELL = re.compile(r'(?P<quoted>"(?:[^"\\]|\\.)*")(?=\s*(?:[],]|$))|[^][,\s](?:[^][,]*[^][,\s])?')
 
 
 class StateAxis(Sequence[State]):
@@ -30,7 +34,7 @@ class StateAxis(Sequence[State]):
         self.given = [states.state(item) for item in _items(source)]
         self.samples = [_rounded(state, inputs) for state in self.given]
         self.labels = [
-            rounded.name if _has_name(state) else f"array{i}"
+            label(rounded.name) if _has_name(state) else f"array{i}"
             for i, (state, rounded) in enumerate(zip(self.given, self.samples, strict=True), 1)
         ]
         self.longest_label = max(map(len, self.labels))
@@ -50,14 +54,16 @@ class StateAxis(Sequence[State]):
         return axis
 
     def __str__(self) -> str:
-        return ",".join(state.name if _has_name(state) else _array(state) for state in self.given)
+        return ",".join(
+            _word(state.name) if _has_name(state) else _array(state) for state in self.given
+        )
 
     def fingerprints(self) -> list[str]:
         """The SHA-256 of the elements of each state from a file, since a file can change."""
         from hashlib import sha256
 
-        files = (state for state in self.given if _has_name(state) and not _is_named(state.name))
-        return [sha256(_array(state).encode()).hexdigest() for state in files]
+        read = (state for state in self.given if _has_name(state) and not _is_named(state.name))
+        return [sha256(_array(state).encode()).hexdigest() for state in read]
 
 
 def _is_named(text: str) -> bool:
@@ -66,15 +72,23 @@ def _is_named(text: str) -> bool:
 
 
 def _has_name(state: State) -> bool:
-    """Whether the state's name gives it again, in a list and on one line."""
-    name = state.name
-    plain = name.isprintable() and name == name.strip() and not re.search(r'[][,"]', name)
-    return not isinstance(state, Finite) or _is_named(name) or (plain and os.path.isfile(name))
+    """Whether the state's name gives it again."""
+    return not isinstance(state, Finite) or _is_named(state.name) or files.exists(state.name)
+
+
+def _word(name: str) -> str:
+    """A name as it stands in a list, on one line, and in double quotes if it must."""
+    name = inert(name)
+    if name.isprintable() and name == name.strip() and not re.search(r'[][,";]', name):
+        return name
+    # A spreadsheet would cut the command at a comma, and run what follows if it starts with =.
+    text = json.dumps(name, ensure_ascii=not name.isprintable())
+    return re.sub(r"[,;](?=[-=+@\\])", lambda mark: f"\\u{ord(mark[0]):04x}", text)
 
 
 def _items(source: Any) -> list[Any]:
-    if isinstance(source, str) and not os.path.exists(source):
-        cells = re.sub(r"[^][,\s](?:[^][,]*[^][,\s])?", lambda cell: json.dumps(cell[0]), source)
+    if isinstance(source, str) and not files.exists(source):
+        cells = _CELL.sub(lambda cell: cell["quoted"] or json.dumps(cell[0]), source)
         try:
             items = json.loads(f"[{cells}]")
         except (ValueError, RecursionError):
@@ -100,8 +114,12 @@ def _items(source: Any) -> list[Any]:
 def _is_whole_state(item: Any) -> bool:
     """Whether an item of a list is a state, and not an amplitude or a row."""
     if isinstance(item, str):
-        return ":" in item or item.lower().endswith((".csv", ".json", ".npy", ".txt"))
-    return isinstance(item, (State, os.PathLike)) or type(item).__name__ == "Qobj"
+        with suppress(InputError):
+            number(item)
+            return False
+        return files.exists(item) or bool(re.search(r"[:@]|^[a-z]+$|\.[a-zA-Z]", item))
+    is_matrix = len(getattr(item, "shape", ())) == 2  # a Qobj is one, even if it is a ket
+    return isinstance(item, (State, os.PathLike)) or is_matrix
 
 
 def _array(state: Any) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import os
 import shlex
@@ -10,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from exact import limits
 from exact.errors import InputError, Undecided, quoted, unknown
@@ -24,9 +25,10 @@ from exact.tables.tiling import Tiling
 from exact.version import __version__
 
 if TYPE_CHECKING:
-    from exact.tables.reading import Table
+    from exact.tables.result import Table
 
 LONGEST_WORD = 100_000  # Linux refuses a word of 128 KiB, so a longer list goes on in the next
+DRAWN_DIGITS = 8
 WRITE_BYTES = 1 << 16
 
 FORMATS = {
@@ -40,6 +42,36 @@ FORMATS = {
 }
 
 
+@overload
+def table(
+    name: str | Quantity,
+    /,
+    *,
+    digits: int = ...,
+    output: None = None,
+    format: str | None = None,
+    exact: bool = False,
+    inputs: str | None = None,
+    jobs: int | None = None,
+    executor: Any = None,
+    scheduler: str | None = None,
+    **ranges: Any,
+) -> Table: ...
+@overload
+def table(
+    name: str | Quantity,
+    /,
+    *,
+    digits: int = ...,
+    output: str | os.PathLike[str],
+    format: str | None = None,
+    exact: bool = False,
+    inputs: str | None = None,
+    jobs: int | None = None,
+    executor: Any = None,
+    scheduler: str | None = None,
+    **ranges: Any,
+) -> None: ...
 def table(
     name: str | Quantity,
     /,
@@ -116,6 +148,14 @@ class Job:
             raise InputError(f"the format {form.name} holds doubles, so its inputs are float64")
         self.grid = Grid(name, ranges, inputs or ("float64" if form.double_arguments else "exact"))
 
+    def as_csv(self) -> Job:
+        """This job if it writes CSV in enough digits to draw, or else one that does."""
+        if self.form.name == "csv" and not self.form.closed and self.form.digits >= DRAWN_DIGITS:
+            return self
+        job = copy.copy(self)
+        job.form = Format(DRAWN_DIGITS, closed=False)
+        return job
+
     def command(self) -> str:
         """The command that gives the same bytes. It has no option that can't change them."""
         grid, form = self.grid, self.form
@@ -145,6 +185,8 @@ class Job:
             "rows": len(grid),
             "command": self.command(),
         }
+        if not grid.quantity.built_in:
+            meta["declared_by"] = "a user's own code, which the command does not load"
         if "state" in grid.axes and (fingerprints := grid.axes["state"].fingerprints()):
             meta["state_sha256"] = " ".join(fingerprints)
         return meta

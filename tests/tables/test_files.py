@@ -16,7 +16,7 @@ import pytest
 import exact
 from exact.numbers import number
 from exact.states import Matrix
-from exact.tables import latex, tiling, writing
+from exact.tables import tiling, writing
 
 STORED = Path(__file__).with_name("stored")
 SUFFIXES = [".csv", ".json", ".npz", ".hex", ".h", ".jl", ".tex"]
@@ -174,18 +174,17 @@ def test_the_julia_form(cli):
     )
 
 
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        ("-3.7e-12", r"-3.7\times10^{-12}"),
-        ("3*sqrt(2)/4", r"3\,\sqrt{2}/4"),
-        ("1-2j*pi^-1", r"1-2\mathrm{i}\,\pi ^{-1}"),
-        ("exp(-1/2)*sqrt(sqrt(pi))", r"\exp(-1/2)\,\sqrt{\sqrt{\pi }}"),
-        ("hypgeom_1f1(-1,1,1.5)", "{}_1F_1(1;1.5;-1)"),
-    ],
-)
-def test_typesetting(text, expected):
-    assert latex.typeset(text) == f"${expected}$"
+def test_the_latex_form(cli):
+    def last_row(*words):
+        return cli("table", *words, "--format", "latex").out.splitlines()[-3]
+
+    assert (
+        last_row("dawson", "x=1e-12", "--digits", 2)
+        == r"$1\times10^{-12}$ & $1.0\times10^{-12}$ \\"
+    )
+    assert last_row("laguerre", "n=1", "alpha=1/3", "x=sqrt(2)", "--exact") == (
+        r"$1$ & $\frac{1}{3}$ & $\sqrt{2}$ & $\frac{4}{3} - \sqrt{2}$ \\"
+    )
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
