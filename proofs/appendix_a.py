@@ -52,7 +52,7 @@ Identity(
 
 front, weight = half * root * Abs(lam) ** -l, Abs(rho(n + k, n)) * Abs(lam) ** n
 SUMS = {rho: [mixed4], lam: ["-1/2"], N: [2], k: range(3), l: range(3), x: ["1/2", 5]}
-step = Identity(
+step: Any = Identity(
     "A-3/1",
     Abs(f(lam, N, k, l, x)),
     front * Abs(partial_sum),

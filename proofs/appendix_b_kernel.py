@@ -97,7 +97,7 @@ Inequality(
     given=n >= k,
     title="Szegő's bound on Laguerre polynomials",
 )
-step = Inequality(
+step: Any = Inequality(
     "B-11/1",
     Sum(weights, (n, k, oo)),
     Sum(

@@ -20,7 +20,7 @@ Identity(
 element = sqrt(factorial(n1 + l) * factorial(n1)) * lam**n1 * rho(n1 + l, n1)
 alternating = (-1) ** (p + n) / (factorial(p - n) * factorial(n1 - p))
 TAILS = {rho: [coherent], lam: ["0.49", "-0.25+0.5j"], (n, k, l): [(0, 0, 0), (0, 2, 1), (1, 3, 2)]}
-step = Identity(
+step: Any = Identity(
     "4.4-12/1",
     remainder(rho_tilde(lam, n1 + l, n1)),
     Sum(alternating * element, (p, n, k), (n1, k + 1, oo)),

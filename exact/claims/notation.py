@@ -68,7 +68,7 @@ def _known(token: bytes, name: str) -> Any:
 
 
 _made: WeakValueDictionary[bytes, Any] = WeakValueDictionary()
-copyreg.pickle(_NamedClass, lambda f: (_known, (f._token, f.__name__)))  # type: ignore[arg-type, return-value]
+copyreg.pickle(_NamedClass, lambda f: (_known, (f._token, f.__name__)))
 
 Named: Any = sympy.FunctionClass(
     "Named",

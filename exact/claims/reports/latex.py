@@ -13,7 +13,7 @@ _SIGNS = {"≤": r"\le", "≔": ":=", "diverges": r"\text{ diverges}"}
 _COMMANDS = str.maketrans(
     {"⟨": r"\langle ", "⟩": r"\rangle ", "ρ": r"\rho ", "∞": r"\infty ", "π": r"\pi "}
 )
-_NAMES = {"lam": r"\lambda", "n'": "n'"}
+_NAMES = {"lam": r"\lambda", "lam2": r"\lambda'", "|lam|": r"|\lambda|", "n'": "n'"}
 
 
 class _Printer(LatexPrinter):  # type: ignore[misc]
@@ -26,6 +26,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         look = e.shown or f"{e.func}({','.join(f'#{i}' for i in range(len(e.args)))})"
         look = re.sub(r"[A-Za-z][A-Za-z.]+", r"\\mathrm{\g<0>}", look)
         look = re.sub("(.)̃", r"\\tilde{\1}", look)
+        look = re.sub("(.)̄", r"\\bar{\1}", look)
         look = look.translate(_COMMANDS)
         text = re.sub(r"#(\d)", lambda i: "{" + self._print(e.args[int(i[1])]) + "}", look)
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"

@@ -28,7 +28,9 @@ def result(found: Verdict, entry: Entry | None = None) -> str:
     entry = entry or found.entry
     claim: Any = entry and entry.claim
     heading = [entry.name, claim.title] if entry else [found.id]
-    parts = [display.paragraph(display.strong(found.status), *heading, text.needs(found))]
+    parts: list[str] = [
+        display.paragraph(display.strong(found.status), *heading, text.needs(found))
+    ]
     parts += [_typeset(text.sides(claim)) if claim else ""]
     if point := found.counterexample:
         row = [
