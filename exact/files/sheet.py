@@ -137,11 +137,16 @@ class Sheet:
         for block in self._blocks:
             yield from self._rows(block)
 
+    def ragged(self) -> Iterator[Row]:
+        """The rows, which may differ in length."""
+        for block in self._blocks:
+            yield from self._rows(block, ragged=True)
+
     def _tally(self, rows: int) -> None:
         self._count += rows
         limits.check("rows", self._count, f"the number of rows in {self.name}")
 
-    def _rows(self, block: Block) -> Iterator[Row]:
+    def _rows(self, block: Block, ragged: bool = False) -> Iterator[Row]:
         separator, count = self.separator, 0
         for line, text in lines_of(block):
             if line < self._start or COMMENT.match(text):
@@ -149,7 +154,7 @@ class Sheet:
             cells = split(text, separator)
             if not any(cells):
                 continue
-            if len(cells) != self.width:
+            if len(cells) != self.width and not ragged:
                 cells = self._fitted(line, cells)
             if "," in self._marks or ("," in text and (separator != "," or '"' in text)):
                 cells = [self._with_point(line, i, cell) for i, cell in enumerate(cells)]
