@@ -76,6 +76,9 @@ class _hermite_function(_Quantity):
     r"""hermite_function(n, x): h_n(x) = H_n(x)·e^{−x²/2}/√(2ⁿ·n!·√π), the wave function of |n⟩.
 
     Domain: n integer ≥ 0; x complex.
+
+    >>> exact.hermite_function(n=5, x="0.7").decimal(10)
+    '3.272967635e-1'
     """
     @overload
     def __call__(self, n: _t.Index, x: _t.Scalar) -> Value: ...
@@ -87,6 +90,9 @@ class _dawson(_Quantity):
     r"""dawson(x): Dawson's integral, daw(x) = e^{−x²}·∫₀ˣ e^{t²} dt, display 3-3.
 
     Domain: x complex.
+
+    >>> exact.dawson(x="1.5").decimal(10)
+    '4.282490711e-1'
     """
     @overload
     def __call__(self, x: _t.Scalar) -> Value: ...
@@ -100,6 +106,9 @@ class _y_derivative(_Quantity):
     Domain: j integer ≥ 0; x complex.
 
     Y(x) = 2·₁F₁(1; 1/2; −x²), and its derivatives are ₁F₁ too.
+
+    >>> exact.y_derivative(j=0, x="0.7").decimal(10)
+    '5.705886388e-1'
     """
     @overload
     def __call__(self, j: _t.Index, x: _t.Scalar) -> Value: ...
@@ -111,6 +120,9 @@ class _y_element(_Quantity):
     r"""y_element(j, m, n): ⟨m|Y^(j)(Q)|n⟩ = ∫ Y^(j)(x)·h_m(x)·h_n(x) dx, by displays B-4 and B-5.
 
     Domain: j, m, n integer ≥ 0.
+
+    >>> exact.y_element(j=4, m=1, n=3).decimal(10)
+    '9.797958971e+0'
     """
     @overload
     def __call__(self, j: _t.Index, m: _t.Index, n: _t.Index) -> Value: ...
@@ -122,6 +134,9 @@ class _c(_Quantity):
     r"""c(l, n, k): c_ln(k) = (−1)^{l+n+k}·2^{k/2+l}·(k+l)!·√(n!/(n+k)!)·C(l,n), eq. (8).
 
     Domain: l, n, k integer ≥ 0.
+
+    >>> exact.c(l=5, n=2, k=3).decimal(10)
+    '4.711290351e+6'
     """
     @overload
     def __call__(self, l: _t.Index, n: _t.Index, k: _t.Index) -> Value: ...
@@ -133,6 +148,9 @@ class _c_inverse(_Quantity):
     r"""c_inverse(n, l, k): (−1)^k·√((n+k)!/(2^k·n!))·C(n,l)/(2^l·(k+l)!), the coefficient of W_{ρ,k,l} in eq. (11).
 
     Domain: n, l, k integer ≥ 0.
+
+    >>> exact.c_inverse(n=5, l=2, k=3).decimal(10)
+    '-1.350154312e-1'
     """
     @overload
     def __call__(self, n: _t.Index, l: _t.Index, k: _t.Index) -> Value: ...
@@ -147,6 +165,9 @@ class _pattern(_Quantity):
 
     The sum equals (h_n·φ_{n+k})′, which takes four function values whatever n is. Both h and φ
     obey f_n′ = x·f_n − √(2n+2)·f_{n+1}.
+
+    >>> exact.pattern(n=0, k=0, x="0.5").decimal(10)
+    '1.151127233e+0'
     """
     @overload
     def __call__(self, n: _t.Index, k: _t.Index, x: _t.Scalar) -> Value: ...
@@ -158,6 +179,9 @@ class _laguerre(_Quantity):
     r"""laguerre(n, alpha, x): L_n^α(x) = Σ_u (−x)^u·C(n+α, n−u)/u!, display 4-7. α may be a negative integer.
 
     Domain: n integer ≥ 0; alpha, x complex.
+
+    >>> exact.laguerre(n=7, alpha=2, x="3.5").decimal(10)
+    '2.729871962e+0'
     """
     @overload
     def __call__(self, n: _t.Index, alpha: _t.Scalar, x: _t.Scalar) -> Value: ...
@@ -169,6 +193,9 @@ class _displacement(_Quantity):
     r"""displacement(m, n, z): ⟨m|D(z)|n⟩, where D(z) = exp(z·a* − z̄·a).
 
     Domain: m, n integer ≥ 0; z complex.
+
+    >>> exact.displacement(m=2, n=5, z="0.5+0.25j").decimal(10)
+    '-2.928435773e-2+1.610639675e-1j'
     """
     @overload
     def __call__(self, m: _t.Index, n: _t.Index, z: _t.Scalar) -> Value: ...
@@ -180,6 +207,9 @@ class _kernel(_Quantity):
     r"""kernel(n, m, lam, r): K^λ_nm(r) = ⟨n|D(r)·K^λ·D(r)*|m⟩ with K^λ = (1−λ)·λ^N, eq. (14).
 
     Domain: n, m integer ≥ 0; lam complex; r real ≥ 0. s= may stand for lam=.
+
+    >>> exact.kernel(n=2, m=5, lam="0.49", r="1.5").decimal(10)
+    '3.748364406e-2'
     """
     @overload
     def __call__(self, n: _t.Index, m: _t.Index, lam: _t.Scalar, r: _t.Scalar) -> Value: ...
@@ -198,6 +228,9 @@ class _overlap(_Quantity):
 
     Integrating the kernels' generating functions gives k!/(s − A·(z+w) − C·zw)^{k+1}, with
     s = 2−λ−μ, A = 1−λμ and C = 2λμ−λ−μ. The sum is its coefficient of zⁿ·w^l.
+
+    >>> exact.overlap(n=2, l=3, k=1, lam="-1/3", mu="1/4").decimal(10)
+    '6.497265637e-2'
     """
     @overload
     def __call__(self, n: _t.Index, l: _t.Index, k: _t.Index, lam: _t.Scalar, mu: _t.Scalar | None = None) -> Value: ...
@@ -215,6 +248,9 @@ class _markov_kernel(_Quantity):
     Domain: lam complex; q, p, x, theta real; |lam| < 1. s= may stand for lam=.
 
     Display 4.1-4 prints the ratio a upside down.
+
+    >>> exact.markov_kernel(lam="1/3", q="0.5", p="-0.25", x="0.7", theta=1).decimal(10)
+    '6.417889000e-1'
     """
     @overload
     def __call__(self, lam: _t.Scalar, q: _t.Scalar, p: _t.Scalar, x: _t.Scalar, theta: _t.Scalar) -> Value: ...
@@ -230,6 +266,9 @@ class _shift_kernel(_Quantity):
     r"""shift_kernel(lam, lam2, q, p): g_{λ,λ′}(q,p) = b/(2π)·e^{−b(q²+p²)/2} with b = (1−λ′)(1−λ)/(λ′−λ), display 4.2-3.
 
     Domain: lam, lam2, q, p real; −1 ≤ lam < lam2 < 1. s= may stand for lam=. s2= may stand for lam2=.
+
+    >>> exact.shift_kernel(lam="-1/2", lam2="1/4", q="0.5", p=1).decimal(10)
+    '9.348895684e-2'
     """
     @overload
     def __call__(self, lam: _t.Scalar, lam2: _t.Scalar, q: _t.Scalar, p: _t.Scalar) -> Value: ...
@@ -253,6 +292,9 @@ class _rho(_Quantity):
     r"""rho(state, m, n): ρ_mn = ⟨m|ρ|n⟩.
 
     Domain: m, n integer ≥ 0.
+
+    >>> exact.rho(state="coherent:1+0.5j", m=3, n=1).decimal(10)
+    '1.096547752e-1+1.462063669e-1j'
     """
     @overload
     def __call__(self, state: _t.StateLike, m: _t.Index, n: _t.Index) -> Value: ...
@@ -264,6 +306,9 @@ class _quadrature(_Quantity):
     r"""quadrature(state, x, theta): W^qd_ρ(x,θ), the probability density of the quadrature Q_θ = Q·cos θ + P·sin θ.
 
     Domain: x, theta real.
+
+    >>> exact.quadrature(state="coherent:1+0.5j", x="0.7", theta=1).decimal(10)
+    '3.653883645e-1'
     """
     @overload
     def __call__(self, state: _t.StateLike, x: _t.Scalar, theta: _t.Scalar) -> Value: ...
@@ -275,6 +320,9 @@ class _distribution(_Quantity):
     r"""distribution(state, lam, q, p): W^λ_ρ = tr[ρ·D(z)·K^λ·D(z)*] at z = (q+ip)/√2, display 4-2. λ = −1 gives 2π times the Wigner function, and λ = 0 gives ⟨z|ρ|z⟩.
 
     Domain: lam complex; q, p real; |lam| ≤ 1, or Σ |lam|ⁿ·ρ_nn < ∞. s= may stand for lam=.
+
+    >>> exact.distribution(state="fock:3", lam=-1, q="0.5", p="-0.25").decimal(10)
+    '4.825043178e-1'
     """
     @overload
     def __call__(self, state: _t.StateLike, lam: _t.Scalar, q: _t.Scalar, p: _t.Scalar) -> Value: ...
@@ -290,6 +338,9 @@ class _quadrature_moment(_Quantity):
     r"""quadrature_moment(state, k, l): W^qd_{ρ,k,l} = Σ_n c_ln(k)·ρ_{n+k,n}, eq. (7).
 
     Domain: k, l integer ≥ 0.
+
+    >>> exact.quadrature_moment(state="coherent:1+0.5j", k=1, l=2).decimal(10)
+    '-1.012947424e-1-5.064737118e-2j'
     """
     @overload
     def __call__(self, state: _t.StateLike, k: _t.Index, l: _t.Index) -> Value: ...
@@ -301,6 +352,9 @@ class _radial(_Quantity):
     r"""radial(state, lam, k, r): W^λ_{ρ,k}(r) = Σ_n ρ_{n+k,n}·K^λ_{n,n+k}(r), eq. (16).
 
     Domain: lam complex; k integer ≥ 0; r real ≥ 0; |lam| ≤ 1, or Σ |lam|ⁿ·ρ_nn < ∞. s= may stand for lam=.
+
+    >>> exact.radial(state="coherent:1+0.5j", lam="0.49", k=1, r="0.75").decimal(10)
+    '8.469850072e-2+4.234925036e-2j'
     """
     @overload
     def __call__(self, state: _t.StateLike, lam: _t.Scalar, k: _t.Index, r: _t.Scalar) -> Value: ...
@@ -318,6 +372,9 @@ class _radial_derivative(_Quantity):
     Domain: lam complex; k, l integer ≥ 0; |lam| ≤ 1, or Σ |lam|ⁿ·ρ_nn < ∞. s= may stand for lam=.
 
     By eq. (26) it is l!·(1−λ)^{l+1}/(p+k)! · G_k^(p)(λ)/p! for l = k+2p, and otherwise 0.
+
+    >>> exact.radial_derivative(state="coherent:1+0.5j", lam="0.49", k=1, l=5).decimal(10)
+    '1.453377225e-1+7.266886126e-2j'
     """
     @overload
     def __call__(self, state: _t.StateLike, lam: _t.Scalar, k: _t.Index, l: _t.Index) -> Value: ...
@@ -333,6 +390,9 @@ class _wigner(_Quantity):
     r"""wigner(state, q, p, hbar): The Wigner function W^{−1}_ρ/(2πħ) at z = (q+ip)/√(2ħ), with integral 1 over dq dp. ħ defaults to 1.
 
     Domain: q, p real; hbar real > 0.
+
+    >>> exact.wigner(state="cat:1+0.5j", q="0.3", p="-0.7").decimal(10)
+    '-1.082570923e-1'
     """
     @overload
     def __call__(self, state: _t.StateLike, q: _t.Scalar, p: _t.Scalar, hbar: _t.Scalar | None = None) -> Value: ...
@@ -344,6 +404,9 @@ class _husimi(_Quantity):
     r"""husimi(state, q, p, hbar): The Husimi function ⟨z|ρ|z⟩/(2πħ) at z = (q+ip)/√(2ħ), with integral 1 over dq dp. ħ defaults to 1.
 
     Domain: q, p real; hbar real > 0.
+
+    >>> exact.husimi(state="fock:2", q=1, p="0.5", hbar="1/2").decimal(10)
+    '7.124789787e-2'
     """
     @overload
     def __call__(self, state: _t.StateLike, q: _t.Scalar, p: _t.Scalar, hbar: _t.Scalar | None = None) -> Value: ...
@@ -355,6 +418,9 @@ class _squeeze(_Quantity):
     r"""squeeze(m, n, zeta): ⟨m|S(ζ)|n⟩, where S(ζ) = exp((ζ̄·a² − ζ·a*²)/2).
 
     Domain: m, n integer ≥ 0; zeta complex.
+
+    >>> exact.squeeze(m=2, n=2, zeta=1).decimal(10)
+    '1.046213805e-1'
     """
     @overload
     def __call__(self, m: _t.Index, n: _t.Index, zeta: _t.Scalar) -> Value: ...
@@ -366,6 +432,9 @@ class _beam_splitter(_Quantity):
     r"""beam_splitter(m1, m2, n1, n2, theta, phi): ⟨m1,m2|exp(θ·(e^{iφ}·a·b* − e^{−iφ}·a*·b))|n1,n2⟩, with transmission cos²θ. φ defaults to 0.
 
     Domain: m1, m2, n1, n2 integer ≥ 0; theta, phi real.
+
+    >>> exact.beam_splitter(m1=2, m2=0, n1=1, n2=1, theta="0.7", phi="0.3").decimal(10)
+    '-6.656958399e-1+2.059238545e-1j'
     """
     @overload
     def __call__(self, m1: _t.Index, m2: _t.Index, n1: _t.Index, n2: _t.Index, theta: _t.Scalar, phi: _t.Scalar | None = None) -> Value: ...
@@ -377,6 +446,9 @@ class _two_mode_squeeze(_Quantity):
     r"""two_mode_squeeze(m1, m2, n1, n2, zeta): ⟨m1,m2|exp(ζ·a*·b* − ζ̄·a·b)|n1,n2⟩.
 
     Domain: m1, m2, n1, n2 integer ≥ 0; zeta complex.
+
+    >>> exact.two_mode_squeeze(m1=3, m2=1, n1=4, n2=2, zeta="0.3+0.4j").decimal(10)
+    '-2.549472020e-1+3.399296027e-1j'
     """
     @overload
     def __call__(self, m1: _t.Index, m2: _t.Index, n1: _t.Index, n2: _t.Index, zeta: _t.Scalar) -> Value: ...

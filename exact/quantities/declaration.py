@@ -92,7 +92,7 @@ class Quantity:
         self.requires = requires
         self.defaults = defaults
         self._real = real
-        self.built_in = formula.__module__.startswith("exact.quantities.")
+        self.built_in = str(formula.__module__).startswith("exact.quantities.")
         first, *notes = (formula.__doc__ or "").replace("\n    ", "\n").rstrip().split("\n\n")
         self.definition = " ".join(first.split())
         domain = f"Domain: {self.domain}."

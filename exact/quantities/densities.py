@@ -24,6 +24,9 @@ _declare = quantity(
 def wigner(F: Arithmetic, state: State, q: Exact, p: Exact, hbar: Exact) -> Number:
     """The Wigner function W^{−1}_ρ/(2πħ) at z = (q+ip)/√(2ħ), with integral 1 over dq dp.
     ħ defaults to 1.
+
+    >>> exact.wigner(state="cat:1+0.5j", q="0.3", p="-0.7").decimal(10)
+    '-1.082570923e-1'
     """
     return _density(F, state, WIGNER, q, p, hbar)
 
@@ -32,6 +35,9 @@ def wigner(F: Arithmetic, state: State, q: Exact, p: Exact, hbar: Exact) -> Numb
 def husimi(F: Arithmetic, state: State, q: Exact, p: Exact, hbar: Exact) -> Number:
     """The Husimi function ⟨z|ρ|z⟩/(2πħ) at z = (q+ip)/√(2ħ), with integral 1 over dq dp.
     ħ defaults to 1.
+
+    >>> exact.husimi(state="fock:2", q=1, p="0.5", hbar="1/2").decimal(10)
+    '7.124789787e-2'
     """
     return _density(F, state, HUSIMI, q, p, hbar)
 

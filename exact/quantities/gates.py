@@ -18,7 +18,11 @@ from exact.quantities.declaration import COMPLEX, INDEX, REAL, quantity
 
 @quantity(m=INDEX, n=INDEX, zeta=COMPLEX)
 def squeeze(F: Arithmetic, m: int, n: int, zeta: Exact) -> Number:
-    """⟨m|S(ζ)|n⟩, where S(ζ) = exp((ζ̄·a² − ζ·a*²)/2)."""
+    """⟨m|S(ζ)|n⟩, where S(ζ) = exp((ζ̄·a² − ζ·a*²)/2).
+
+    >>> exact.squeeze(m=2, n=2, zeta=1).decimal(10)
+    '1.046213805e-1'
+    """
     if (m + n) % 2 or not zeta:
         return F(int(m == n))
     a, b, odd, f = m // 2, n // 2, m % 2, F.factorial
@@ -56,6 +60,9 @@ def beam_splitter(
 ) -> Number:
     """⟨m1,m2|exp(θ·(e^{iφ}·a·b* − e^{−iφ}·a*·b))|n1,n2⟩, with transmission cos²θ. φ defaults
     to 0.
+
+    >>> exact.beam_splitter(m1=2, m2=0, n1=1, n2=1, theta="0.7", phi="0.3").decimal(10)
+    '-6.656958399e-1+2.059238545e-1j'
     """
     if m1 + m2 != n1 + n2 or (hong_ou_mandel(m1, m2, n1, n2) and is_balanced(theta)):
         return F(0)
@@ -81,7 +88,11 @@ def _beam_splitter(S: Any, m1: Any, m2: Any, n1: Any, n2: Any, theta: Any, phi: 
 
 @quantity(m1=INDEX, m2=INDEX, n1=INDEX, n2=INDEX, zeta=COMPLEX)
 def two_mode_squeeze(F: Arithmetic, m1: int, m2: int, n1: int, n2: int, zeta: Exact) -> Number:
-    """⟨m1,m2|exp(ζ·a*·b* − ζ̄·a·b)|n1,n2⟩."""
+    """⟨m1,m2|exp(ζ·a*·b* − ζ̄·a·b)|n1,n2⟩.
+
+    >>> exact.two_mode_squeeze(m1=3, m2=1, n1=4, n2=2, zeta="0.3+0.4j").decimal(10)
+    '-2.549472020e-1+3.399296027e-1j'
+    """
     if m1 - m2 != n1 - n2 or not zeta:
         return F(int((m1, m2) == (n1, n2)))
     # It is a beam splitter with sin θ = tanh|ζ|, with the second mode's in and out exchanged.

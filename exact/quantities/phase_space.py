@@ -13,13 +13,21 @@ from exact.states import basis
 
 @quantity(n=INDEX, alpha=COMPLEX, x=COMPLEX)
 def laguerre(F: Arithmetic, n: int, alpha: Exact, x: Exact) -> Number:
-    """L_n^α(x) = Σ_u (−x)^u·C(n+α, n−u)/u!, display 4-7. α may be a negative integer."""
+    """L_n^α(x) = Σ_u (−x)^u·C(n+α, n−u)/u!, display 4-7. α may be a negative integer.
+
+    >>> exact.laguerre(n=7, alpha=2, x="3.5").decimal(10)
+    '2.729871962e+0'
+    """
     return F.laguerre(n, alpha, x)
 
 
 @quantity(m=INDEX, n=INDEX, z=COMPLEX)
 def displacement(F: Arithmetic, m: int, n: int, z: Exact) -> Number:
-    """⟨m|D(z)|n⟩, where D(z) = exp(z·a* − z̄·a)."""
+    """⟨m|D(z)|n⟩, where D(z) = exp(z·a* − z̄·a).
+
+    >>> exact.displacement(m=2, n=5, z="0.5+0.25j").decimal(10)
+    '-2.928435773e-2+1.610639675e-1j'
+    """
     if m < n:
         m, n, z = n, m, -z.conjugate()
     root = F.sqrt(F.factorial(n) / F.factorial(m))
@@ -40,7 +48,11 @@ def _displacement(S: Any, m: Any, n: Any, z: Any) -> Number:
 
 @quantity(n=INDEX, m=INDEX, lam=COMPLEX, r=RADIUS)
 def kernel(F: Arithmetic, n: int, m: int, lam: Exact, r: Exact) -> Number:
-    """K^λ_nm(r) = ⟨n|D(r)·K^λ·D(r)*|m⟩ with K^λ = (1−λ)·λ^N, eq. (14)."""
+    """K^λ_nm(r) = ⟨n|D(r)·K^λ·D(r)*|m⟩ with K^λ = (1−λ)·λ^N, eq. (14).
+
+    >>> exact.kernel(n=2, m=5, lam="0.49", r="1.5").decimal(10)
+    '3.748364406e-2'
+    """
     return basis.kernel(F, n, m, lam, r)
 
 
@@ -64,6 +76,9 @@ def overlap(F: Arithmetic, n: int, l: int, k: int, lam: Exact, mu: Exact) -> Num
 
     Integrating the kernels' generating functions gives k!/(s − A·(z+w) − C·zw)^{k+1}, with
     s = 2−λ−μ, A = 1−λμ and C = 2λμ−λ−μ. The sum is its coefficient of zⁿ·w^l.
+
+    >>> exact.overlap(n=2, l=3, k=1, lam="-1/3", mu="1/4").decimal(10)
+    '6.497265637e-2'
     """
     s, A, C = (F(x) for x in (2 - lam - mu, 1 - lam * mu, 2 * lam * mu - lam - mu))
     f, low = F.factorial, F.min(n, l)
@@ -95,6 +110,9 @@ def markov_kernel(F: Arithmetic, lam: Exact, q: Exact, p: Exact, x: Exact, theta
     """M^{q,p}_λ(x,θ) = a·Y(√a·(x − q·cos θ − p·sin θ)) with a = (1−λ)/(1+λ), the sum of eq. (19).
 
     Display 4.1-4 prints the ratio a upside down.
+
+    >>> exact.markov_kernel(lam="1/3", q="0.5", p="-0.25", x="0.7", theta=1).decimal(10)
+    '6.417889000e-1'
     """
     a, shifted = F((1 - lam) / (1 + lam)), F(x) - F(q) * F.cos(theta) - F(p) * F.sin(theta)
     if F.symbolic:
@@ -110,6 +128,10 @@ def markov_kernel(F: Arithmetic, lam: Exact, q: Exact, p: Exact, x: Exact, theta
     requires={"−1 ≤ lam < lam2 < 1": lambda lam, lam2: -1 <= lam < lam2 < 1},
 )
 def shift_kernel(F: Arithmetic, lam: Exact, lam2: Exact, q: Exact, p: Exact) -> Number:
-    """g_{λ,λ′}(q,p) = b/(2π)·e^{−b(q²+p²)/2} with b = (1−λ′)(1−λ)/(λ′−λ), display 4.2-3."""
+    """g_{λ,λ′}(q,p) = b/(2π)·e^{−b(q²+p²)/2} with b = (1−λ′)(1−λ)/(λ′−λ), display 4.2-3.
+
+    >>> exact.shift_kernel(lam="-1/2", lam2="1/4", q="0.5", p=1).decimal(10)
+    '9.348895684e-2'
+    """
     b = F((1 - lam2) * (1 - lam) / (lam2 - lam))
     return b / (2 * F.pi) * F.exp(-b * F(q * q + p * p) / 2)

@@ -13,13 +13,21 @@ HALF = Exact(1) / 2
 
 @quantity(n=INDEX, x=COMPLEX)
 def hermite_function(F: Arithmetic, n: int, x: Exact) -> Number:
-    """h_n(x) = H_n(x)·e^{−x²/2}/√(2ⁿ·n!·√π), the wave function of |n⟩."""
+    """h_n(x) = H_n(x)·e^{−x²/2}/√(2ⁿ·n!·√π), the wave function of |n⟩.
+
+    >>> exact.hermite_function(n=5, x="0.7").decimal(10)
+    '3.272967635e-1'
+    """
     return basis.hermite_function(F, n, x)
 
 
 @quantity(x=COMPLEX)
 def dawson(F: Arithmetic, x: Exact) -> Number:
-    """Dawson's integral, daw(x) = e^{−x²}·∫₀ˣ e^{t²} dt, display 3-3."""
+    """Dawson's integral, daw(x) = e^{−x²}·∫₀ˣ e^{t²} dt, display 3-3.
+
+    >>> exact.dawson(x="1.5").decimal(10)
+    '4.282490711e-1'
+    """
     return F(x) * F.hyp1f1(1, 3 * HALF, -x * x)
 
 
@@ -33,6 +41,9 @@ def y_derivative(F: Arithmetic, j: int, x: Exact) -> Number:
     """Y^(j)(x), the j-th derivative of Y = 2·daw′.
 
     Y(x) = 2·₁F₁(1; 1/2; −x²), and its derivatives are ₁F₁ too.
+
+    >>> exact.y_derivative(j=0, x="0.7").decimal(10)
+    '5.705886388e-1'
     """
     if F is EXACT:
         return _reduced_y(F, j, x)
@@ -64,7 +75,11 @@ def _reduced_y(F: Any, j: Any, x: Any) -> Number:
 
 @quantity(j=INDEX, m=INDEX, n=INDEX)
 def y_element(F: Arithmetic, j: int, m: int, n: int) -> Number:
-    """⟨m|Y^(j)(Q)|n⟩ = ∫ Y^(j)(x)·h_m(x)·h_n(x) dx, by displays B-4 and B-5."""
+    """⟨m|Y^(j)(Q)|n⟩ = ∫ Y^(j)(x)·h_m(x)·h_n(x) dx, by displays B-4 and B-5.
+
+    >>> exact.y_element(j=4, m=1, n=3).decimal(10)
+    '9.797958971e+0'
+    """
     d = abs(m - n)
     low, half = F.min(m, n), (j + d) // 2
 
@@ -77,14 +92,22 @@ def y_element(F: Arithmetic, j: int, m: int, n: int) -> Number:
 
 @quantity(l=INDEX, n=INDEX, k=INDEX)
 def c(F: Arithmetic, l: int, n: int, k: int) -> Number:
-    """c_ln(k) = (−1)^{l+n+k}·2^{k/2+l}·(k+l)!·√(n!/(n+k)!)·C(l,n), eq. (8)."""
+    """c_ln(k) = (−1)^{l+n+k}·2^{k/2+l}·(k+l)!·√(n!/(n+k)!)·C(l,n), eq. (8).
+
+    >>> exact.c(l=5, n=2, k=3).decimal(10)
+    '4.711290351e+6'
+    """
     root = F.sqrt(F(2) ** k * F.factorial(n) / F.factorial(n + k))
     return (-1) ** (l + n + k) * F(2) ** l * F.factorial(k + l) * root * F.binomial(l, n)
 
 
 @quantity(n=INDEX, l=INDEX, k=INDEX)
 def c_inverse(F: Arithmetic, n: int, l: int, k: int) -> Number:
-    """(−1)^k·√((n+k)!/(2^k·n!))·C(n,l)/(2^l·(k+l)!), the coefficient of W_{ρ,k,l} in eq. (11)."""
+    """(−1)^k·√((n+k)!/(2^k·n!))·C(n,l)/(2^l·(k+l)!), the coefficient of W_{ρ,k,l} in eq. (11).
+
+    >>> exact.c_inverse(n=5, l=2, k=3).decimal(10)
+    '-1.350154312e-1'
+    """
     root = F.sqrt(F.factorial(n + k) / (F(2) ** k * F.factorial(n)))
     return (-1) ** k * root * F.binomial(n, l) / (F(2) ** l * F.factorial(k + l))
 
@@ -95,6 +118,9 @@ def pattern(F: Arithmetic, n: int, k: int, x: Exact) -> Number:
 
     The sum equals (h_n·φ_{n+k})′, which takes four function values whatever n is. Both h and φ
     obey f_n′ = x·f_n − √(2n+2)·f_{n+1}.
+
+    >>> exact.pattern(n=0, k=0, x="0.5").decimal(10)
+    '1.151127233e+0'
     """
     if F is EXACT:
         return _reduced_pattern(F, n, k, x)
