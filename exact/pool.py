@@ -165,18 +165,16 @@ class _Crew:
 
 @contextmanager
 def _fit_to_fork() -> Iterator[None]:
-    """Stop FLINT's threads, which a child would wait for in vain, and hold back signals."""
-    with working_precision(ctx.prec), warnings.catch_warnings():  # no other thread is in Arb now
+    """Hold back signals, and take Arb for this thread alone.
+
+    `working_precision` also stops FLINT's own threads, which a child would wait for in vain.
+    """
+    with working_precision(ctx.prec), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "This process .* is multi-threaded", DeprecationWarning)
-        threads = ctx.threads
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, _endings())
         try:
-            if threads > 1:
-                ctx.threads = 1
             yield
         finally:
-            if threads > 1:
-                ctx.threads = threads
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 

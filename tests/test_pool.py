@@ -73,6 +73,9 @@ def test_flint_with_two_threads(monkeypatch):
 
     monkeypatch.setattr(flint.ctx, "threads", 2)
     assert run(work, [1, 2]) == pytest.approx([1.718281828, 6.389056099])
+    x = sp.Symbol("x", real=True)
+    arc = exact.Identity("arc", sp.Integral(1 / (1 + x**2), (x, 0, 1)), sp.pi / 4, {x: [0]})
+    assert exact.verify(arc, jobs=2, timeout=60) and exact.verify(arc, jobs=1)
     assert flint.ctx.threads == 2
 
 

@@ -37,12 +37,16 @@ if hasattr(os, "register_at_fork"):
 def working_precision(bits: int) -> Iterator[None]:
     """Do ball arithmetic at `bits`, alone among threads, and put `flint.ctx` back afterwards."""
     with _lock:
-        before = ctx.prec, ctx.cap
+        before, threads = (ctx.prec, ctx.cap), ctx.threads
         try:
+            if threads > 1:  # Arb's integrator would call Python from them, which crashes it
+                ctx.threads = 1
             ctx.prec = bits
             yield
         finally:
             ctx.prec, ctx.cap = before
+            if threads > 1:
+                ctx.threads = threads
 
 
 def bits_for(digits: int) -> int:
