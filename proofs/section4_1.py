@@ -153,7 +153,7 @@ Identity(
     average(any_kernel(x, theta), exact.quadrature(coherent.name, x, theta).expr),
     average(any_kernel(x, theta), gaussian.subs(alpha, 1 + I / 2)) / sqrt(pi),
     {any_kernel: [Lambda((x, theta), (x - cos(theta) + 2 * sin(theta)) ** 2 + 7)]},
-    title="that density under the integral, whatever the kernel",
+    title="a coherent state's density under the integral, whatever the kernel",
 )
 
 start = average(M(lam, x - centre(z, theta)), gaussian) / sqrt(pi)

@@ -34,6 +34,13 @@ class Outcome:
         return f"eq. ({number})" if kind == "eq" else f"Lemma {number}"
 
 
+def _scope(claims: list[Verdict]) -> str:
+    scopes = {claim.id: (claim.correction or claim).scope for claim in claims}
+    if len(distinct := set(scopes.values())) == 1:
+        return distinct.pop()
+    return ". ".join(f"{id}: {scope}" for id, scope in scopes.items())
+
+
 def outcomes(report: Findings) -> list[Outcome]:
     """One for each result whose claims are all in the report."""
     paper = contents()
@@ -52,7 +59,7 @@ def outcomes(report: Findings) -> list[Outcome]:
                 stated.title,
                 as_printed=all(claim.as_printed for claim in claims),
                 status=weakest.status,
-                scope=weakest.scope,
+                scope=_scope(claims),
                 uses=stated.claims,
                 limited_by="" if weakest.status == "proved" else weakest.limited_by or weakest.id,
                 needs=tuple(dict.fromkeys(needs)),
