@@ -16,6 +16,7 @@ STUB = Path(exact.__file__).with_suffix(".pyi")
 HEAD = """\
 # Made by `make docs` from the declarations. Do not edit.
 # ruff: noqa: E501, I001, RUF022
+# mypy: disable-error-code="overload-overlap"
 # fmt: off
 from typing import overload
 

@@ -1,5 +1,6 @@
 # Made by `make docs` from the declarations. Do not edit.
 # ruff: noqa: E501, I001, RUF022
+# mypy: disable-error-code="overload-overlap"
 # fmt: off
 from typing import overload
 

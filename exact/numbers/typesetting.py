@@ -30,7 +30,7 @@ def closed_form(x: Exact) -> str:
     if (q := x.rational) is None:
         return formula(x.to_sympy(), latex=True)
     top, _, bottom = str(abs(q)).partition("/")  # gmpy2 prints any length, and Python does not
-    return "-" * (q < 0) + (rf"\frac{{{top}}}{{{bottom}}}" if bottom else top)
+    return "-" * bool(q < 0) + (rf"\frac{{{top}}}{{{bottom}}}" if bottom else top)
 
 
 def decimal(text: str) -> str:

@@ -6,12 +6,14 @@ import cmath
 import math
 import numbers
 import operator
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any, overload
 
+from flint import acb, arb
 from gmpy2 import mpq
 
 from exact import limits
@@ -161,6 +163,12 @@ class Value(Rounded, ClosedForm):
     __floordiv__, __rfloordiv__ = _arithmetic(_floor_divide, lambda x, y: NotImplemented)
     __mod__, __rmod__ = _arithmetic(lambda x, y: x - x // y * y, lambda x, y: NotImplemented)
 
+    def __divmod__(self, other: Any) -> tuple[Value, Value]:
+        return self // other, self % other
+
+    def __rdivmod__(self, other: Any) -> tuple[Value, Value]:
+        return other // self, other % self
+
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         from exact.numbers import elementwise
 
@@ -188,6 +196,8 @@ class Value(Rounded, ClosedForm):
         operand = as_value(other)
         if operand is not None and not (self._has_symbols or operand._has_symbols):
             return self.formula == operand.formula or not self - operand
+        if operand is None and isinstance(other, (arb, acb)):
+            raise Undecided("a ball is no one number: ask whether it overlaps value.ball()")
         if operand is None and not _is_sympy(other):
             return NotImplemented
         # SymPy's own == compares the spelling, so its False would prove nothing.
@@ -252,7 +262,14 @@ class _Constant(Value):
 
 
 def _constant(x: Exact, shown: object = None) -> Value:
-    return _Constant(partial(_convert, x), x.to_sympy, partial(str, x if shown is None else shown))
+    return _Constant(
+        partial(_convert, x), x.to_sympy, partial(_operand_name, x if shown is None else shown)
+    )
+
+
+def _operand_name(x: object) -> str:
+    text = str(x)
+    return text if re.fullmatch(r"[\w.]+(e-\d+)?|\(.*j\)", text) else f"({text})"
 
 
 def _convert(x: Exact, F: Arithmetic) -> Number:
@@ -280,9 +297,10 @@ def as_value(x: Any) -> Value | None:
 
 def _not_finite(x: Any) -> float | complex | None:
     """NaN or an infinity of any library, as Python's."""
-    if not isinstance(x, numbers.Number) or cmath.isfinite(z := complex(x)):  # type: ignore[call-overload]
+    if not isinstance(x, numbers.Number):
         return None
-    return z if z.imag else z.real
+    z: complex = complex(x)  # type: ignore[call-overload]
+    return None if cmath.isfinite(z) else z if z.imag else z.real
 
 
 def _is_sympy(x: Any) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
 from inspect import Parameter, Signature
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
@@ -224,7 +225,8 @@ class Quantity:
         return f"<quantity {self.signature}>"
 
 
-class _Call(NamedTuple):
+@dataclass
+class _Call:
     """A quantity at its arguments: the formula of a `Value`, in a form that pickles."""
 
     quantity: Quantity

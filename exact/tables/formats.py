@@ -111,7 +111,8 @@ class Format:
         return to_formula(x)
 
     def argument(self, x: Any, real: bool) -> str:
-        return str(x)
+        text = str(x)
+        return in_csv(to_formula(x)) if "," in text else text  # a `Value` may be any closed form
 
     def cells(self, name: str, results: list[Any]) -> Iterable[str]:
         return map(in_csv, results) if self.closed else results

@@ -18,7 +18,7 @@ from exact.files.source import read_text
 from exact.numbers import rounding
 from exact.quantities import QUANTITIES
 from exact.tables.formats import FORMAT_VERSION
-from exact.tables.result import Table, kind_of
+from exact.tables.result import RESULT, Table, kind_of
 from exact.tables.text import label
 
 __all__ = ["Table", "from_csv", "read_table"]
@@ -120,7 +120,7 @@ def _columns(name: str, meta: dict[str, Any], found: list[str]) -> list[str]:
 
 def _number(text: str, closed: bool = False) -> str:
     """A cell as it stands, once it is known to be a number."""
-    if not (_PLAIN.fullmatch(text) or (closed and text)):
+    if not (_PLAIN.fullmatch(text) or (closed and text) or RESULT.search(text)):
         files.to_exact(text)
     return text
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 HEX = re.compile(r"-?0x[\da-f.]+p[-+]\d+")
+RESULT = re.compile("hyp|log|sinh|cosh|tanh")  # in an argument that was given as a `Value`
 SHOWN_ROWS = 12
 SHOWN_PLOT_ROWS = 250_000  # a notebook draws no larger table unasked
 SHOWN_FORMULA = 300  # characters
@@ -154,7 +155,7 @@ class Table:
             for name, cells in self._axes().items()
             for kind in [kind_of(self.meta, name)]
         ]
-        parts = [name for name in ("value", "real", "imag") if name in self.columns]
+        parts: list[str] = [name for name in ("value", "real", "imag") if name in self.columns]
         values = {name: self._doubles(name).reshape(self.shape) for name in parts}
         plots.draw(drawing, str(self.meta["quantity"]), axes, values, self._numbers)
 
@@ -217,7 +218,9 @@ def kind_of(meta: dict[str, Any], column: str) -> str | None:
 
 
 def _double(text: str) -> complex:
-    return complex(float.fromhex(text)) if HEX.fullmatch(text) else files.to_complex(text)
+    if HEX.fullmatch(text):
+        return complex(float.fromhex(text))
+    return complex(from_formula(text)) if RESULT.search(text) else files.to_complex(text)
 
 
 def _closed_double(text: str) -> complex:

@@ -6,6 +6,7 @@ import csv
 import io
 import re
 import unicodedata
+from typing import Any
 
 # A spreadsheet runs a cell that starts so, even in quotes. ./ before it names the same file.
 FORMULA_MARKS = ("=", "+", "-", "@")
@@ -24,7 +25,7 @@ def label(name: str) -> str:
 
 def in_csv(text: str) -> str:
     """One cell. Readers take # for a comment and ; for a separator, unless they are in quotes."""
-    quoting = csv.QUOTE_ALL if re.search("[#; ]", text) else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_ALL if re.search("[#; ]", text) else csv.QUOTE_MINIMAL
     file = io.StringIO()
     csv.writer(file, quoting=quoting, lineterminator="").writerow([text])
     return file.getvalue()

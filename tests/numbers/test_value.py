@@ -58,6 +58,7 @@ def test_rational_arithmetic_is_that_of_fractions(a, b):
         for name in ["add", "sub", "mul", *["truediv", "floordiv", "mod"] * bool(b)]:
             result = getattr(operator, name)(x, y)
             assert isinstance(result, Value) and result == getattr(operator, name)(a, b)
+    assert not b or divmod(value(a), b) == divmod(a, value(b)) == divmod(a, b)
     for rule in [int, round, math.floor, math.ceil, abs, hash, bool, lambda x: round(x, 2)]:
         assert rule(value(a)) == rule(a)
 
@@ -129,8 +130,9 @@ def test_what_has_no_answer_raises(little_precision):
         with pytest.raises(Undecided):
             question(zero)
     assert abs(zero) < 1e-100 and zero + 1j and isinstance(hash(zero), int)
-    with pytest.raises(Undecided):
-        operator.eq(exact.dawson(1), sympy.log(2))
+    for other in [sympy.log(2), exact.dawson(1).ball()]:
+        with pytest.raises(Undecided):
+            operator.eq(exact.dawson(1), other)
     for wrong in [
         lambda: value(1j) < value("1+1j"),
         lambda: value(1) + "1",

@@ -118,6 +118,13 @@ def test_sympy_reads_every_closed_form(name):
     assert exact.read_table("t.csv").array().item() == true
 
 
+@pytest.mark.parametrize("path", ["t.csv", "t.json"])
+def test_a_value_as_an_argument(path):
+    x = exact.dawson(1)
+    exact.table("laguerre", n=1, alpha=0, x=[x], output=path)
+    assert exact.read_table(path).to_pandas().values.tolist() == [[1, 0, float(x), float(1 - x)]]
+
+
 def test_a_stored_closed_form_with_unquoted_commas():
     table = exact.read_table(Path(__file__).with_name("stored") / "format1-commas.csv")
     x = np.array([1, 0.5 + 1j])
