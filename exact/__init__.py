@@ -27,7 +27,7 @@ _JOBS = {
     "cancellation": "convergence.cancellation",
     "reconstruct": "reconstruction.reconstruct",
     "reconstruct_distribution": "reconstruction.reconstruct_distribution",
-    "reconstruct_data": "homodyne.reconstruct_data",
+    "reconstruct_data": "from_data.reconstruct_data",
     "sample_homodyne": "homodyne.sample",
 }
 

@@ -21,7 +21,7 @@ LAYERS = [
         "quantities",
     ],
     *["claims", "tables", "convergence", "reconstruction"],
-    *["measured", "homodyne", "phase_space", "oracle", "testing", "cli"],
+    *["measured", "homodyne", "phase_space", "from_data", "oracle", "testing", "cli"],
 ]
 
 

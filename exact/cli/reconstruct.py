@@ -1,4 +1,4 @@
-"""Reconstruct a density matrix, from the distribution of a state or from measured samples.
+"""Reconstruct a density matrix, from the distribution of a state or from measured data.
 
 With --state, the method sees only the state's distribution. The output is the matrix, a certified
 bound on every element's error, and the distance from the true matrix. A state is fock:3,
@@ -16,20 +16,34 @@ methods for the lam-distribution at the point --q, --p:
   convolution      section 4.2, from the distribution at a smaller --from-lam
   deconvolution    eq. (20), from the distribution at a larger --from-lam
 
+With --data, each element gets a standard error. The kinds of data:
+  homodyne         rows of (phase, quadrature); or, with --phases, a file or a row for each angle
+  heterodyne       rows of (q, p), or complex numbers
+  wigner, husimi   rows of (q, p, density); or a matrix with a row for each p, and its two axes:
+                   in its first row and column, as two more arrays or files, or in --axes
+  parity           the same, with values in [-1, 1]
+
 examples:
   exact reconstruct --state cat:1+0.5j --method integration --lam -1 --size 4 --digits 10
   exact reconstruct --state fock:1 --method deconvolution --from-lam 0 --lam -1 --q 0 --p 0
   exact reconstruct --data samples.txt --size 5 --efficiency 0.8
+  exact reconstruct --data 0.npy 60.npy 120.npy --phases 0..120:3 --degrees --offset auto --size 3
+  exact reconstruct --data parity.csv --kind parity --vacuum-variance 1/4 --size 7 --plot fit.png
 """
 
 from __future__ import annotations
 
 import argparse
+import sys
+from typing import TYPE_CHECKING
 
 from exact.cli import reconstruct_data
-from exact.cli.common import add_json, add_plot, print_json
+from exact.cli.common import add_array, add_json, add_plot, print_json, with_array
 from exact.errors import InputError, unknown
 from exact.numbers.value import DEFAULT_DIGITS
+
+if TYPE_CHECKING:
+    from exact.reconstruction.results import DistributionValue, Reconstruction
 
 POINT_OPTIONS = ("q", "p", "from_lam", "from_s")
 STATE_OPTIONS = ("state", "method", "lam", "s", "digits", *POINT_OPTIONS)
@@ -39,7 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--size", type=int, metavar="N", help="reconstruct the top N x N corner")
     add_json(parser)
     add_plot(parser)
-    parser.add_argument("-o", "--output", metavar="FILE", help="save the matrix as .npy or .json")
+    parser.add_argument("-o", "--output", metavar="FILE", help="save as .json, .npz or .npy")
+    add_array(parser)
     add = parser.add_argument_group("from a state's distribution").add_argument
     add("--state", metavar="S", help="a named state or a file")
     add("--method", metavar="M", help="one of the methods above (default quadrature)")
@@ -56,38 +71,44 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.data is not None:
         _refuse(args, STATE_OPTIONS, "--data")
-        return reconstruct_data.run(args)
-    if args.state is None:
+    elif args.state is not None:
+        _refuse(args, reconstruct_data.OPTIONS, "--state")
+    else:
         raise InputError("reconstruct needs --state or --data (see exact reconstruct --help)")
-    _refuse(args, reconstruct_data.OPTIONS, "--state")
 
-    from exact.reconstruction import conversion, matrices, results
+    from exact.reconstruction.results import DensityMatrix, check_suffix
 
-    method = "quadrature" if args.method is None else args.method
-    digits = DEFAULT_DIGITS if args.digits is None else args.digits
-    result: results.Reconstruction | results.DistributionValue
-    if method in conversion.METHODS:
-        _refuse(args, ("size", "plot", "output"), f"--method {method}")
-        given = {name: x for name in POINT_OPTIONS if (x := getattr(args, name)) is not None}
-        result = conversion.reconstruct_distribution(
-            args.state, method, args.lam, digits=digits, s=args.s, **given
-        )
-    elif method in matrices.METHODS:
-        _refuse(args, POINT_OPTIONS, f"--method {method}")
-        if args.output is not None:
-            results.check_suffix(args.output)
-        result = matrices.reconstruct(args.state, method, args.size, args.lam, digits, s=args.s)
+    if args.output is not None:
+        check_suffix(args.output)
+    result = _from_state(args) if args.data is None else reconstruct_data.estimate(args)
+    if isinstance(result, DensityMatrix):
         if args.plot is not None:
             result.plot(args.plot)
-        if args.output is not None:
-            result.save(args.output)
-    else:
-        raise unknown("method", method, [*matrices.METHODS, *conversion.METHODS])
+        if args.output is not None and len(written := result.save(args.output)) > 1:
+            print(f"exact: the standard errors are in {written[1]}", file=sys.stderr)
     if args.json:
         print_json(result.to_json())
     else:
         print(result)
     return 0
+
+
+def _from_state(args: argparse.Namespace) -> Reconstruction | DistributionValue:
+    from exact.reconstruction import conversion, matrices
+
+    state = with_array({"state": args.state}, args.array)["state"]
+    method = "quadrature" if args.method is None else args.method
+    digits = DEFAULT_DIGITS if args.digits is None else args.digits
+    if method in conversion.METHODS:
+        _refuse(args, ("size", "plot", "output"), f"--method {method}")
+        given = {name: x for name in POINT_OPTIONS if (x := getattr(args, name)) is not None}
+        return conversion.reconstruct_distribution(
+            state, method, args.lam, digits=digits, s=args.s, **given
+        )
+    if method not in matrices.METHODS:
+        raise unknown("method", method, [*matrices.METHODS, *conversion.METHODS])
+    _refuse(args, POINT_OPTIONS, f"--method {method}")
+    return matrices.reconstruct(state, method, args.size, args.lam, digits, s=args.s)
 
 
 def _refuse(args: argparse.Namespace, names: tuple[str, ...], mode: str) -> None:

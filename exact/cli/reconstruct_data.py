@@ -1,41 +1,52 @@
-"""`exact reconstruct --data`: the flags and the output for measured homodyne samples."""
+"""`exact reconstruct --data`: the flags for measured data."""
 
 from __future__ import annotations
 
 import argparse
-import sys
+from typing import TYPE_CHECKING
 
-from exact.cli.common import print_json
+from exact.errors import InputError
+
+if TYPE_CHECKING:
+    from exact.measured.estimate import Estimate
 
 # Each is an argument of `exact.reconstruct_data`, and None unless it is given.
-OPTIONS = ("efficiency", "phase_sign", "degrees", "vacuum_variance", "columns", "max_photons")
+OPTIONS = (
+    *("kind", "phases", "axes", "transpose", "efficiency", "offset", "phase_sign", "degrees"),
+    *("vacuum_variance", "columns", "max_photons"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("from measured samples").add_argument
-    add("--data", metavar="FILE", help="a phase and a quadrature in each row")
+    add = parser.add_argument_group("from measured data").add_argument
+    add("--data", metavar="FILE", nargs="+", action="extend", help="the files, as above")
+    add("--kind", metavar="K", help="homodyne (default), heterodyne, wigner, parity or husimi")
+    add("--phases", metavar="RANGE", help="the angles, such as 0..150:6; or a file; or 'names'")
+    add("--axes", metavar="RANGE", nargs="+", help="a matrix's q and p, as ranges or files")
+    add("--transpose", action="store_true", default=None, help="a matrix has a row for each q")
     add("--efficiency", metavar="ETA", help="undo detector loss, for 0 < ETA <= 1 (default 1)")
+    add("--offset", metavar="X", help="the detector's zero: a number, X+-ERROR, or auto")
     add("--phase-sign", metavar="SIGN", help="-1 if the phase runs against the paper's theta")
     add("--degrees", action="store_true", default=None, help="the phases are in degrees")
-    add("--vacuum-variance", metavar="V", help="in the file's units: 1/2 (default), 1/4, 1, ...")
-    add("--columns", metavar="PHASE,X", help="the two columns, by name or counted from 1")
+    add(
+        "--vacuum-variance",
+        metavar="V",
+        help="along one axis: 1/2 by default, or 1 for heterodyne and husimi; "
+        "half of that for Re alpha and Im alpha",
+    )
+    add("--columns", metavar="A,B[,C]", help="phase,x or q,p[,value], by name or counted from 1")
     add("--max-photons", metavar="N", help="the state's highest photon number, if you know it")
 
 
-def run(args: argparse.Namespace) -> int:
-    from exact.homodyne import reconstruct_data
-    from exact.homodyne.estimate import check_suffix
+def estimate(args: argparse.Namespace) -> Estimate:
+    from exact.from_data import reconstruct_data
 
-    if args.output:
-        check_suffix(args.output)
     options = {name: value for name in OPTIONS if (value := getattr(args, name)) is not None}
-    estimate = reconstruct_data(args.data, size=args.size, **options)
-    if args.plot:
-        estimate.plot(args.plot)
-    if args.output and len(written := estimate.save(args.output)) > 1:
-        print(f"exact: the standard errors are in {written[1]}", file=sys.stderr)
-    if args.json:
-        print_json(estimate.to_json())
-    else:
-        print(estimate)
-    return 0
+    if len(options.get("axes", ())) > 2:
+        raise InputError("--axes takes q and p, or one range for both")
+    options |= {"size": args.size, "array": args.array}
+    if "phases" not in options:
+        return reconstruct_data(args.data, **options)
+    if options.get("kind", "homodyne") != "homodyne":
+        raise InputError(f"--phases is for homodyne data, not for --kind {args.kind}")
+    return reconstruct_data(options.pop("phases"), args.data, **options)

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from exact.homodyne import patterns
+from exact.homodyne.offset import Zero
+from exact.homodyne.patterns import cell_points, derivative, edges, interpolate, polynomials
 from exact.homodyne.phases import Fit
-from exact.measured.arrays import Floats
+from exact.measured.arrays import Complexes, Floats
 from exact.output import progress
 
 BLOCK = 1 << 19  # samples that are sorted at a time
@@ -21,7 +22,7 @@ BLOCK = 1 << 19  # samples that are sorted at a time
 class Averages:
     """For each function: its average and the error of that, both statistical and numerical."""
 
-    value: NDArray[np.complex128]
+    value: Complexes
     error: Floats
     interpolation: Floats
     leverage: float  # the largest share that one sample has in the fit at its own phase
@@ -34,13 +35,17 @@ def average(
     functions: Callable[[Floats], Floats],
     ks: NDArray[np.intp],
     levels: int,
+    zero: Zero | None = None,
 ) -> Averages:
     """Σ_i w_ik·f(x_i) for each column f of `functions`, whose k is in `ks`.
 
     The variance is Σ_i |w_ik|²·r_i²/(1 − h_i), with r_i the residual of the fit and h_i its
     leverage. The phases count as given: for fixed angles this is the stratified variance.
+
+    An uncertain `zero`, which x no longer has, adds its variance times the square of the average's
+    slope. If these samples told it, it adds its covariance with the average too.
     """
-    edges = patterns.edges(levels, float(np.abs(x).max()))
+    ends = edges(levels, float(np.abs(x).max()))
     groups = [np.flatnonzero(ks % 2 == parity) for parity in (0, 1) if parity in ks % 2]
     rows = max(256, min(4096, (1 << 18) // len(ks)))  # so that a batch stays in the cache
     tables: dict[int, list[Floats]] = {}
@@ -49,20 +54,26 @@ def average(
         np.zeros((len(basis), len(group))) for basis, group in zip(fit.bases, groups, strict=False)
     ]
     variance, leverage = np.zeros(len(ks)), 0.0
+    slopes, covariances = ([np.zeros_like(total) for total in sums] for _ in range(2))
+    influence = None if zero is None else zero.influence
 
     with progress(total=2 * len(x), unit="sample", unit_scale=True) as bar:
-        for cell, angle, powers in _batches(theta, x, edges, rows):
+        for cell, members, angle, powers in _batches(theta, x, ends, rows):
             if cell not in tables:
-                values = functions(patterns.cell_points(edges[cell], edges[cell + 1]))
-                coefficients, misses = patterns.interpolate(values)
+                values = functions(cell_points(ends[cell], ends[cell + 1]))
+                coefficients, misses = interpolate(values)
                 tables[cell] = [coefficients[:, group] for group in groups]
                 missed = np.maximum(missed, misses)
             for parity, table in enumerate(tables[cell]):
-                sums[parity] += (fit.columns(angle, parity).T @ powers) @ table
+                columns = fit.columns(angle, parity).T
+                sums[parity] += (columns @ powers) @ table
+                if zero is not None:
+                    slope = derivative(table, ends[cell], ends[cell + 1])
+                    slopes[parity] -= (columns * np.sign(x[members])) @ powers[:, :-1] @ slope
             bar.update(len(angle))
         fitted = [basis.T @ total for basis, total in zip(fit.bases, sums, strict=False)]
 
-        for cell, angle, powers in _batches(theta, x, edges, rows):
+        for cell, members, angle, powers in _batches(theta, x, ends, rows):
             for parity, group in enumerate(groups):
                 basis = fit.bases[parity]
                 columns = fit.columns(angle, parity) @ basis
@@ -74,31 +85,44 @@ def average(
                 weights = (weights[:, ::2] + weights[:, 1::2]) / np.where(alone, 1, 1 - h)[:, None]
                 residuals = powers @ tables[cell][parity]
                 residuals -= columns @ fitted[parity]
+                if influence is not None:
+                    shares = influence[members] / np.sqrt(np.where(alone, 1, 1 - h))
+                    covariances[parity][: basis.shape[1]] += (columns.T * shares) @ residuals
                 residuals *= residuals
                 variance[group] += (weights.T @ residuals)[ks[group] // 2, np.arange(len(group))]
                 leverage = max(leverage, float(h.max()))
             bar.update(len(angle))
 
-    value = np.zeros(len(ks), complex)
-    for basis, group, coefficients in zip(fit.bases, groups, fitted, strict=False):
-        cosines, sines = (basis[ks[group] // 2 * 2 + part] for part in (0, 1))
-        value[group] = np.einsum("ij,ji->i", cosines + 1j * sines, coefficients)
+    def harmonic(coefficients: list[Floats]) -> Complexes:
+        """α + iβ for each function's α·cos kθ + β·sin kθ, from coefficients of the bases."""
+        found = np.zeros(len(ks), complex)
+        for basis, group, part in zip(fit.bases, groups, coefficients, strict=False):
+            cosines, sines = (basis[ks[group] // 2 * 2 + row] for row in (0, 1))
+            found[group] = np.einsum("ij,ji->i", cosines + 1j * sines, part[: basis.shape[1]])
+        return found
+
+    value = harmonic(fitted)
+    if zero is not None:
+        change = harmonic([basis.T @ part for basis, part in zip(fit.bases, slopes, strict=False)])
+        variance += np.abs(change * zero.error) ** 2
+        variance = np.maximum(variance + 2 * (change.conj() * harmonic(covariances)).real, 0)
     half = np.where(ks == 0, 1, 0.5)  # α·cos kθ + β·sin kθ has a_k = (α + iβ)/2
     # Σ|w_i| ≤ √M·‖w‖ carries the interpolation error over to the average.
     return Averages(half * value, half * np.sqrt(variance), fit.spread * missed, leverage)
 
 
 def _batches(
-    theta: Floats, x: Floats, edges: Floats, rows: int
-) -> Iterator[tuple[int, Floats, Floats]]:
-    """Samples of one cell at a time: the cell, their phases, and the cell's polynomials at |x|."""
+    theta: Floats, x: Floats, ends: Floats, rows: int
+) -> Iterator[tuple[int, NDArray[np.intp], Floats, Floats]]:
+    """Samples of one cell at a time: the cell, their indices and phases, its polynomials at |x|."""
     for start in range(0, len(x), BLOCK):
         block = x[start : start + BLOCK]
         angle = theta[start : start + BLOCK] + math.pi * (block < 0)  # Q_{θ+π} = −Q_θ
         size = np.abs(block)
-        cells = (np.searchsorted(edges, size, side="right") - 1).astype(np.int16)
+        cells = (np.searchsorted(ends, size, side="right") - 1).astype(np.int16)
         order = np.argsort(cells, kind="stable")
         for cell, members in enumerate(np.split(order, np.cumsum(np.bincount(cells))[:-1])):
             for i in range(0, len(members), rows):
                 batch = members[i : i + rows]
-                yield cell, angle[batch], patterns.polynomials(size[batch], *edges[cell : cell + 2])
+                powers = polynomials(size[batch], *ends[cell : cell + 2])
+                yield cell, start + batch, angle[batch], powers

@@ -7,55 +7,84 @@ import math
 import numpy as np
 
 from exact.errors import InputError
-from exact.measured.arrays import Floats
+from exact.homodyne.offset import find_zero
+from exact.measured.arrays import Floats, subsample
+from exact.measured.kinds import VALUES, flags
 from exact.measured.running import warn
+from exact.measured.shapes import form_a_grid, look_like_heterodyne, look_like_phases
 
 SIGMAS = 5  # a contradiction is reported at this many standard errors
-ENOUGH = 200_000  # samples for these tests: they then notice a variance that is 2% off
 FARTHEST = 1e6  # a quadrature past this would take 10^11 photons
 
 
-def convert(
-    phases: Floats, quadratures: Floats, sign: int, degrees: bool, vacuum_variance: float
-) -> tuple[Floats, Floats]:
-    """θ in radians with the paper's sign, and x with the vacuum's variance 1/2."""
-    scale = math.sqrt(0.5 / vacuum_variance)
-    if not (farthest := float(np.abs(quadratures).max())) * scale < FARTHEST:
-        raise InputError(
-            f"a quadrature of size {farthest:.3g} is out of all proportion to the vacuum's "
-            f"variance {vacuum_variance:g}: check --columns and --vacuum-variance"
+def check_kind(phases: Floats, quadratures: Floats) -> None:
+    """Warn if the pairs look like data of another kind."""
+    if form_a_grid(phases, quadratures):
+        warn(
+            "the pairs are the points of a grid, not phases and quadratures: "
+            f"values on a grid fit {flags(VALUES)}"
         )
-    largest = float(np.abs(phases).max())
+    elif look_like_heterodyne(phases, quadratures):
+        if look_like_phases(quadratures, phases):
+            warn("the quadratures are spread like phases: if the two are swapped, use --columns")
+        else:
+            warn(
+                "the phases are spread like a quadrature, with a tail at each end: "
+                "pairs (q, p) fit --kind heterodyne"
+            )
+    elif len(phases) >= 30 and quadratures.min() >= 0 > phases.min():
+        warn("no quadrature is negative, but some phases are: if they are swapped, use --columns")
+
+
+def to_radians(phases: Floats, sign: int, degrees: bool) -> Floats:
+    """θ in radians, with the paper's sign."""
+    sizes = np.abs(phases)
+    largest = float(sizes.max())
+    strays = int(np.count_nonzero(sizes == largest))
+    usual = float(sizes[sizes < largest].max(initial=0))
+    if largest > 999 and 0 < usual < largest / 20 and strays < len(phases) / 4:
+        warn(
+            f"{strays} of the phases have the size {largest:g}, and no other is above {usual:.4g}: "
+            "if that marks a missing phase, leave those samples out"
+        )
+        largest = usual
     if degrees and 0 < largest <= 2 * math.pi + 0.1:
         warn(f"the phases reach only {largest:.3g}, which looks like radians, not --degrees")
     if not degrees and largest > 4 * math.pi + 0.1:
         warn(f"the phases reach {largest:.4g}, taken as radians: if they are not, use --degrees")
-    if len(phases) >= 30 and quadratures.min() >= 0 > phases.min():
-        warn("no quadrature is negative, but some phases are: if they are swapped, use --columns")
     theta = np.radians(phases % 360) if degrees else phases % (2 * math.pi)
     theta *= sign
-    return theta, quadratures * scale
+    return theta
 
 
-def check_moments(theta: Floats, x: Floats, vacuum_variance: float, efficiency: float) -> None:
+def to_paper_units(quadratures: Floats, offset: float, vacuum_variance: float) -> Floats:
+    """x with the vacuum's mean 0 and variance 1/2."""
+    x, scale = quadratures - offset, math.sqrt(0.5 / vacuum_variance)
+    if not (farthest := float(np.abs(x).max())) * scale < FARTHEST:
+        raise InputError(
+            f"a quadrature of size {farthest:.3g} is out of all proportion to the vacuum's "
+            f"variance {vacuum_variance:g}: check --columns and --vacuum-variance"
+        )
+    x *= scale
+    return x
+
+
+def check_moments(
+    theta: Floats, x: Floats, vacuum_variance: float, efficiency: float, offset_error: float
+) -> None:
     """Test what holds for every state: ⟨x⟩ = a·cos θ + b·sin θ, and the uncertainty relation."""
     if len(x) < 100:
         return
-    if len(x) > ENOUGH:
-        picked = np.random.default_rng(0).choice(len(x), ENOUGH, replace=False)
-        theta, x = theta[picked], x[picked]
-    axes = np.column_stack([np.cos(theta), np.sin(theta)])
-    residual = x - _fitted(axes, x)
-
-    constant = 1 - _fitted(axes, np.ones_like(x))  # what no mean field can imitate
-    offset, noise = constant @ residual, np.linalg.norm(constant * residual)
-    if constant @ constant > 1e-6 * len(x) and abs(offset) > SIGMAS * noise:
-        size = offset / (constant @ constant) * math.sqrt(2 * vacuum_variance)
+    theta, x = subsample(theta), subsample(x)  # enough to notice a variance that is 2% off
+    zero = find_zero(theta, x)
+    if zero and abs(zero.value) > SIGMAS * math.hypot(zero.error, offset_error):
         warn(
-            f"the quadratures have an offset of {size:.2g}, which no state gives: "
-            "check the detector's zero, --columns and --degrees"
+            f"the quadratures have an offset of {zero.value * math.sqrt(2 * vacuum_variance):.2g}, "
+            "which no state gives: use --offset auto, or check --columns and --degrees"
         )
 
+    axes = np.column_stack([np.cos(theta), np.sin(theta)])
+    residual = x - _fitted(axes, x)
     share, error = _uncertainty(axes, residual**2, 1.0)
     if share + SIGMAS * error < 1:
         warn(

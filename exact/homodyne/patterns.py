@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from exact.measured.arrays import Floats
 from exact.numbers import BALLS, Number, number, refine
 from exact.quantities.quadratures import irregular_function
-from exact.states.basis import hermite_functions
+from exact.states import basis
 
 DEGREE = 13
 _NODES = chebyshev.chebpts1(DEGREE + 1)
@@ -51,6 +51,11 @@ def interpolate(values: Floats) -> tuple[Floats, Floats]:
     return coefficients, np.abs(misses).max(axis=0)
 
 
+def derivative(coefficients: Floats, low: float, high: float) -> Floats:
+    """The coefficients of the interpolants' derivatives on a cell, which are one fewer."""
+    return np.asarray(chebyshev.chebder(coefficients, scl=2 / (high - low)))
+
+
 def patterns(points: Floats, levels: int) -> Floats:
     """f[i, m, n] = pattern(n, m − n, points[i]) for n ≤ m < levels, and 0 for n > m.
 
@@ -71,13 +76,19 @@ def patterns(points: Floats, levels: int) -> Floats:
     return table
 
 
+def hermite_functions(x: float, count: int) -> Floats:
+    """h_n(x) for n < count."""
+    (fractions, powers), _ = wave_functions(x, count)
+    return np.ldexp(fractions, powers.clip(min=-2000).astype(np.int32))[:count]
+
+
 @lru_cache(maxsize=2048)
 def wave_functions(x: float, top: int) -> list[tuple[Floats, NDArray[np.int64]]]:
     """h_n(x) and φ_n(x) for n ≤ top, good to 53 bits, as fractions and powers of two."""
     at = number(x)
 
     def attempt() -> list[tuple[Floats, NDArray[np.int64]]] | None:
-        h = hermite_functions(BALLS, range(top + 1), at)
+        h = basis.hermite_functions(BALLS, range(top + 1), at)
         # φ obeys h's recurrence, but unstably: the balls show how many bits that costs.
         phi, scaled = [irregular_function(BALLS, m, at) for m in (0, 1)], 2 * BALLS(at)
         for m in range(1, top):

@@ -2,96 +2,86 @@
 
 from __future__ import annotations
 
-import os
+import math
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from exact import limits
 from exact.errors import InputError
-from exact.homodyne import conventions, loss, patterns, samples
 from exact.homodyne.averages import average
-from exact.homodyne.estimate import Estimate
+from exact.homodyne.conventions import check_kind, check_moments, to_paper_units, to_radians
+from exact.homodyne.histogram import compare
+from exact.homodyne.loss import efficiency_of, inverse
+from exact.homodyne.offset import Zero, required_zero
+from exact.homodyne.patterns import patterns
 from exact.homodyne.phases import FEWEST, fit
+from exact.homodyne.samples import read_samples
 from exact.homodyne.tails import photons_seen, spills_over
 from exact.measured.arrays import Floats
-from exact.measured.running import one_thread, warn
-from exact.numbers import Exact, integer, number
+from exact.measured.estimate import Estimate
+from exact.measured.options import GivenOffset, Options, Real, read_options, real_offset
+from exact.measured.repeats import check_repeats
+from exact.measured.running import one_thread, recorded, warn
+from exact.measured.sources import Columns, Data
+from exact.numbers import Exact, number
 from exact.output import progress
 
 
 def reconstruct_data(
-    phases: Any,
-    quadratures: Any = None,
-    size: Any = None,
+    phases: Data,
+    quadratures: Data | None = None,
+    size: int | None = None,
     *,
-    efficiency: Any = 1,
-    phase_sign: Any = 1,
+    efficiency: Real = 1,
+    phase_sign: int | str = 1,
     degrees: bool = False,
-    vacuum_variance: Any = "1/2",
-    columns: samples.Columns = None,
-    max_photons: Any = None,
+    vacuum_variance: Real = "1/2",
+    columns: Columns = None,
+    max_photons: int | str | None = None,
+    offset: GivenOffset = None,
+    array: str | None = None,
 ) -> Estimate:
-    """The top `size` × `size` corner of ρ, with standard errors, from homodyne samples.
-
-    Give the arrays of phases and of quadratures, or in place of both the path of a file or a
-    table of (phase, quadrature) rows. There `columns` picks the two, by name or counted from 1.
-
-    `phase_sign`, `degrees` and `vacuum_variance` describe the data. `efficiency` undoes detector
-    loss, for data scaled so that the vacuum keeps its variance. `max_photons` is the highest
-    photon number in the state, if it is known; otherwise the largest quadratures tell it.
-    """
-    if size is None:
-        raise InputError("give the size of the matrix, as in --size 4 (size=4 in Python)")
-    size = _photon_number(size, "size", 1)
-    if max_photons is not None:
-        max_photons = _photon_number(max_photons, "max_photons", 0)
-    eta, sign, variance = (
-        loss.efficiency_of(efficiency),
-        number(phase_sign),
-        number(vacuum_variance),
-    )
-    if sign not in (number(1), number(-1)):
-        raise InputError(f"the phase sign must be 1 or -1, not {phase_sign}")
-    if not (variance.is_real and 1e-300 < float(variance) < 1e300):
-        raise InputError(f"the vacuum variance must be positive, not {vacuum_variance}")
-
-    theta, x = _read(phases, quadratures, columns)
-    if len(x) < 2:
-        raise InputError(f"a standard error takes at least 2 samples, not {len(x)}")
-    theta, x = conventions.convert(theta, x, int(sign), bool(degrees), float(variance))
-    with one_thread():
-        return _estimate(theta, x, size, eta, float(variance), max_photons)
+    """Eq. (11) on homodyne samples: what `exact.reconstruct_data` does for that kind."""
+    eta = efficiency_of(efficiency)
+    options = read_options(size, eta, phase_sign, vacuum_variance, max_photons, offset)
+    with recorded() as warnings, one_thread():
+        theta, x = read_samples(phases, quadratures, columns, array)
+        if len(x) < 2:
+            raise InputError(f"a standard error takes at least 2 samples, not {len(x)}")
+        if np.abs(x).max() < 1e100 and np.abs(theta).max() < 1e100:  # their squares are taken
+            check_kind(theta, x)
+            check_repeats(theta, x)
+        theta = to_radians(theta, options.phase_sign, bool(degrees))
+        x, zero = _without_offset(theta, x, options)
+        estimate = _estimate(theta, x, zero, options)
+    return replace(estimate, warnings=tuple(warnings))
 
 
-def _photon_number(value: Any, name: str, least: int) -> int:
-    whole = integer(value, name, least)
-    limits.check("data_size", whole, name)
-    return whole
+def _without_offset(theta: Floats, x: Floats, options: Options) -> tuple[Floats, Zero | None]:
+    """The quadratures and their former zero, in the paper's units."""
+    offset, variance = options.offset, options.vacuum_variance
+    if offset is None:
+        return to_paper_units(x, 0, variance), None
+    if offset.value is not None:
+        value, unit = real_offset(offset), math.sqrt(2 * variance)
+        return to_paper_units(x, value, variance), Zero(value / unit, offset.error / unit)
+    x = to_paper_units(x, 0, variance)
+    zero = required_zero(theta, x)
+    x -= zero.value
+    return x, zero
 
 
-def _read(phases: Any, quadratures: Any, columns: samples.Columns) -> tuple[Floats, Floats]:
-    is_path = isinstance(phases, str | os.PathLike)
-    if quadratures is None:
-        return (samples.from_file if is_path else samples.from_table)(phases, columns)
-    if is_path:
-        raise InputError("after a file's path, give the size by name, as in size=4")
-    if columns is not None:
-        raise InputError("columns are for a file or a table, not for two arrays")
-    return samples.from_arrays(phases, quadratures)
-
-
-def _estimate(
-    theta: Floats, x: Floats, size: int, eta: Exact, variance: float, max_photons: int | None
-) -> Estimate:
+def _estimate(theta: Floats, x: Floats, zero: Zero | None, options: Options) -> Estimate:
+    size, eta, max_photons = options.size, options.efficiency, options.max_photons
     photons = photons_seen(x) if max_photons is None else max_photons
     lossy = eta < 1
     if lossy:
         what = "the highest photon number that these quadratures show (see --max-photons)"
         limits.check("data_size", photons, what)
     phase_fit = fit(theta, size, photons)
-    conventions.check_moments(theta, x, variance, float(eta))
+    check_moments(theta, x, options.vacuum_variance, float(eta), zero.error if zero else 0)
     cutoff = max(size - 1, photons) if lossy else size - 1
     if eta <= number("1/2"):
         warn(
@@ -104,7 +94,7 @@ def _estimate(
     elements = [(n + k, n) for k in range(size) for n in range(size - k)]
     ks = np.array([m - n for m, n in elements] + [0, 0])
     functions = _functions(size, eta, cutoff + 1, checked)
-    found = average(theta, x, phase_fit, functions, ks, max(cutoff + 1, checked))
+    found = average(theta, x, phase_fit, functions, ks, max(cutoff + 1, checked), zero)
 
     rho, error = np.zeros((size, size), complex), np.zeros((size, size))
     m, n = np.transpose(elements)
@@ -118,6 +108,7 @@ def _estimate(
         )
     if found.leverage > 1.001 / FEWEST:
         warn("some phases have so few samples that the standard errors are themselves uncertain")
+    unit = math.sqrt(2 * options.vacuum_variance)
     return Estimate(
         rho=rho,
         error=error,
@@ -128,6 +119,9 @@ def _estimate(
         cutoff=cutoff if lossy else None,
         resolved=checked or None,
         interpolation_error=float(found.interpolation[:-2].max()),
+        offset=None if zero is None else zero.value * unit,
+        offset_error=None if zero is None else zero.error * unit,
+        comparison=compare(theta, x, rho, eta),
     )
 
 
@@ -137,12 +131,10 @@ def _functions(size: int, eta: Exact, levels: int, checked: int) -> Callable[[Fl
     The loss series is summed inside the function, sample by sample, so the standard errors hold
     all the correlations between its terms. Likewise for the trace.
     """
-    inverses = (
-        [loss.inverse(eta, k, size, levels) for k in progress(range(size))] if eta < 1 else []
-    )
+    inverses = [inverse(eta, k, size, levels) for k in progress(range(size))] if eta < 1 else []
 
     def functions(points: Floats) -> Floats:
-        f = patterns.patterns(points, max(levels, checked))
+        f = patterns(points, max(levels, checked))
         diagonals = [np.diagonal(f, -k, 1, 2)[:, : levels - k] for k in range(size)]
         if inverses:
             diagonals = [terms @ b.T for terms, b in zip(diagonals, inverses, strict=True)]

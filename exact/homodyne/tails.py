@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from exact.homodyne.patterns import wave_functions
+from exact.homodyne.patterns import hermite_functions
 from exact.measured.arrays import Floats
 
 
@@ -36,6 +36,5 @@ def spills_over(x: Floats, size: int) -> bool:
     reach = _largest(x, 8)
     if reach**2 <= 2 * size - 1:
         return False
-    (fractions, powers), _ = wave_functions(reach, size)
-    h = np.ldexp(fractions, powers.clip(min=-2000).astype(np.int32))[:size]
+    h = hermite_functions(reach, size)
     return bool(len(x) * np.sum(h**2 / np.sqrt(reach**2 - 2 * np.arange(size) - 1)) < 1)

@@ -7,12 +7,14 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from threadpoolctl import threadpool_limits
 
 from exact.errors import ExactWarning
 
 _lock = threading.RLock()
+_given: ContextVar[list[str]] = ContextVar("warnings")
 
 
 @contextmanager
@@ -26,9 +28,21 @@ def one_thread() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def recorded() -> Iterator[list[str]]:
+    """The warnings given within, so that a result can keep them."""
+    messages: list[str] = []
+    token = _given.set(messages)
+    try:
+        yield messages
+    finally:
+        _given.reset(token)
+
+
 def warn(message: str) -> None:
-    """A warning that points at the caller of this package."""
+    """A warning that points at the caller of this library."""
+    _given.get([]).append(message)
     level = 1
-    while sys._getframe(level - 1).f_globals.get("__package__") == __package__:
+    while sys._getframe(level - 1).f_globals.get("__name__", "").startswith("exact."):
         level += 1
     warnings.warn(message, ExactWarning, stacklevel=level)

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+import textwrap
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import acb
 
+from exact.files import FilePath
 from exact.numbers import Exact, Value, refine, working_precision
 from exact.output import figure
 from exact.reconstruction.distributions import PhaseSpace, Quadratures
 from exact.reconstruction.trapezoid import Rule
 from exact.states import State, shapes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 POINTS = 161  # along an axis of a distribution's picture
 
@@ -30,22 +35,61 @@ def draw_matrix(axes: Any, matrix: Any, title: str = r"$\rho_{mn}$") -> None:
     axes.figure.colorbar(image, ax=axes, label="modulus", shrink=0.85)
     axes.set(title=title, xlabel="n", ylabel="m")
     axes.locator_params(integer=True, min_n_ticks=1)
+    places = 2 - math.floor(math.log10(top * 1.01)) - (len(values) > 6)
+    style = f".{places}f" if 0 <= places <= 5 else ".0e"
     for m, row in enumerate(values if len(values) <= 8 else []):
         for n, x in enumerate(row):
-            real, imag = (part if abs(part) >= top / 1000 else 0 for part in (x.real, x.imag))
-            label = f"{real:.2g}" + f"\n{imag:+.2g}j" * bool(imag)
+            real, imag = (round(part, places) for part in (x.real, x.imag))
+            label = (f"{real:{style}}" if real else "0") + f"\n{imag:+{style}}j" * bool(imag)
             colour = "white" if abs(x) > 0.6 * top else "black"
             axes.text(n, m, label, ha="center", va="center", fontsize=7, color=colour)
 
 
-def draw_reconstruction(state: State, lam: Exact | None, rho: Any, title: str, path: Any) -> Any:
-    """The distribution that a method saw, beside the matrix that it found."""
-    with figure(path, figsize=(11, 4.4)) as drawing:
-        left, right = drawing.subplots(1, 2)
-        (_draw_quadratures if lam is None else partial(_draw_phase_space, lam))(left, state)
-        draw_matrix(right, rho)
+def draw_result(
+    path: FilePath | None,
+    title: str,
+    rho: Any,
+    draw_source: Callable[..., None],
+    errors: Any = None,
+    notes: Sequence[str] = (),
+) -> Figure:
+    """ρ beside what it came from, which `draw_source` draws.
+
+    That gets one `Axes`. A matrix with `errors` has them and its populations beside it, and its
+    source gets a row of three: for the data, the fit and the residual.
+    """
+    lines = [line for note in notes for line in textwrap.wrap(note, 170)]
+    size = (11, 4.4) if errors is None else (13, 7.6 + 0.16 * len(lines))
+    drawing: Figure
+    with figure(path, figsize=size) as drawing:
+        if errors is None:
+            source, matrix = drawing.subplots(1, 2)
+            draw_source(source)
+        else:
+            (matrix, spread, populations), sources = drawing.subplots(2, 3)
+            draw_matrix(spread, errors, "standard errors")
+            _draw_populations(populations, rho, errors)
+            draw_source(*sources)
+            drawing.supxlabel("\n".join(lines), fontsize=9, parse_math=False)
+        draw_matrix(matrix, rho)
         drawing.suptitle(title, parse_math=False)
     return drawing
+
+
+def _draw_populations(axes: Any, rho: Any, errors: Any) -> None:
+    diagonal = rho.diagonal().real
+    axes.bar(range(len(rho)), diagonal, yerr=errors.diagonal(), color="#6baed6", capsize=2)
+    axes.axhline(0, color="black", linewidth=0.6)
+    axes.set(title=r"$\rho_{nn}$ with one standard error", xlabel="n")
+    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+
+
+def draw_distribution(state: State, lam: Exact | None, axes: Any) -> None:
+    """What a method saw: the λ-distribution, or without λ the quadratures."""
+    if lam is None:
+        _draw_quadratures(axes, state)
+    else:
+        _draw_phase_space(lam, axes, state)
 
 
 def _draw_quadratures(axes: Any, state: State) -> None:
