@@ -24,7 +24,7 @@ from exact.oracle import check as check
 from exact.convergence import cancellation as cancellation
 from exact.reconstruction import reconstruct as reconstruct
 from exact.reconstruction import reconstruct_distribution as reconstruct_distribution
-from exact.homodyne import reconstruct_data as reconstruct_data
+from exact.from_data import reconstruct_data as reconstruct_data
 from exact.homodyne import sample as sample_homodyne
 
 __all__ = [
