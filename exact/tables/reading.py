@@ -19,7 +19,7 @@ from exact.numbers import rounding
 from exact.quantities import QUANTITIES
 from exact.tables.formats import FORMAT_VERSION
 from exact.tables.result import RESULT, Table, kind_of
-from exact.tables.text import label
+from exact.tables.text import in_csv, label
 
 __all__ = ["Table", "from_csv", "read_table"]
 
@@ -125,10 +125,16 @@ def _number(text: str, closed: bool = False) -> str:
     return text
 
 
+def _state(text: str) -> str:
+    if not text:
+        raise InputError("the cell is empty")
+    return label(text)
+
+
 def _parsers(meta: dict[str, Any], columns: list[str]) -> list[Any]:
     count, closed = len(meta["shape"]), meta.get("values") == "closed forms"
     arguments = [
-        label if kind_of(meta, name) == "state" else lru_cache(4096)(_number)
+        _state if kind_of(meta, name) == "state" else lru_cache(4096)(_number)
         for name in columns[:count]
     ]
     return arguments + [partial(_number, closed=closed)] * (len(columns) - count)
@@ -138,15 +144,21 @@ def _read_text(name: str) -> Table:
     text = read_text(name)
     # A sheet guesses at comments and decimal commas, which a state's name may look like.
     with suppress(InputError, ValueError, csv.Error):
-        table = from_csv(text, name)
-        if table.columns == _columns(name, table.meta, table.columns):
-            parsers = _parsers(table.meta, table.columns)
-            for row in table.rows:
-                for parse, cell in zip(parsers, row, strict=True):
-                    if parse(cell.strip() if parse is not label else cell) != cell:
-                        raise ValueError("another program has padded it")
+        if _is_as_written(table := from_csv(text, name), text):
             return table
     return _from_sheet(files.Sheet(name, iter([text]), _known_columns()))
+
+
+def _is_as_written(table: Table, text: str) -> bool:
+    if table.columns != _columns("", table.meta, table.columns):
+        return False
+    columns = zip(*table.rows, strict=True)
+    for parse, cells in zip(_parsers(table.meta, table.columns), columns, strict=True):
+        for cell in set(cells):
+            is_padded = cell != cell.strip() and in_csv(cell) not in text
+            if is_padded or parse(cell) != cell:
+                return False
+    return True
 
 
 def _read_workbook(name: str) -> Table:

@@ -91,7 +91,9 @@ class Table:
             cells = np.moveaxis(np.array(self[name], object).reshape(self.shape), axis, -1)
             along = cells[(0,) * (cells.ndim - 1)]
             if (cells != along).any():
-                raise InputError("the table's rows were reordered, so they form no array")
+                raise InputError(
+                    f"the rows form no array: they were reordered, or {name} was changed"
+                )
             axes[name] = along.tolist()
         return axes
 
