@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
-from itertools import islice
 from typing import Any
 
 import sympy
 
-from exact import limits
+from exact.claims.reading import AsRead, Formula, as_read, statements
 from exact.errors import InputError
-from exact.numbers import Value, number
 
 
 def _set(claim: Any, **fields: Any) -> None:
@@ -67,27 +65,51 @@ class Erratum:
 
 @dataclass(frozen=True, eq=False)
 class Comparison(Claim):
-    left: Any
-    right: Any
+    left: Any = None
+    right: Any = None
     where: Any = None
     _: KW_ONLY
     given: Any = ()
     erratum: Erratum | None = None
     by: Any = None
+    read: AsRead | None = field(default=None, repr=False)  # how its text was understood
+    steps: tuple[Comparison, ...] = field(default=(), init=False, repr=False)  # of a = b = c
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self.where, Mapping | None):
+        left, right, where = self.id if self.left is None else self.left, self.right, self.where
+        if isinstance(right, Mapping) and where is None:
+            right, where = None, right
+        if not isinstance(where, Mapping | None):
             raise InputError(f"`where` of {self.id!r} must be a dict, such as {{n: range(5)}}")
-        given = self.given if isinstance(self.given, list | tuple) else [self.given]
-        conditions = [_expression(c, "a condition", sympy.logic.boolalg.Boolean) for c in given]
-        _set(
-            self,
-            left=_expression(self.left, f"the left side of {self.id!r}"),
-            right=_expression(self.right, f"the right side of {self.id!r}"),
-            where={key: _values(key, values) for key, values in (self.where or {}).items()},
-            given=tuple(part for c in conditions for part in sympy.And.make_args(c)),
+        found = statements.ascending(
+            statements.stated(self.id, left, right, where or {}, self.given)
         )
+        if found.signs:
+            self._take_signs(set(found.signs))
+        sides, given = found.sides, tuple(found.given)
+        typed = isinstance(left, str) or isinstance(right, str)
+        symbols = sympy.Tuple(*sides, *given).free_symbols if typed else ()
+        _set(self, left=sides[0], right=sides[-1], given=given)
+        _set(self, where=statements.ranges(where or {}, symbols))
+        if typed and not isinstance(self, Divergence):
+            _set(self, read=as_read([self.left, self.right], [self.relation], given, found.hints))
+        if len(sides) > 2:
+            _set(self, steps=tuple(self._step(found, i) for i in range(len(found.signs))))
+
+    def _take_signs(self, signs: set[str]) -> None:
+        if signs != {"="}:
+            raise InputError(f"{self.id!r} is an inequality: make it with Inequality")
+
+    def _step(self, chain: Formula, i: int) -> Comparison:
+        if self.by or self.erratum:
+            raise InputError(f"{self.id!r} is a chain: a proof or an erratum belongs to one step")
+        pair, sign = chain.sides[i : i + 2], chain.signs[i]
+        shared = {x: getattr(self, x) for x in ("where", "given", "title", "note", "uses")}
+        shared["read"] = as_read(pair, [sign], self.given, chain.hints)
+        if sign == "=":
+            return Identity(f"{self.id}/{i + 1}", *pair, **shared)
+        return Inequality(f"{self.id}/{i + 1}", *pair, **shared, strict=sign == "<")
 
     @property
     def relation(self) -> str:
@@ -95,7 +117,8 @@ class Comparison(Claim):
 
     def corrected(self) -> Comparison:
         changes = {name: getattr(self.erratum, name) for name in ("left", "right", "where", "by")}
-        return replace(self, erratum=None, **{k: v for k, v in changes.items() if v is not None})
+        made = {name: change for name, change in changes.items() if change is not None}
+        return replace(self, erratum=None, read=None, **made)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +133,12 @@ class Identity(Comparison):
     >>> odd = Identity("odd", sympy.Sum(2 * k + 1, (k, 0, n)), (n + 1) ** 2, {n: range(9)})
     >>> exact.verify(odd)["odd"].scope
     '9 points: n = 0..8'
+
+    The sides and conditions may be text or LaTeX, and the whole formula one text or an `Eq`.
+
+    >>> odd = Identity("odd", r"\\sum_{k=0}^n (2k+1) = (n+1)^2", where={"n": "0..8"})
+    >>> odd.read.formula
+    'Sum(2*k + 1, (k, 0, n)) = (n + 1)^2'
     """
 
 
@@ -124,6 +153,13 @@ class Inequality(Comparison):
     """
 
     strict: bool = field(default=False, kw_only=True)
+
+    def _take_signs(self, signs: set[str]) -> None:
+        if signs == {"="}:
+            raise InputError(f"{self.id!r} is an identity: make it with Identity")
+        if self.strict and "<" not in signs:
+            raise InputError(f"{self.id!r} has ≤, but strict=True: write <")
+        _set(self, strict="<" in signs)
 
     @property
     def relation(self) -> str:
@@ -166,26 +202,3 @@ class Cited(Claim):
     rests_on: str
     checked: str
     formula: Any = None
-
-
-def _expression(x: Any, what: str, kind: Any = sympy.Expr) -> Any:
-    if isinstance(x, Value):
-        return x.expr
-    try:
-        converted = number(x).to_sympy() if isinstance(x, str) else sympy.sympify(x, strict=True)
-    except (sympy.SympifyError, InputError):
-        converted = None
-    if not isinstance(converted, kind) or getattr(converted, "is_Matrix", False):
-        wanted = "expression" if kind is sympy.Expr else "condition"
-        raise InputError(f"{what} must be a SymPy {wanted}, not a {type(x).__name__}")
-    return converted
-
-
-def _values(key: Any, values: Any) -> tuple[Any, ...]:
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        return (values,)
-    if isinstance(values, range):
-        limits.check("terms", (values.stop - values.start) // values.step, f"the range of {key}")
-    found = tuple(islice(values, limits.get("terms") + 1))
-    limits.check("terms", len(found), f"the range of {key}")
-    return found

@@ -50,7 +50,7 @@ def sample(claim: Comparison) -> Result:
         return Result(claim.id, "undecided", scope, reason=doubts[0])
     if not verdicts:
         raise Undecided("no point of `where` meets its conditions")
-    if _same(claim.left, claim.right):
+    if not claim.read and _same(claim.left, claim.right):  # text is held as it was typed
         raise Undecided(
             "both sides are the same expression, so nothing is checked; if SymPy worked one out "
             "by itself, use Sum, Integral and Derivative, not summation, integrate, diff and doit"

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import redirect_stdout
 from functools import cache
 from importlib import import_module
@@ -15,9 +15,13 @@ from types import ModuleType
 from typing import Any
 
 from exact import limits
+from exact.claims import typed
 from exact.claims.claim import Claim
 from exact.claims.verdicts import Entry, printable
 from exact.errors import InputError, unknown
+from exact.files import read_text
+
+TEXT_SUFFIXES = (".txt", ".tex")
 
 
 def _within(value: Any, depth: int = 4) -> Iterator[Claim]:
@@ -152,20 +156,49 @@ def _complaint(name: str, error: BaseException) -> str:
     return printable(f"{name}{place}: {kind}{what}")[:400]
 
 
-def gather(targets: tuple[Any, ...]) -> list[Entry]:
-    """Claims, lists of them, ids and files, each claim once. No target means the ledger."""
+def _is_python(path: str | os.PathLike[str]) -> bool:
+    suffix = Path(path).suffix.lower()
+    if suffix in (".py", *TEXT_SUFFIXES) or isinstance(path, str) or not os.path.isfile(path):
+        return suffix == ".py"
+    return bool(re.search(r"^(?:from|import) exact\b", read_text(path), re.MULTILINE))
+
+
+def _named(name: str, given: Sequence[str], where: Mapping[str, str]) -> list[Entry]:
+    """The claims of an id, or else of a text file or a formula."""
+    try:
+        return select(name)
+    except InputError:
+        if os.path.exists(name) or name.lower().endswith(TEXT_SUFFIXES):
+            return [Entry(claim, name) for claim in typed.from_file(name, given, where)]
+        if re.search(r"[=<>≤≥]|\\[lg]e", name):
+            return [Entry(typed.claim("formula", name, given, where))]
+        raise
+
+
+def gather(
+    targets: tuple[Any, ...], given: Sequence[str] = (), where: Mapping[str, str] | None = None
+) -> list[Entry]:
+    """Claims, lists of them, ids and files, each claim once. No target means the ledger.
+
+    `given` and `where` are for the formulas that are typed as text. A chain comes as its steps.
+    """
     found: list[Entry] = [] if targets else ledger()
     for target in targets:
         if isinstance(target, Claim):
             found.append(Entry(target))
-        elif isinstance(target, os.PathLike) or str(target).lower().endswith(".py"):
+        elif isinstance(target, os.PathLike | str) and _is_python(target):
             found += load(target)
+        elif isinstance(target, os.PathLike):
+            found += [Entry(x, os.fspath(target)) for x in typed.from_file(target, given, where)]
         elif isinstance(target, str):
-            found += select(target)
+            found += _named(target, given, where or {})
         elif isinstance(target, list | tuple) and target:
-            found += gather(tuple(target))
+            found += gather(tuple(target), given, where)
         else:
-            raise InputError(
-                f"expected claims, ids or .py files, not {printable(repr(target))[:60]}"
-            )
-    return list({entry.claim: entry for entry in found}.values())
+            raise InputError(f"expected claims, ids or files, not {printable(repr(target))[:60]}")
+    steps = [
+        entry._replace(claim=step)
+        for entry in found
+        for step in getattr(entry.claim, "steps", ()) or [entry.claim]
+    ]
+    return list({entry.claim: entry for entry in steps}.values())

@@ -2,10 +2,14 @@
 
 With no argument it checks the whole paper. An ID is a display (3-7), an equation (eq8), a lemma
 (lemma2), a section (4.1, or A for an appendix), one claim (4.1-9/4), or the word errata. A FILE.py
-is run as Python, and the claims at its top level are checked.
+is run as Python, and the claims at its top level are checked. Any other FILE has a formula on each
+line. In a formula j, k, l, m, n are integers ≥ 0 and other letters real, unless --given says more.
 
 examples:
   exact verify
+  exact verify --formula 'Sum(binomial(n,k)^2, (k,0,n)) = binomial(2n,n)'
+  exact verify --formula 'D(α)† a D(α) = a + α' --given 'α complex'
+  exact verify --formula '1 + x <= e^x' --where x=-2..2:9
   exact verify eq13 4.1 --verbose
   exact verify my_claims.py --html report.html
 """
@@ -18,7 +22,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from exact.claims import mutation, running
+from exact.claims import mutation, running, typed
 from exact.claims.reports.text import closing as closing_text
 from exact.claims.results import INDENT, Entry, Report, printable, text
 from exact.claims.sources import gather
@@ -30,7 +34,14 @@ TIMEOUT = 120
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("targets", nargs="*", default=[], metavar="ID | FILE.py")
+    parser.add_argument("targets", nargs="*", default=[], metavar="ID | FILE")
+    typed_flags = {
+        "--formula": ("TEXT", "a formula to check, as SymPy-like text or LaTeX"),
+        "--given": ("COND", "a condition such as '|z| < 1', or a domain such as 'z complex'"),
+        "--where": ("k=RANGE", "check at these values only, as in n=0..9 or x=-1..1:5"),
+    }
+    for flag, (metavar, words) in typed_flags.items():
+        parser.add_argument(flag, action="append", default=[], metavar=metavar, help=words)
     add_json(parser)
     parser.add_argument("--html", metavar="FILE", help="write a report that works offline")
     parser.add_argument(
@@ -68,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--mutate writes no report: leave out --html")
     if args.html is not None and (not args.html or args.html.lower().endswith(".py")):
         raise InputError(f"--html needs the name of a page to write, not {args.html!r}")
-    entries = gather(tuple(args.targets))
+    entries = _entries(args)
     if args.mutate:
         return _mutate(entries, args)
     with ExitStack() as stack:
@@ -83,6 +94,20 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(f"\n{closing_text(report, args.verbose)}")
     return 0 if report.passed else 1
+
+
+def _entries(args: argparse.Namespace) -> list[Entry]:
+    where = typed.where_from(args.where)
+    claims = [
+        typed.claim(f"formula-{i}" if args.formula[1:] else "formula", line, args.given, where)
+        for i, line in enumerate(args.formula, 1)
+    ]
+    entries = gather((*args.targets, *claims), args.given, where)
+    in_python = (x.section.endswith(".py") or not getattr(x.claim, "read", None) for x in entries)
+    if (where or args.given) and any(in_python):
+        raise InputError("--given and --where go with --formula, or with a text file of formulas")
+    typed.check_all_used([entry.claim for entry in entries], where)
+    return entries
 
 
 def _shown(entries: list[Entry], found: Any, args: argparse.Namespace, line: Any) -> list[Any]:

@@ -39,7 +39,16 @@ from exact.files.layout import find_column
 from exact.files.matrix import read_matrix
 from exact.files.members import HOW_TO_PICK, listing
 from exact.files.sheet import Row, Sheet, open_sheet
-from exact.files.source import FilePath, exists, file_kind, is_sheet, load_json, pick, split_pick
+from exact.files.source import (
+    FilePath,
+    exists,
+    file_kind,
+    is_sheet,
+    load_json,
+    pick,
+    read_text,
+    split_pick,
+)
 
 __all__ = [
     "HOW_TO_PICK",
@@ -60,6 +69,7 @@ __all__ = [
     "open_sheet",
     "pick",
     "read_matrix",
+    "read_text",
     "split_pick",
     "to_complex",
     "to_exact",

@@ -77,7 +77,7 @@ def test_no_claim_is_lost_for_want_of_a_name(cli, file, body):
         (GOOD + "raise SystemExit(0)", "line 6: SystemExit"),
         ("def (", "line 5: SyntaxError"),
         ("\0", "null"),
-        ("exact.Identity('a', 'n + 1', n)", "must be a SymPy expression"),
+        ("exact.Identity('a', [n + 1], n)", "must be a SymPy expression"),
         ("exact.Identity('a', Eq(n, 1), n)", "must be a SymPy expression"),
         ("exact.Identity(n, n, n)", "its name"),
         ("exact.Identity('a', n, 1, [n])", "must be a dict"),

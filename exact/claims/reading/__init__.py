@@ -6,6 +6,7 @@ building                    a tree into SymPy, with terms, prefixes, letters, ca
 held, nodes                 SymPy expressions that stay as typed; operators and matrices in them
 domains, scope, text        what each name means, and a whole line
 printing                    the formula as it was read
+statements                  the arguments of Identity and Inequality
 """
 
 from __future__ import annotations
@@ -39,13 +40,15 @@ class AsRead(NamedTuple):
     given: list[str]
     hints: list[str]
 
-    def lines(self) -> list[str]:
+    def rows(self) -> dict[str, str]:
         kinds: dict[str, list[str]] = {}
         for name, domain in self.domains.items():
             kinds.setdefault(domain, []).append(name)
         about = [f"{', '.join(names)} {domain}" for domain, names in kinds.items()] + self.given
-        about = [f"for: {'; '.join(about)}"] * bool(about)
-        return [f"read as: {self.formula}", *about, *(f"hint: {x}" for x in self.hints)]
+        return {"read as": self.formula, "for": "; ".join(about), "hint": ". ".join(self.hints)}
+
+    def lines(self) -> list[str]:
+        return [f"{name}: {words}" for name, words in self.rows().items() if words]
 
 
 def formula(

@@ -169,9 +169,9 @@ def _order(scripts: list[Any], scope: Scope) -> tuple[Any, list[Any]]:
     """The order of the derivative in f'' or f^{(k)}, and the other scripts."""
     primes = [x for x in scripts if kind(x) == "mark" and label(x) == "'"]
     rest = [x for x in scripts if not any(x is y for y in primes)]
-    if not primes and rest and kind(rest[0]) == "superscript":
-        if kind(bare(rest[0].children[-1])) == "round" and scope.latex:
-            return exponent(rest[0], scope), rest[1:]
+    above = rest[0] if rest and kind(rest[0]) == "superscript" else None
+    if above and not primes and scope.latex and kind(bare(above.children[-1])) == "round":
+        return exponent(above, scope), rest[1:]
     return sympy.Integer(len(primes)), rest
 
 
@@ -200,7 +200,7 @@ def _family(name: Any, scripts: list[Any], values: list[Any], scope: Scope) -> A
         return scripted(_counted(function, before + values, count, scope, name), rest, scope)
     x = values[0]
     is_own_variable = x.is_Symbol and not x.is_integer and not any(y.has(x) for y in before)
-    t = x if is_own_variable else _unused(before + [order], x)
+    t = x if is_own_variable else _unused([*before, order], x)
     found = sympy.Derivative(_counted(function, [*before, t], count, scope, name), (t, order))
     return scripted(found if is_own_variable else sympy.Subs(found, t, x), rest, scope)
 

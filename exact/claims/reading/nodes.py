@@ -79,7 +79,7 @@ def grid(rows: list[list[Any]]) -> Any:
 
 
 def _is_foreign(e: Any) -> bool:
-    return type(e).__module__.startswith(("sympy.physics.quantum", "sympy.matrices"))
+    return str(type(e).__module__).startswith(("sympy.physics.quantum", "sympy.matrices"))
 
 
 def adopted(*expressions: Any) -> list[Any]:

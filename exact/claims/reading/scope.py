@@ -70,8 +70,8 @@ class Scope:
 
     def whole(self, x: Any, role: str) -> Any:
         """x, which only makes sense as a whole number."""
-        for letter in sorted(x.free_symbols, key=str) if x.is_Symbol or x.is_Add else ():
-            if not x.is_integer and not letter.is_integer and letter in x.args + (x,):
+        for letter in sympy.Add.make_args(x):
+            if letter.is_Symbol and not letter.is_integer:
                 self.hint(f"{letter} is {role}: say --given '{letter} nonnegative integer'")
         return x
 

@@ -27,10 +27,10 @@ def _each(kind: str, text: str, spellings: str) -> dict[str, tuple[str, str]]:
     return dict.fromkeys(spellings.split(), (kind, text))
 
 
+_AS_THEY_ARE = r"""( ) [ ] { } \{ \} ^ _ ** & \\ : | \choose \over \bra \ket \braket \ketbra
+\frac \binom \sqrt \lfloor \rfloor \lceil \rceil"""
 SIGNS = {
-    **{x: (x, x) for x in [r"(", r")", r"[", r"]", r"{", r"}", r"\{", r"\}", r"^", r"_", r"**", r"&", r"\\", r":", r"|", r"\frac", r"\binom", r"\sqrt"]},
-    **{x: (x, x) for x in [r"\choose", r"\over", r"\lfloor", r"\rfloor", r"\lceil", r"\rceil", r"\bra", r"\ket"]},
-    **{x: (x, x) for x in [r"\braket", r"\ketbra"]},
+    **{x: (x, x) for x in _AS_THEY_ARE.split()},
     **{x: ("MARK", x) for x in ("!", "!!")},
     **{x: ("COMMA", x) for x in ",;"},
     **_each("SIGN", "+", "+"),
@@ -85,11 +85,12 @@ SIGNS = {
     **{letter: ("NAME", name) for letter, name in GREEK.items()},
     **{f"\\{name}": ("NAME", name) for name in LETTERS},
 }
-REFUSED = {
-    **dict.fromkeys([r"±", r"∓", r"\pm", r"\mp"], "this is two formulas: check each sign by itself"),
-    **dict.fromkeys([r"…", r"\dots", r"\ldots", r"\cdots"], r"write the dots as a \sum or a \prod"),
-    **dict.fromkeys([r"≈", r"∼", r"\approx", r"\sim", r"\simeq", r"\propto"], "only =, ≤ and < can be checked"),
+_REASONS = {
+    r"± ∓ \pm \mp": "this is two formulas: check each sign by itself",
+    r"… \dots \ldots \cdots": r"write the dots as a \sum or a \prod",
+    r"≈ ∼ \approx \sim \simeq \propto": "only =, ≤ and < can be checked",
 }
+REFUSED = {sign: why for signs, why in _REASONS.items() for sign in signs.split()}
 _BLACKBOARD = {"R": "ℝ", "C": "ℂ", "Z": "ℤ", "N": "ℕ", "1": "𝟙", "I": "𝟙"}
 _ACCENTS = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde"}
 _FONTS = "operatorname|mathrm|mathit|mathsf|mathbf|mathop|textrm|text|mbox"

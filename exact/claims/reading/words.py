@@ -61,9 +61,9 @@ def _word(before: Piece, piece: Piece, after: Piece, latex: bool, alone: set[str
     spaced = " ".join(word)
     if before.kind == "_" and not latex:
         return [replace(piece, kind="{"), *letters, replace(piece, kind="}")]
-    if latex and is_product and 1 < len(word) <= 3 and (is_function or is_name):
-        if key(word) not in alone:
-            raise two_readings(piece.start, spaced, f"\\mathrm{{{word}}}")
+    is_short = 1 < len(word) <= 3 and key(word) not in alone
+    if latex and is_product and is_short and (is_function or is_name):
+        raise two_readings(piece.start, spaced, f"\\mathrm{{{word}}}")
     if is_function or is_name:
         return [replace(piece, kind="FUNCTION" if is_function else "NAME")]
     if word in ("and", "or") and not is_product:

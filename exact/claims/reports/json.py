@@ -57,6 +57,9 @@ def _claim(entry: Entry, result: Verdict) -> dict[str, Any]:
             beyond=claim.beyond,
         ),
     }
+    if read := getattr(claim, "read", None):
+        fields |= {"formula": read.formula, "domains": read.domains, "given": read.given}
+        fields |= _present(hints=read.hints)
     if found := result.counterexample:
         fields["counterexample"] = {k: v for k, v in asdict(found).items() if v is not None}
     if fix := result.correction:

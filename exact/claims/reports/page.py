@@ -113,7 +113,7 @@ def _aside(heading: str, status: str, words: str, sides: list[Any], rows: dict[s
 
 def _claim(entry: Entry, result: Verdict, links: _Links, heading: str = "h3") -> str:
     claim: Any = entry.claim
-    sides = text.sides(claim)
+    sides, read = text.sides(claim), getattr(claim, "read", None)
     link = tag(f'a href="#{escape(links.of[entry])}"', escape(claim.id))
     equation = tag('span class="equation"', f"eq. ({entry.equation})") * bool(entry.equation)
     beyond = tag('span class="equation"', "beyond the paper") * claim.beyond
@@ -125,6 +125,7 @@ def _claim(entry: Entry, result: Verdict, links: _Links, heading: str = "h3") ->
         needs * bool(result.needs),
         _typeset(*sides) * bool(sides),
         _details(
+            **{name: escape(words) for name, words in (read.rows() if read else {}).items()},
             counterexample=_counterexample(result),
             reason=escape(result.reason),
             **_how(result, links),

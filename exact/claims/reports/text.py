@@ -50,7 +50,8 @@ def symbols_of(parts: list[Any]) -> list[Any]:
 
 
 def formula(claim: Any) -> str:
-    return " ".join(map(str, sides(claim)))
+    read = getattr(claim, "read", None)
+    return str(read.formula) if read else " ".join(map(str, sides(claim)))
 
 
 def effect(claim: Any) -> str:
@@ -94,7 +95,9 @@ def text(entry: Entry, result: Verdict, verbose: bool = False) -> str:
     about = f"{title}  [{scope}]" if title and scope else title or scope
     about = "  ".join(filter(None, [about, needs(result) and f"({needs(result)})"]))
     lines = [f"{result.status:<10} {entry.name:<22} {about}".rstrip()]
-    if verbose:
+    if read := getattr(claim, "read", None):
+        lines += [INDENT + line for line in read.lines()]
+    elif verbose:
         lines += [INDENT + line for line in _formulas(claim)]
     if found := result.counterexample:
         lines += [f"{INDENT}counterexample: {point_text(found.point) or 'it has no parameters'}"]
