@@ -1,0 +1,230 @@
+"""The Gaussian calculus: a polynomial times a Gaussian in Bargmann variables, in any arithmetic.
+
+A ket is the function ψ(u) = Σ ψ_n·uⁿ/√n!, and an operator is X(u,v) = Σ X_mn·u^m·vⁿ/√(m!·n!). So a*
+multiplies by u and a is ∂_u. Three operations keep the form, and all else is made of them:
+a product, an affine substitution, and the Gaussian integral exp(σ·∂_i·∂_j).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from math import prod
+from typing import Any, NamedTuple
+
+from exact.numbers import Arithmetic, Number
+from exact.states import polynomials, taylor
+from exact.states.polynomials import Polynomial, Square, Vector, is_zero
+
+
+class Form(NamedTuple):
+    """c·P(x)·exp(½·xᵀAx + bᵀx). `gaussian` makes one from a triple (A, b, c)."""
+
+    A: Square
+    b: Vector
+    c: Number
+    P: Polynomial
+
+    @property
+    def is_polynomial(self) -> bool:
+        return all(is_zero(x) for row in (*self.A, self.b) for x in row)
+
+    def map(self, function: Callable[[Number], Number]) -> Form:
+        """The function on every entry: `F.conj` conjugates a form, and `F` converts one."""
+        A = [[function(x) for x in row] for row in self.A]
+        P = {k: function(x) for k, x in self.P.items()}
+        return Form(A, [function(x) for x in self.b], function(self.c), P)
+
+    def scaled(self, factor: Number) -> Form:
+        return self._replace(c=self.c * factor)
+
+    def times(self, other: Form) -> Form:
+        """The product with a form in the same variables."""
+        A = [_added(x, y) for x, y in zip(self.A, other.A, strict=True)]
+        P = polynomials.product(self.P, other.P)
+        return Form(A, _added(self.b, other.b), self.c * other.c, P)
+
+    def outer(self, F: Arithmetic, other: Form) -> Form:
+        """The product with a form in further variables, which come after these."""
+        before, after = [F(0)] * len(self.b), [F(0)] * len(other.b)
+        A = [[*row, *after] for row in self.A] + [[*before, *row] for row in other.A]
+        padded = {k + (0,) * len(after): x for k, x in self.P.items()}
+        P = polynomials.product(padded, {(0,) * len(before) + k: x for k, x in other.P.items()})
+        return Form(A, [*self.b, *other.b], self.c * other.c, P)
+
+    def raised(self, i: int, times: int = 1) -> Form:
+        """x_i^times·f."""
+        return self._replace(P={polynomials.moved(k, i, times): x for k, x in self.P.items()})
+
+    def derivative(self, i: int, times: int = 1) -> Form:
+        """∂_i^times f."""
+        P, slope = self.P, polynomials.linear(self.A[i], self.b[i])
+        for _ in range(times):
+            P = polynomials.total([polynomials.derivative(P, i), polynomials.product(P, slope)])
+        return self._replace(P=P)
+
+    def substituted(self, F: Arithmetic, L: Square, shift: Vector | None = None) -> Form:
+        """f(L·y + shift). L has a row for each old variable and a column for each new one."""
+        columns = list(zip(*L, strict=True))
+        c, slope = self.c, self.b
+        if shift is not None:
+            slope = _added([dot(F, row, shift) for row in self.A], self.b)
+            c = c * F.exp(dot(F, _added(slope, self.b), shift) / 2)
+        images = [[dot(F, row, column) for row in self.A] for column in columns]
+        A = _symmetric(len(columns), lambda i, j: dot(F, columns[i], images[j]))
+        P = polynomials.substituted(self.P, L, shift or [0] * len(L), len(columns))
+        return Form(A, [dot(F, slope, column) for column in columns], c, P)
+
+    def stretched(self, F: Arithmetic, factors: Vector) -> Form:
+        """f with each variable times its factor."""
+        return self.substituted(F, diagonal(F, factors))
+
+    def at(self, F: Arithmetic, x: Vector) -> Number:
+        """The value at a point."""
+        slope = _added([dot(F, row, x) / 2 for row in self.A], self.b)
+        value = F.total(
+            prod((y**n for y, n in zip(x, k, strict=True) if n), start=p) for k, p in self.P.items()
+        )
+        return self.c * value * F.exp(dot(F, slope, x))
+
+    def smoothed(self, F: Arithmetic, i: int, j: int, sigma: Number) -> Form:
+        """exp(σ·∂_i·∂_j)·f, or exp(½·σ·∂_i²)·f if i = j."""
+        if is_zero(sigma):
+            return self
+        smooth, K, L, shift = self._heat(F, i, j, sigma)
+        P = polynomials.substituted(polynomials.smoothed(self.P, K), L, shift, len(L))
+        return smooth._replace(P=P)
+
+    def smoothed_at(self, F: Arithmetic, i: int, j: int, sigma: Number, x: Vector) -> Number:
+        """`smoothed(…).at(x)`, from a Gaussian's moments, which is quicker for one point."""
+        smooth, K, L, shift = self._heat(F, i, j, sigma)
+        mean = _added([dot(F, row, x) for row in L], shift)
+        return smooth.at(F, x) * expectation(F, self.P, K, mean)
+
+    def contracted(self, F: Arithmetic, i: int, j: int) -> Form:
+        """∫ f·e^{−|w|²} d²w/π at x_i = w and x_j = w̄: a form in the other variables.
+
+        This sums over a Fock index. If the integral diverges, the result is its continuation.
+        """
+        smooth, K, L, shift = self._heat(F, i, j, F(1))
+        kept = [n for n in range(len(L)) if n not in (i, j)]
+        L = [[row[n] for n in kept] for row in L]
+        P = polynomials.substituted(polynomials.smoothed(self.P, K), L, shift, len(kept))
+        A = [[smooth.A[m][n] for n in kept] for m in kept]
+        return Form(A, [smooth.b[n] for n in kept], smooth.c, P)
+
+    def coefficient(self, F: Arithmetic, k: Sequence[Any]) -> Number:
+        """The Taylor coefficient of x^k, in one or two variables. An index may be a symbol."""
+        run = 0 if F.symbolic else max(k) + 1
+        of: Callable[..., Number]
+        if len(k) == 1:
+            of = taylor.of_one(F, self.A[0][0], self.b[0], run if len(self.P) > 8 else 0)
+        else:
+            of = taylor.of_two(F, self.A, self.b, run)
+
+        def term(powers: Sequence[int], p: Number) -> Number:
+            fits: Any = True
+            for m, power in zip(k, powers, strict=True):
+                fits = (m >= power) & fits if power else fits
+            rest = [m - power for m, power in zip(k, powers, strict=True)]
+            return F.when(fits, lambda: p * of(*rest))
+
+        if self.is_polynomial and not F.symbolic:
+            return self.c * self.P.get(tuple(k), 0)
+        return self.c * F.total(term(powers, p) for powers, p in self.P.items())
+
+    def _heat(self, F: Arithmetic, i: int, j: int, sigma: Number) -> tuple[Form, Any, Any, Any]:
+        """The Gaussian alone, smoothed; and the covariance K and mean L·x + shift that P then sees.
+
+        With the operator written exp(½·∂ᵀΣ∂), L = (1 − ΣA)⁻¹, K = L·Σ and shift = K·b.
+        """
+        A, b, size = self.A, self.b, len(self.b)
+        gap = 1 - sigma * A[i][j]
+        if i == j:
+            root, M = F.sqrt(gap), {(i, i): 1 / gap}
+        else:
+            squares = sigma * sigma * tidy(F, A[i][i] * A[j][j])
+            determinant = gap * gap - squares
+            # Where the integral converges, the determinant's two factors have positive real parts.
+            root = gap if is_zero(squares) else F.sqrt(determinant)
+            own = 1 / gap if is_zero(squares) else gap / determinant
+            M = {(i, i): own, (j, j): own}
+            M |= {(i, j): sigma * A[j][j] / determinant, (j, i): sigma * A[i][i] / determinant}
+        partner = {i: j, j: i}
+        K = [[F(0)] * size for _ in range(size)]
+        for (m, n), x in M.items():
+            K[m][partner[n]] = x * sigma
+        L = diagonal(F, [F(1)] * size)
+        for m in partner:
+            L[m] = [M[m, n] if n in partner else dot(F, K[m], A[n]) for n in range(size)]
+        columns = list(zip(*L, strict=True))
+        smooth = gaussian(
+            F,
+            _symmetric(size, lambda m, n: dot(F, A[m], columns[n])),
+            [dot(F, b, column) for column in columns],
+            self.c / root * F.exp(F.total(K[m][n] * tidy(F, b[m] * b[n]) for m, n in M) / 2),
+        )
+        return smooth, K, L, [dot(F, row, b) for row in K]
+
+
+def gaussian(F: Arithmetic, A: Square, b: Vector | None = None, c: Number = 1) -> Form:
+    """c·exp(½·xᵀAx + bᵀx)."""
+    b = [0] * len(A) if b is None else b
+    return Form([[F(x) for x in row] for row in A], [F(x) for x in b], F(c), {(0,) * len(A): F(1)})
+
+
+def polynomial(F: Arithmetic, P: Polynomial, count: int) -> Form:
+    """A polynomial in `count` variables, as a form."""
+    return gaussian(F, [[0] * count] * count)._replace(P=P)
+
+
+def composed(F: Arithmetic, X: Form, Y: Form) -> Form:
+    """The product X·Y of two one-mode operators, or X·ψ if Y is a ket."""
+    return X.outer(F, Y).contracted(F, 1, 2)
+
+
+def trace(F: Arithmetic, terms: Iterable[Form]) -> Number:
+    """The trace of a sum of one-mode operators."""
+    return F.total(X.smoothed_at(F, 0, 1, F(1), [F(0), F(0)]) for X in terms)
+
+
+def expectation(F: Arithmetic, P: Polynomial, K: Square, mean: Vector) -> Number:
+    """The mean of P over a Gaussian of covariance K."""
+    if polynomials.degree(P) <= 0:
+        return F.total(P.values())
+    shape = polynomials.shape(P)
+    if len(shape) == 2 and len(P) * min(shape) <= prod(shape) and min(shape) > 8:  # P is sparse
+        of = taylor.of_two(F, K, mean, max(shape))
+        return F.total(p * of(m, n) * F.factorial(m) * F.factorial(n) for (m, n), p in P.items())
+    moments = taylor.derivatives(K, mean, shape, F(1))
+    return F.total(p * moments[taylor.position(k, shape)] for k, p in P.items())
+
+
+def diagonal(F: Arithmetic, entries: Vector) -> list[list[Number]]:
+    return [[x if i == j else F(0) for j in range(len(entries))] for i, x in enumerate(entries)]
+
+
+def dot(F: Arithmetic, x: Vector, y: Vector) -> Number:
+    return F.total([tidy(F, s * t) for s, t in zip(x, y, strict=True)])
+
+
+def tidy(F: Arithmetic, x: Number) -> Number:
+    """SymPy leaves a product such as (1+i)·(1−i) as it stands. This works it out."""
+    if F.symbolic and x.is_Mul | x.is_Pow and _is_plain(x, 4):
+        return x.expand()
+    return x
+
+
+def _is_plain(x: Any, depth: int) -> bool:
+    """Whether a SymPy expression is a shallow one in numbers alone."""
+    if not x.args:
+        return not x.is_Symbol
+    return depth > 0 and all(_is_plain(part, depth - 1) for part in x.args)
+
+
+def _added(x: Vector, y: Vector) -> list[Number]:
+    return [s + t for s, t in zip(x, y, strict=True)]
+
+
+def _symmetric(size: int, entry: Callable[[int, int], Number]) -> list[list[Number]]:
+    upper = {(i, j): entry(i, j) for i in range(size) for j in range(i, size)}
+    return [[upper[min(i, j), max(i, j)] for j in range(size)] for i in range(size)]
