@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
 from inspect import Parameter, Signature
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
@@ -199,7 +198,7 @@ class Quantity:
         """The value at arguments that `bind` returned."""
         free = [n for n, x in arguments.items() if is_symbolic(x) or type(x) is states.State]
         call = _Call(self, arguments, free, not free and self.is_real(arguments))
-        return Value(call, call.expr, call.name, has_symbols=bool(free))
+        return Value(call, call.expr, call.name, has_symbols=bool(free))  # type: ignore[arg-type]
 
     def with_symbols(self, given: Mapping[str, Any]) -> Value:
         """The value with a symbol for each argument that is left out."""
@@ -225,8 +224,7 @@ class Quantity:
         return f"<quantity {self.signature}>"
 
 
-@dataclass
-class _Call:
+class _Call(NamedTuple):
     """A quantity at its arguments: the formula of a `Value`, in a form that pickles."""
 
     quantity: Quantity
