@@ -15,6 +15,22 @@ class Undecided(ArithmeticError):
     """No precision within the limit settled the question, so no answer is given."""
 
 
+class Undefined(ZeroDivisionError):
+    """An expression has no value: a pole, or 0/0."""
+
+
+class Diverges(ArithmeticError):
+    """A series or an integral has been shown not to converge.
+
+    `direction` is 1 or −1 if it is shown to go to +∞ or −∞, and otherwise 0.
+    """
+
+    def __init__(self, why: str = "", direction: int = 0) -> None:
+        super().__init__(why)
+        self.direction = direction
+        self.source: object = None  # the series or integral itself, where that is known
+
+
 class ExactWarning(UserWarning):
     """A result is given, with something that its user should know."""
 

@@ -7,12 +7,11 @@ from dataclasses import replace
 from exact.claims.axioms import TELESCOPING
 from exact.claims.certificates import Induction, Use, prove
 from exact.claims.claim import Cited, Claim, Comparison, Definition, Erratum
-from exact.claims.evaluation.forms import Diverges, Undefined
 from exact.claims.facts import NotProved
 from exact.claims.points import domain
 from exact.claims.results import Result
 from exact.claims.sampling import sample
-from exact.errors import InputError, Undecided
+from exact.errors import Diverges, InputError, Undecided, Undefined
 from exact.numbers import number
 
 

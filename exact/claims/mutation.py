@@ -17,7 +17,6 @@ from sympy import Derivative, Integral, Lambda, Product, Rational, Subs, Sum
 from exact.claims import checking
 from exact.claims.certificates import Induction, Proof, Shift, prove
 from exact.claims.claim import Claim, Comparison, Divergence, Inequality
-from exact.claims.evaluation.enclosures import settle
 from exact.claims.evaluation.expressions import evaluate
 from exact.claims.facts import NotProved
 from exact.claims.notation import Named, Sample, define
@@ -25,6 +24,7 @@ from exact.claims.points import points
 from exact.claims.results import point_text
 from exact.errors import InputError
 from exact.numbers import number
+from exact.numbers.enclosures import settle
 
 MOST_PROBES = 60
 

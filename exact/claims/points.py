@@ -14,9 +14,8 @@ from sympy.core.function import AppliedUndef
 
 from exact import limits
 from exact.claims.claim import Comparison
-from exact.claims.evaluation import functions as F
+from exact.claims.evaluation.assumptions import broken_by
 from exact.claims.evaluation.expressions import Point, evaluate, holds
-from exact.claims.evaluation.forms import Form
 from exact.claims.notation import Named, Sample, definitions
 from exact.errors import Undecided
 from exact.numbers import number
@@ -71,31 +70,6 @@ def axes(claim: Comparison) -> list[tuple[tuple[Any, ...], list[tuple[Any, ...]]
     return found
 
 
-def _broken_assumption(symbol: Any, value: Form) -> str | None:
-    """An assumption on the symbol that the value breaks. SymPy may have relied on it."""
-    real, whole = F.is_real(value), value.integer
-    side = F.sign(value) if real else None
-    truth = {
-        "real": real,
-        "integer": whole is not None,
-        "rational": value.rational is not None,
-        "even": whole is not None and whole % 2 == 0,
-        "odd": whole is not None and whole % 2 == 1,
-        "positive": side == 1,
-        "negative": side == -1,
-        "nonnegative": side in (0, 1),
-        "nonpositive": side in (0, -1),
-        "zero": side == 0,
-        "imaginary": not real and F.real_part(value).is_zero(),
-        "prime": bool(symbol.is_prime and whole is not None and sympy.isprime(whole)),
-    }
-    for name, true in sorted(truth.items(), key=lambda item: item[1]):
-        assumed = symbol.assumptions0.get(name)
-        if assumed is not None and assumed != true and (assumed or name != "prime"):
-            return name if assumed else f"not {name}"
-    return None
-
-
 def _exactly(key: Any, value: Any) -> tuple[Any, str]:
     """The value as the evaluator takes it, and as text."""
     if isinstance(value, sympy.Lambda):
@@ -104,10 +78,10 @@ def _exactly(key: Any, value: Any) -> tuple[Any, str]:
         return value, value.name
     plain = isinstance(value, sympy.Expr) and not value.has(sympy.Float)
     exact = value if plain else number(value).to_sympy()
-    form = evaluate(exact, {})
-    if isinstance(key, sympy.Symbol) and (broken := _broken_assumption(key, form)):
+    found = evaluate(exact, {})
+    if isinstance(key, sympy.Symbol) and (broken := broken_by(key, found)):
         raise Undecided(f"{key} is declared {broken}, but `where` gives it {exact}")
-    return form, value.strip() if isinstance(value, str) else str(exact)
+    return found, value.strip() if isinstance(value, str) else str(exact)
 
 
 def points(claim: Comparison) -> Iterator[tuple[Point, dict[str, str]]]:

@@ -8,12 +8,13 @@ import sympy
 
 from exact.claims.claim import Comparison, Divergence
 from exact.claims.evaluation import comparison
-from exact.claims.evaluation.expressions import Point, evaluate
-from exact.claims.evaluation.forms import Diverges, Form, Undefined
+from exact.claims.evaluation.comparison import Verdict
+from exact.claims.evaluation.expressions import Point, evaluate, infinite_direction
 from exact.claims.notation import definitions
 from exact.claims.points import points, ranges
 from exact.claims.results import Counterexample, Result, point_text
-from exact.errors import Undecided
+from exact.errors import Diverges, Undecided, Undefined
+from exact.numbers import Exact
 
 MOST_UNDECIDED = 25  # points, before the search for a counterexample is given up
 METHODS = {
@@ -41,9 +42,8 @@ def sample(claim: Comparison) -> Result:
             if len(doubts) >= MOST_UNDECIDED:
                 break
             continue
-        if verdict == "failed":
-            reason = next((str(x) for x in sides if isinstance(x, Diverges)), "")
-            found = _counterexample(text, *sides)
+        if verdict.status == "failed":
+            found, reason = _counterexample(text, *sides), _why_it_fails(claim, *sides)
             return Result(claim.id, "failed", scope, reason=reason, counterexample=found)
         verdicts.append(verdict)
     if doubts:
@@ -55,10 +55,17 @@ def sample(claim: Comparison) -> Result:
             "both sides are the same expression, so nothing is checked; if SymPy worked one out "
             "by itself, use Sum, Integral and Derivative, not summation, integrate, diff and doit"
         )
-    status = "certified" if "certified" in verdicts else "exact"
+    status = "certified" if any(x.status == "certified" for x in verdicts) else "exact"
     count = f"{len(verdicts):,} point{'s' * (len(verdicts) != 1)}"
     method = "a bound on its growth" if isinstance(claim, Divergence) else METHODS[status]
-    return Result(claim.id, status, f"{count}: {scope}" if scope else "no parameters", method)
+    return Result(
+        claim.id,
+        status,
+        f"{count}: {scope}" if scope else "no parameters",
+        method,
+        digits=min((x.digits for x in verdicts if x.digits), default=None),
+        against_terms=any(x.against_terms for x in verdicts),
+    )
 
 
 def _same(left: Any, right: Any) -> bool:
@@ -67,29 +74,68 @@ def _same(left: Any, right: Any) -> bool:
     return bool(left == right or (dummies and left.as_dummy() == right.as_dummy()))
 
 
-def side(name: str, expression: Any, point: Point) -> Form | Diverges:
+def side(name: str, expression: Any, point: Point) -> Exact | Diverges:
+    if expression in (sympy.oo, -sympy.oo):
+        return Diverges()
     try:
         return evaluate(expression, point)
     except Diverges as error:
         return Diverges(f"the {name} side diverges: {error}")
     except Undefined as error:
-        raise Undefined(f"the {name} side has no value, as {error}") from None
+        raise Undefined(
+            f"the {name} side has no value, as {error}: leave that point out with `given`"
+        ) from None
 
 
-def _verdict(claim: Comparison, point: Point) -> tuple[str, tuple[Any, Any]]:
+def _verdict(claim: Comparison, point: Point) -> tuple[Verdict, tuple[Any, Any]]:
     left = side("left", claim.left, point)
     if isinstance(claim, Divergence):
-        return "certified" if isinstance(left, Diverges) else "failed", (left, Diverges())
+        if isinstance(left, Diverges) and not str(left):
+            raise Undecided(f"SymPy reduced it to {claim.left}")
+        return Verdict("certified" if isinstance(left, Diverges) else "failed"), (left, Diverges())
     right = side("right", claim.right, point)
     if isinstance(left, Diverges) or isinstance(right, Diverges):
-        return "failed", (left, right)
+        return _with_infinity(claim, point, left, right), (left, right)
     if claim.relation == "=":
         return comparison.equal(left, right), (left, right)
     return comparison.ordered(left, right, claim.relation == "<"), (left, right)
 
 
+def _with_infinity(claim: Comparison, point: Point, left: Any, right: Any) -> Verdict:
+    """A side that diverges to ±∞ equals `oo` or `-oo`, and is in order with any finite side."""
+    values, written = (left, right), (claim.left, claim.right)
+    stated = [x in (sympy.oo, -sympy.oo) for x in written]
+    both = not any(isinstance(x, Exact) for x in values)
+    if claim.relation == "=" and not (both and any(stated)):
+        return Verdict("failed")
+    heights = []
+    for name, value, expression in zip(("left", "right"), values, written, strict=True):
+        if isinstance(value, Exact):
+            comparison.require_real(name, value)
+            heights.append(0)
+        elif direction := infinite_direction(expression, point):
+            heights.append(direction)
+        else:
+            raise Undecided(f"{value}, but it is not shown to go to +∞ or to −∞")
+    if claim.relation == "=":
+        return Verdict("certified" if heights[0] == heights[1] else "failed")
+    if heights[0] == heights[1] and not (claim.relation == "<" and any(stated)):
+        raise Undecided("both sides are infinite: compare their partial sums or integrals")
+    return Verdict("certified" if heights[0] < heights[1] else "failed")
+
+
+def _why_it_fails(claim: Comparison, left: Any, right: Any) -> str:
+    """What the two values alone do not show."""
+    if isinstance(left, Diverges) or isinstance(right, Diverges):
+        return next((str(x) for x in (left, right) if isinstance(x, Diverges) and str(x)), "")
+    numbers = claim.left.atoms(sympy.bernoulli) | claim.right.atoms(sympy.bernoulli)
+    if any(len(x.args) == 1 for x in numbers):
+        return f"SymPy's bernoulli(1) is {sympy.bernoulli(1)}; bernoulli(n, 0) has B₁ = −1/2"
+    return comparison.gap_in_words(left, right)
+
+
 def _counterexample(point: dict[str, str], left: Any, right: Any) -> Counterexample:
-    values = [x for x in (left, right) if isinstance(x, Form)]
+    values = [x for x in (left, right) if isinstance(x, Exact)]
     digits = comparison.digits_apart(*values) if len(values) == 2 else comparison.SHOWN_DIGITS
     a, b = (
         (comparison.decimal(x, digits), comparison.fraction(x))

@@ -1,24 +1,94 @@
-"""Exact numbers as text that the parser reads back."""
+"""Exact numbers as text that the parser reads back, and as SymPy expressions."""
 
+from collections.abc import Callable
+from functools import cache
+from math import prod
 from typing import Any
 
 import gmpy2
-from gmpy2 import mpz
+from gmpy2 import mpq, mpz
+
+from exact.numbers.atoms import TURN, Root
+from exact.numbers.normal_form import HALF
 
 
-def term_text(monomial: Any, q: Any) -> str:
-    d, atoms, w = monomial
-    factors = sorted(
-        (f"({x[0]})" if name == "inverse" else name + (f"({','.join(map(str, x))})" if x else ""))
-        + (f"^{-power}" if name == "inverse" else f"^{power}" if power != 1 else "")
-        for (name, x), power in atoms
-    )
-    factors += [f"sqrt({mpz(abs(d))})"] * (abs(d) != 1) + [f"exp({w})"] * bool(w)
+def text(x: Any) -> str:
+    if q := x.rational:
+        return rational_text(q, decimal=True)
+    parts = sorted((bool(m), *_term_text(m, q)) for m, q in x.terms.items())
+    return "+".join(words for *_, words in parts).replace("+-", "-") or "0"
+
+
+def _term_text(monomial: Any, q: Any) -> tuple[bool, str]:
+    """Whether the term is written with j, and its text."""
+    powers = dict(monomial)
+    imaginary, angle = divmod(powers.pop(TURN, mpq(0)), HALF)
+    roots = [atom for atom in powers if isinstance(atom, Root) or atom.name == "exp"]
+    factors = sorted(x for atom in powers if atom not in roots for x in _powers(atom, powers[atom]))
+    factors += [f"sqrt({mpz(atom.radicand)})" for atom in roots if isinstance(atom, Root)]
+    factors += [f"exp({atom.args[0]})" for atom in roots if atom.name == "exp"]
+    factors += [f"exp({angle.numerator}j*pi/{angle.denominator})"] * bool(angle)
     top, slash, bottom = rational_text(q, decimal=not factors).partition("/")
-    text = "*".join([top + "j" * (d < 0), *factors])
-    if text.startswith(("1*", "-1*")):
-        text = text.replace("1*", "", 1)
-    return text + slash + bottom
+    words = "*".join([top + "j" * int(imaginary), *factors])
+    if words.startswith(("1*", "-1*")):
+        words = words.replace("1*", "", 1)
+    return bool(imaginary), words + slash + bottom
+
+
+def _powers(atom: Any, power: Any) -> list[str]:
+    """Factors that make up atom^power. The parser knows only whole powers and square roots."""
+    inner = ",".join(map(str, atom.args))
+    whole_text = f"({inner})" if atom.name == "base" else atom.name + f"({inner})" * bool(inner)
+    if power.denominator & (power.denominator - 1):
+        return [f"{whole_text}^({power})"]
+    whole = int(power) if atom.name == "base" else int(power // 1)
+    rest, root = power - whole, inner if atom.name == "base" else whole_text
+    factors = [whole_text + f"^{whole}" * (whole != 1)] * bool(whole)
+    while rest:
+        root, digit = f"sqrt({root})", int(2 * rest)
+        factors += [root + "^-1" * (digit < 0)] * abs(digit)
+        rest = 2 * rest - digit
+    return factors
+
+
+def fold(x: Any, rational: Callable[[Any], Any], call: Callable[..., Any]) -> Any:
+    """The same number in another arithmetic, where `call(name, *x)` applies a function."""
+
+    @cache
+    def factor(atom: Any, power: Any) -> Any:
+        if atom is TURN:
+            i = call("sqrt", rational(mpq(-1)))
+            return i if power == HALF else call("exp", rational(power) * i * call("pi"))
+        if isinstance(atom, Root):
+            return call("sqrt", rational(mpq(atom.radicand)))
+        inner = [number(y) for y in atom.args]
+        value = inner[0] if atom.name == "base" else call(atom.name, *inner)
+        if power.denominator & (power.denominator - 1):
+            return call("exp", rational(power) * call("log", value))
+        for _ in range(power.denominator.bit_length() - 1):
+            value = call("sqrt", value)
+        return value if power.numerator == 1 else value ** int(power.numerator)
+
+    def number(y: Any) -> Any:
+        terms = (prod((factor(*pair) for pair in m), start=rational(q)) for m, q in y.terms.items())
+        return sum(terms, rational(mpq(0)))
+
+    return number(x)
+
+
+def to_sympy(x: Any) -> Any:
+    import sympy as S
+
+    special: dict[str, Any] = {
+        "pi": lambda: S.pi,
+        "hypgeom_0f1": lambda z, b: S.hyper([], [b], z),
+        "hypgeom_1f1": lambda z, a, b: S.hyper([a], [b], z),
+    }
+    return fold(
+        x,
+        lambda q: S.Rational(int(q.numerator), int(q.denominator)),
+        lambda name, *args: (special.get(name) or getattr(S, name))(*args),
+    )
 
 
 def rational_text(q: Any, decimal: bool) -> str:

@@ -9,8 +9,11 @@ class OverBudget(Exception):
     """Exact arithmetic took more work than `budget` allowed."""
 
 
+_UNLIMITED = float("inf")
+
+
 class _Work(threading.local):
-    left = float("inf")
+    left = _UNLIMITED
 
 
 _work = _Work()
@@ -24,6 +27,10 @@ def budget(steps: float) -> Iterator[None]:
         yield
     finally:
         _work.left = before
+
+
+def is_metered() -> bool:
+    return _work.left != _UNLIMITED
 
 
 def spend(bits: int, times: int = 1) -> None:

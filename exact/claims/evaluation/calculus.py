@@ -1,58 +1,152 @@
-"""Substitution and differentiation of forms."""
+"""Substitution and differentiation."""
 
 # mypy: warn-return-any=False
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from math import prod
 from typing import Any
 
-from exact.claims.evaluation.forms import ONE, PI, Atom, Form, Variable, term, total
-from exact.claims.evaluation.functions import HALF, apply, exp, inverse, power
+from exact.claims.evaluation import functions as F
+from exact.claims.evaluation import polynomials, special
+from exact.claims.evaluation.function_values import Function, Slope
+from exact.claims.evaluation.functions import ONE, apply, exp, inverse, power
 from exact.errors import Undecided
+from exact.numbers import PI, Exact
+from exact.numbers.atoms import Atom, Unique, Variable
+from exact.numbers.normal_form import HALF
 
 
-def substitute(form: Form, x: Variable, value: Form) -> Form:
-    images: dict[Atom, Form] = {x: value}
+class Nested(Unique):
+    """A series whose terms hold the variable of an outer series, integral or derivative."""
 
-    def image(atom: Atom) -> Form:
+    name = "series"
+
+    def substituted(self, x: Variable, value: Exact) -> Exact:
+        raise NotImplementedError
+
+    def differentiated(self, x: Variable) -> Exact:
+        raise NotImplementedError
+
+
+def substitute(f: Exact, x: Variable, value: Exact) -> Exact:
+    images: dict[Atom, Exact] = {x: value}
+
+    def image(atom: Atom) -> Exact:
         if atom not in images:
-            args = [substitute(argument, x, value) for argument in atom.args]
-            images[atom] = args[0] if atom.name == "base" else apply(atom.name, *args)
+            if isinstance(atom, Nested):
+                images[atom] = atom.substituted(x, value)
+            else:
+                images[atom] = _rebuilt(atom, [substitute(y, x, value) for y in atom.args])
         return images[atom]
 
-    return total(
+    return Exact.sum(
         prod((power(image(atom), e) for atom, e in moving), start=rest)
-        for moving, rest in form.split(x).items()
+        for moving, rest in f.split(x).items()
     )
 
 
-def derivative(form: Form, x: Variable) -> Form:
-    return total(
-        term(moving - {(atom, e)}) * _derivative(atom, e, x) * rest
-        for moving, rest in form.split(x).items()
+def _rebuilt(atom: Atom, args: list[Exact]) -> Exact:
+    if atom.name == "base":
+        return args[0]
+    if isinstance(atom, Slope):
+        return F.finite(atom.at(*args), "a derivative in it")
+    return _REBUILT[atom.name](*args) if atom.name in _REBUILT else apply(atom.name, *args)
+
+
+_REBUILT: dict[str, Callable[..., Exact]] = {
+    "whole_power": F.raised,
+    "gamma": special.gamma,
+    "rgamma": special.reciprocal_gamma,
+    "digamma": special.digamma,
+    "hermite_h": lambda z, n: polynomials.hermite(n, z),
+    "laguerre_l": lambda z, n, a: polynomials.laguerre(n, a, z),
+    "gegenbauer_c": lambda z, n, a: polynomials.gegenbauer(n, a, z),
+    "bernoulli_poly": lambda z, n: polynomials.bernoulli(n, z),
+    "negative_degree": polynomials.of_negative_degree,
+    "zeta_less_pole": lambda s: F.EULER if s == 1 else apply("zeta_less_pole", s),
+}
+
+
+def separated(f: Exact, x: Variable) -> dict[Exact, Exact]:
+    """f as Σ g·h, where each key g is one term that depends on x, and its value h does not."""
+    found: dict[Exact, Exact] = {}
+    for moving, rest in f.split(x).items():
+        g = Exact({moving: ONE.rational})
+        for atom, _ in moving:
+            if atom.name == "exp" and (fixed := atom.args[0].split(x).get(frozenset())):
+                g, rest = g * Exact.term([(Atom("exp", -fixed), 1)]), rest * fixed.exp()
+        found[g] = found[g] + rest if g in found else rest
+    return found
+
+
+def derivative(f: Exact, x: Variable) -> Exact:
+    """It holds wherever each atom is holomorphic, or keeps to one side of its cut."""
+    return Exact.sum(
+        Exact({moving - {(atom, e)}: ONE.rational}) * _derivative(atom, e, x) * rest
+        for moving, rest in f.split(x).items()
         for atom, e in moving
     )
 
 
 @lru_cache(maxsize=1 << 12)
-def _derivative(atom: Atom, exponent: Any, x: Variable) -> Form:
-    outer = term([(atom, exponent - 1)]) * exponent
+def _derivative(atom: Atom, exponent: Any, x: Variable) -> Exact:
+    outer = Exact.term([(atom, exponent - 1)]) * exponent
     if atom is x:
         return outer
-    z, *rest = atom.args
-    if atom.name not in _SLOPES or any(x in other.variables for other in rest):
-        raise Undecided(f"it differentiates {atom.name}, which has no rule here")
-    return outer * _SLOPES[atom.name](z, *rest) * derivative(z, x)
+    if isinstance(atom, Nested):
+        return outer * atom.differentiated(x)
+    moving = [(i, z) for i, z in enumerate(atom.args) if x in z.variables]
+    return outer * Exact.sum(_slope(atom, i) * derivative(z, x) for i, z in moving)
+
+
+def _slope(atom: Atom, place: int) -> Exact:
+    if not place and atom.name in _SLOPES:
+        return _SLOPES[atom.name](*atom.args)
+    if not (isinstance(atom, Function) and atom.is_smooth):
+        raise Undecided(
+            "it differentiates an absolute value whose sign is not known: write its cases out"
+        )
+    if not place and atom.name.startswith("hypgeom"):
+        z, *parameters = atom.args
+        upper = int(atom.name[8:] if ":" in atom.name else atom.name[8])
+        front = prod(parameters[:upper], start=ONE) / prod(parameters[upper:], start=ONE)
+        return front * apply(atom.name, z, *(a + 1 for a in parameters))
+    return Exact(Slope.of(atom, place))
 
 
 _SLOPES: dict[str, Any] = {
     "base": lambda z: ONE,
     "exp": exp,
     "log": inverse,
+    "whole_power": lambda z, n: n * F.raised(z, n - 1),
     "erf": lambda z: exp(-z * z) * power(PI, -HALF) * 2,
-    "atan": lambda z: inverse(z * z + 1),
-    "gamma": lambda z: apply("gamma", z) * apply("digamma", z),
-    "hypgeom_0f1": lambda z, b: apply("hypgeom_0f1", z, b + 1) * inverse(b),
-    "hypgeom_1f1": lambda z, a, b: apply("hypgeom_1f1", z, a + 1, b + 1) * a * inverse(b),
+    "atan": lambda z: inverse(1 + z * z),
+    "atanh": lambda z: inverse(1 - z * z),
+    "asin": lambda z: power(1 - z * z, -HALF),
+    "acos": lambda z: -power(1 - z * z, -HALF),
+    "asinh": lambda z: power(1 + z * z, -HALF),
+    "acosh": lambda z: power(z - 1, -HALF) * power(z + 1, -HALF),
+    "sinc": lambda z: apply("hypgeom_0f1", -z * z / 4, Exact(5 * HALF)) * z / -3,
+    "si": F.sinc,
+    "ci": lambda z: z.cos() / z,
+    "ei": lambda z: exp(z) / z,
+    "gamma": lambda z: special.gamma(z) * special.digamma(z),
+    "lgamma": special.digamma,
+    "digamma": lambda z: special.zeta(Exact(2), z),
+    "hurwitz": lambda a, s: -s * special.zeta(s + 1, a) if s else -ONE,
+    "gamma_upper": lambda z, a: -F.raised(z, a - 1) * exp(-z),
+    "gamma_lower": lambda z, a: F.raised(z, a - 1) * exp(-z),
+    "airy_ai": lambda z: apply("airy_ai_prime", z),
+    "airy_bi": lambda z: apply("airy_bi_prime", z),
+    "airy_ai_prime": lambda z: z * apply("airy_ai", z),
+    "airy_bi_prime": lambda z: z * apply("airy_bi", z),
+    "bessel_y": lambda z, n: (apply("bessel_y", z, n - 1) - apply("bessel_y", z, n + 1)) * HALF,
+    "bessel_k": lambda z, n: (apply("bessel_k", z, n - 1) + apply("bessel_k", z, n + 1)) * -HALF,
+    "hermite_h": lambda z, n: n * polynomials.hermite(n - 1, z) * 2,
+    "laguerre_l": lambda z, n, a: -polynomials.laguerre(n - 1, a + 1, z),
+    "gegenbauer_c": lambda z, n, a: a * polynomials.gegenbauer(n - 1, a + 1, z) * 2,
+    "bernoulli_poly": lambda z, n: n * polynomials.bernoulli(n - 1, z),
+    "negative_degree": lambda z, *rest: polynomials.of_negative_degree(z, *rest, ONE),
 }

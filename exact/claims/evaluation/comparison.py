@@ -2,93 +2,177 @@
 
 from __future__ import annotations
 
-from typing import Any
+from math import prod
+from typing import Any, NamedTuple
 
 from flint import acb, arb
 
+from exact.claims.evaluation import accuracy
 from exact.claims.evaluation import functions as F
-from exact.claims.evaluation.enclosures import ball, is_closed, rising, settle
-from exact.claims.evaluation.forms import ZERO, Computed, Form, I
 from exact.errors import Undecided
-from exact.numbers import rounding, working_precision
+from exact.numbers import Exact, rounding, working_precision
+from exact.numbers.atoms import Computed
+from exact.numbers.enclosures import START_BITS, ball, computed_in, rising, settle
 
-GOOD_BITS = 102  # 30 digits
 SHOWN_DIGITS, MOST_DIGITS = 12, 200
+LOST_DIGITS = 12  # of the working precision, that the tails and the rounding may take
 
 
-def equal(left: Form, right: Form) -> str:
-    """One of "exact", "certified" and "failed", or Undecided."""
+class Verdict(NamedTuple):
+    status: str  # "exact", "certified" or "failed"
+    digits: int | None = None  # to which the sides of an identity agree, if it is certified
+    against_terms: bool = False
+
+
+def equal(left: Exact, right: Exact) -> Verdict:
+    """The verdict on left = right, or Undecided."""
     gap = left - right
     if gap.is_zero():
-        return "exact"
-    closed, good = is_closed(gap), False
-    for bits in rising(left, right):
+        return Verdict("exact")
+    wanted = accuracy.wanted()
+    start = START_BITS * -(-(wanted + LOST_DIGITS) * 10 // (3 * START_BITS))
+    sharp, closed, found = _sharpened(gap), not computed_in(gap), None
+    for bits in rising(left, right, start=start):
         with working_precision(bits):
-            difference = ball(gap)
-            if difference.is_finite() and not difference.contains(0):
-                return "failed"
-            sides = ball(left), ball(right)
-            good = all(x.is_finite() and x.rel_accuracy_bits() >= GOOD_BITS for x in sides)
-            if good and not sides[0].overlaps(sides[1]):
-                return "failed"
-        # Closed forms are cheap, so the search for a difference goes on to the last precision.
-        if good and not closed and not _hidden(gap, bits):
+            a, b = ball(left), ball(right)
+            if any(x.is_finite() and not x.contains(0) for x in (ball(sharp), a - b)):
+                return Verdict("failed")
+            found = _agreement(a, b, gap, bits, wanted)
+        if found and found.against_terms and bits == start and (summed := _summed(gap)) is not None:
+            return equal(summed, F.ZERO)
+        # Closed forms are cheap, and a zero may be a tiny number: those go on to the end.
+        if found and not (closed or found.against_terms or _hidden(gap, bits)):
             break
-    if good:
-        return "certified"
-    if not is_closed(left, right):
-        a, b = _summed(left), _summed(right)
-        if a is not None and b is not None:
-            return equal(a, b)
+    if found:
+        return found
+    if (summed := _summed(gap)) is not None:
+        return equal(summed, F.ZERO)
     if not left or not right:
         raise Undecided(
-            "one side is 0 and the other is too close to 0 to tell, and no enclosure proves a "
-            "zero: move a term to the other side"
+            "one side is 0, and the other is too close to 0 to tell, with no terms to measure that "
+            "against: move a term to the other side"
         )
-    raise Undecided("the two sides could not be enclosed to 30 digits")
+    raise Undecided(
+        f"the two sides could not be enclosed to {wanted:,} digits, as too much cancels or a tail "
+        "falls too slowly: take a milder point"
+    )
 
 
-def _summed(form: Form) -> Form | None:
-    """The form with its series in closed form, or None if one has none."""
-    result = ZERO
-    for monomial, q in form.terms.items():
+def _agreement(a: acb, b: acb, gap: Exact, bits: int, wanted: int) -> Verdict | None:
+    """How closely two overlapping balls agree, if that is enough."""
+    if not (a.is_finite() and b.is_finite()):
+        return None
+    error, size = (a - b).abs_upper(), a.abs_lower().min(b.abs_lower())
+    most = bits * 3 // 10 - LOST_DIGITS
+    if error.is_zero():
+        return Verdict("certified", max(wanted, most - most % 5))
+    if against_terms := a.contains(0) and b.contains(0):
+        size = _size_of_terms(gap)
+        # Terms of the size s often cancel down to 1/s, as those of e^−x do.
+        if not error * size < arb(10) ** -wanted:
+            return None
+    if not size > 0:
+        return None
+    digits = min(most, int(float((size / error).log_base(10).lower())))
+    # Rounding the count down keeps it the same from run to run.
+    return (
+        Verdict("certified", max(wanted, digits - digits % 5), against_terms)
+        if digits >= wanted
+        else None
+    )
+
+
+def _size_of_terms(x: Exact) -> arb:
+    """The largest term of x, where a series or an integral counts as its own largest term."""
+
+    def size(atom: Any, power: Any) -> arb:
+        value = ball(Exact.term([(atom, power)])).abs_lower()
+        inner = atom.size if isinstance(atom, Computed) and power == 1 else None
+        return value if inner is None or not inner.is_finite() else value.max(inner).lower()
+
+    terms = x.terms.items()
+    sizes = (prod((size(*pair) for pair in m), start=ball(Exact(q)).abs_lower()) for m, q in terms)
+    return max(size.lower() for size in sizes)
+
+
+def _sharpened(gap: Exact) -> Exact:
+    """The same number, with what is tiny in 1 − erf x and in 1 − tanh x brought out."""
+
+    def factor(atom: Any, power: Any) -> Exact:
+        if atom.name == "erf" and power > 0 and not computed_in(z := atom.args[0]):
+            side = settle(z, lambda x: [1 if x.real > 4 else -1 if x.real < -4 else 0])[0]
+            if side:
+                return F.power((1 - F.apply("erfc", z * side)) * side, power)
+        return Exact.term([(atom, power)])
+
+    if any(atom.name == "erf" for monomial in gap.terms for atom, _ in monomial):
+        terms = gap.terms.items()
+        gap = Exact.sum(prod((factor(*pair) for pair in m), start=Exact(q)) for m, q in terms)
+    poles = {atom for m in gap.terms for atom, e in m if e < 0 and atom.name == "base"}
+    if 0 < len(poles) < 3 and len(gap.terms) < 20:
+        numerator, divisor = gap.cleared()
+        return Exact(Computed(lambda: ball(numerator) * ball(divisor), effort=32))
+    return gap
+
+
+def _summed(x: Exact) -> Exact | None:
+    """x with its series in closed form, or None if it has none, or one of them has none."""
+    parts = []
+    for monomial, q in x.terms.items():
         series = {(atom, power) for atom, power in monomial if isinstance(atom, Computed)}
-        product = Form({monomial - series: q})
+        product = Exact({monomial - series: q})
         for atom, power in series:
             if (closed := atom.closed()) is None:
                 return None
             product *= F.power(closed, power)
-        result += product
-    return result if is_closed(result) else None
+        parts.append(product)
+    result = Exact.sum(parts)
+    return result if computed_in(x) and not computed_in(result) else None
 
 
-def _hidden(gap: Form, bits: int) -> bool:
+def _hidden(gap: Exact, bits: int) -> bool:
     """Whether a term of the difference, or the last digits of one, may be lost in rounding."""
     if any(q.denominator.bit_length() + 48 > bits for q in gap.terms.values()):
         return True
     with working_precision(bits):
-        terms = [ball(Form({monomial: q})) for monomial, q in gap.terms.items()]
+        terms = [ball(Exact({monomial: q})) for monomial, q in gap.terms.items()]
         noise = sum(terms, acb(0)).rad()
         return any(x.abs_upper() < noise * 2**32 for x in terms if not x.is_zero())
 
 
-def ordered(left: Form, right: Form, strict: bool) -> str:
-    for name, side in ("left", left), ("right", right):
-        if not (F.is_real(side) or settle(side, lambda x: x.imag.is_zero())):
-            raise Undecided(f"the {name} side is not known to be real")
+def require_real(name: str, side: Exact) -> None:
+    if not (side.is_real or settle(side, lambda x: x.imag.is_zero())):
+        raise Undecided(f"the {name} side is not known to be real: compare its re() or its Abs()")
+
+
+def ordered(left: Exact, right: Exact, strict: bool) -> Verdict:
+    require_real("left", left)
+    require_real("right", right)
     gap = right - left
     if gap.is_zero():
-        return "failed" if strict else "exact"
+        return Verdict("failed" if strict else "exact")
     if gap.rational is not None:
-        return "exact" if gap.rational > 0 else "failed"
-    verdicts = {1: "certified", -1: "failed"}
-    answer = settle(gap, lambda x: verdicts.get(int(x.real > 0) - int(x.real < 0)))
-    if answer is None:
-        raise Undecided("the two sides are too close to be put in order")
-    return str(answer)
+        return Verdict("exact" if gap.rational > 0 else "failed")
+    sharp = _sharpened(gap)
+    for bits in rising(gap, start=max(START_BITS, accuracy.wanted() * 4)):
+        with working_precision(bits):
+            difference = ball(sharp).real
+        if difference > 0 or difference < 0:
+            return Verdict("certified" if difference > 0 else "failed")
+    raise Undecided(
+        "the two sides are too close to be put in order: if they are equal there, leave that point "
+        "out and state it as an Identity; if not, ask for more digits"
+    )
 
 
-def digits_apart(left: Form, right: Form) -> int:
+def gap_in_words(left: Exact, right: Exact) -> str:
+    """How two numbers differ, if their shown digits don't."""
+    if digits_apart(left, right) < MOST_DIGITS:
+        return ""
+    return f"left − right = {decimal(_sharpened(left - right), 6)}"
+
+
+def digits_apart(left: Exact, right: Exact) -> int:
     """Enough digits to show where two different numbers part."""
 
     def lost(gap: acb) -> Any:
@@ -97,18 +181,17 @@ def digits_apart(left: Form, right: Form) -> int:
         ratio = ball(left).abs_upper().max(ball(right).abs_upper()) / gap.abs_lower()
         return int(ratio.log_base(10).upper().ceil().unique_fmpz())
 
-    needed = 0 if (left - right).is_zero() else settle(left - right, lost) or 0
+    needed = 0 if (left - right).is_zero() else settle(_sharpened(left - right), lost) or 0
     return min(MOST_DIGITS, max(SHOWN_DIGITS, needed + 4))
 
 
-def decimal(form: Form, digits: int) -> str:
+def decimal(x: Exact, digits: int) -> str:
     """Correctly rounded digits, or Arb's [midpoint +/- radius] where they can't be decided."""
-    real = F.real_part(form)
-    parts = [real, (form - real) * -I] if is_closed(form) else []
+    parts = [] if computed_in(x) else [x.real, x.imag]
     texts: list[Any] = [None, None]
-    for bits in rising(form):
+    for bits in rising(x):
         with working_precision(bits):
-            value = ball(form)
+            value = ball(x)
             enclosures: list[arb] = [value.real, value.imag]
             for i, enclosure in enumerate(enclosures):
                 known = (0 if parts[i].is_zero() else parts[i].rational) if parts else None
@@ -117,13 +200,13 @@ def decimal(form: Form, digits: int) -> str:
             if None not in texts:
                 return rounding.complex_text(*texts)
             rough = value.str(digits)
-            if not parts and value.rel_accuracy_bits() > 4 * digits + GOOD_BITS:
+            if not parts and value.rel_accuracy_bits() > 4 * digits + 100:
                 break  # a part that is 0 in truth, which more precision would never show
     return str(rough)
 
 
-def fraction(form: Form) -> str | None:
+def fraction(x: Exact) -> str | None:
     """A rational that is short enough to read."""
-    q = form.rational
+    q = x.rational
     short = q is not None and q.numerator.bit_length() + q.denominator.bit_length() < 300
     return str(q) if short else None

@@ -1,288 +1,210 @@
-"""Elementary operations on forms: powers, exp, log, conjugates and signs.
-
-All branches are principal.
-"""
+"""Elementary functions of exact numbers, on principal branches, and their signs."""
 
 # mypy: warn-return-any=False
 from __future__ import annotations
 
 from functools import lru_cache
-from math import prod
 from typing import Any
 
+from flint import arb
 from gmpy2 import mpq
 
-from exact.claims.evaluation.enclosures import (
-    MEROMORPHIC,
-    finite,
-    is_closed,
-    nonzero,
-    settle,
-    vanishes,
-)
-from exact.claims.evaluation.forms import (
-    MINUS_ONE,
-    ONE,
-    PI,
-    ZERO,
-    Atom,
-    Form,
-    I,
-    Monomial,
-    Undefined,
-    Variable,
-    prime_factors,
-    term,
-    total,
-)
-from exact.errors import Undecided
+from exact.claims.evaluation.function_values import Function, Region, whole
+from exact.errors import Undecided, Undefined
+from exact.numbers import PI, Exact, I
+from exact.numbers.atoms import Computed
+from exact.numbers.enclosures import ball, computed_in, settle
+from exact.numbers.normal_form import HALF, IMAGINARY, Monomial, prime_factors
 
-HALF = mpq(1, 2)
-(_I,), (_I_PI,) = I.terms, (I * PI).terms
+ZERO, ONE = Exact(0), Exact(1)
+EULER = Exact(Computed(arb.const_euler, real=True))
 
 
-def _kept(base: Form, exponent: Any) -> Form:
-    return term([(Atom("base", base), exponent)])
+def finite(x: Exact, what: str) -> Exact:
+    """A constant that has been shown to have a value, so that 0·x = 0 is safe."""
+    if not x.variables and settle(x, lambda value: True) is None:
+        raise Undecided(
+            f"{what} has no finite value there, or none that Arb can enclose: leave that point "
+            "out with `given`"
+        )
+    return x
 
 
-def _is_positive(atom: Atom) -> bool:
-    if isinstance(atom, Variable):
-        return atom.kind in ("positive", "index")
-    if atom.name == "base":
-        return bool((atom.args[0].rational or 0) > 0)
-    if atom.name == "exp":
-        return is_real(atom.args[0])
-    return atom.name == "pi" or (atom.name == "gamma" and _indexed(atom) and is_real(atom.args[0]))
+def sign(x: Exact) -> int:
+    """The sign of a real number, throughout the range of its variables."""
+    if (found := x.known_sign()) is not None:
+        return found
+    if not x.is_real:
+        raise Undecided("it orders a number that is not known to be real")
+    if not x.variables:
+        raise Undecided("a number in it could not be told from zero")
+    for variable in x.variables:
+        variable.divide_at_zeros(x)
+    raise Undecided(
+        "a case in it changes with a variable of summation, integration or differentiation, at "
+        "a place that could not be found: divide the range there yourself"
+    )
 
 
-def _is_index(atom: Atom, times: Any) -> bool:
-    return isinstance(atom, Variable) and atom.kind == "index" and times == 1
-
-
-def _indexed(x: Form | Atom) -> bool:
-    return bool(x.variables) and all(v.kind == "index" for v in x.variables)
-
-
-def inverse(x: Form) -> Form:
-    nonzero(x)
-    if len(x.terms) == 1:
-        return x**-1
-    if _indexed(x):
-        _past_roots(x)
-    algebraic = not x.variables and all(atom.name == "base" for atom in x.atoms())
-    if algebraic and len((square := norm(x)).terms) == 1:
-        return conjugate(x) * square**-1
-    return _kept(x, -1)
-
-
-def power(x: Form, exponent: Any) -> Form:
+def power(x: Exact, exponent: Any) -> Exact:
     """x^exponent for a rational exponent."""
-    return (_power.__wrapped__ if x.variables else _power)(x, exponent)
+    return x.power(exponent) if x.variables else _constant_power(x, exponent)
 
 
 @lru_cache(maxsize=1 << 14)
-def _power(x: Form, exponent: Any) -> Form:
-    if exponent.denominator == 1:
-        return x ** int(exponent) if exponent >= 0 else inverse(x) ** -int(exponent)
-    if exponent < 0:
-        nonzero(x)
-    if len(x.terms) != 1:
-        if _indexed(x):
-            _past_roots(x)
-        return _kept(x, exponent) if x else ZERO
-    ((monomial, q),) = x.terms.items()
-    powers = dict(monomial)
-    angle = powers.pop(MINUS_ONE, 0)
-    if q < 0:
-        angle += -1 if angle else 1
-    if not all(map(_is_positive, powers)):
-        return _kept(x, exponent)
-    for n, side in (abs(q.numerator), 1), (q.denominator, -1):
-        for p, times in prime_factors(int(n)):
-            prime = Atom("base", Form(p))
-            powers[prime] = powers.get(prime, 0) + side * times
-    return term((atom, e * exponent) for atom, e in [*powers.items(), (MINUS_ONE, angle)])
+def _constant_power(x: Exact, exponent: Any) -> Exact:
+    if exponent < 0 and x.vanishes():  # this gives up sooner than the division would
+        raise Undefined("it divides by zero")
+    return x.power(exponent)
 
 
-def sqrt(x: Form) -> Form:
-    return power(x, HALF)
+def inverse(x: Exact) -> Exact:
+    return power(x, -1)
 
 
-def raised(x: Form, exponent: Form) -> Form:
+def raised(x: Exact, exponent: Exact) -> Exact:
     if exponent.rational is not None:
         return power(x, exponent.rational)
-    if x.variables or not vanishes(x):
+    if exponent.variables and whole(exponent) and _may_pass_zero(x):
+        side = sign(exponent)
+        return power(Exact(Function("whole_power", x, exponent * side)), side)
+    if x.variables or not x.vanishes():
         return exp(exponent * log(x))
-    if sign(real_part(exponent)) > 0:
+    if (side := sign(exponent.real)) > 0:
         return ZERO
+    if not side and exponent.is_zero():
+        return ONE
     raise Undefined("it divides by zero")
 
 
-def _angle_of(monomial: Monomial) -> Form | None:
-    """z, if the monomial is arg z."""
-    (atom, times), *others = monomial
-    return atom.args[0] if atom.name == "arg" and times == 1 and not others else None
+def _may_pass_zero(x: Exact) -> bool:
+    """Whether x ranges over a continuum, where xᵏ is entire and exp(k·log x) is not."""
+    if x.variables:
+        return not any(variable.is_whole for variable in x.variables)
+    return any(isinstance(atom, Region) for atom in x.atoms()) and ball(x).contains(0)
 
 
-def exp(x: Form) -> Form:
+def _inside(monomial: Monomial, name: str) -> Exact | None:
+    """z, if the monomial is the function `name` of z."""
+    if len(monomial) != 1:
+        return None
+    ((atom, times),) = monomial
+    return atom.args[0] if atom.name == name and times == 1 else None
+
+
+def exp(x: Exact) -> Exact:
     rest, outside = {}, ONE
     for monomial, q in x.terms.items():
-        atom, times = next(iter(monomial)) if len(monomial) == 1 else (MINUS_ONE, 0)
-        if monomial == _I_PI:
-            outside *= term([(MINUS_ONE, q)])
-        elif monomial > _I_PI and all(_is_index(*pair) for pair in monomial - _I_PI):
-            rest.update({monomial: q % 2} if q % 2 else {})  # (−1)^(2k) = 1
-        elif atom.name == "log" and times == 1:
-            outside *= power(atom.args[0], q)
-        elif monomial > _I and (z := _angle_of(monomial - _I)):
-            outside *= power(z, q) * power(norm(z), -q / 2)
+        if z := _inside(monomial, "log"):
+            outside *= power(z, q)
+        elif monomial > IMAGINARY and (z := _inside(monomial - IMAGINARY, "arg")):
+            outside *= power(z, q) * power(z.abs2(), -q / 2)
         else:
             rest[monomial] = q
-    return outside * term([(Atom("exp", Form(rest)), 1)])
+    return outside * Exact(rest).exp()
 
 
-def log(x: Form) -> Form:
-    if not x or (not x.variables and vanishes(x)):
-        raise Undefined("it takes the logarithm of zero")
+def log(x: Exact) -> Exact:
+    x.require_nonzero("it takes the logarithm of zero")
     if (q := x.rational) is not None:
-        return I * PI * int(q < 0) + total(
-            Form(Atom("log", Form(p))) * (side * times)
+        return I * PI * int(q < 0) + Exact.sum(
+            Exact(Function("log", Exact(p))) * (side * times)
             for n, side in ((abs(q.numerator), 1), (q.denominator, -1))
-            for p, times in prime_factors(int(n))
+            for p, times in prime_factors(n)
         )
+    if x.is_real:
+        if (side := x.known_sign()) is None:
+            for variable in x.variables:
+                variable.divide_at_zeros(x)
+        if side == -1:
+            return log(-x) + I * PI
+        if side == 1 and len(x.terms) == 1 and (parts := _logarithm_of_product(x)):
+            return parts
     # The modulus stays exact, so a series can see that its ratio lies on the unit circle.
-    if not x.variables and is_real(x):
-        return log(-x) + I * PI if sign(x) < 0 else Form(Atom("log", x))
-    if not x.variables and is_real(square := norm(x)):
-        return log(square) * HALF + I * Form(Atom("arg", x))
-    if _indexed(x):
-        _past_roots(x)
-    return Form(Atom("log", x))
+    elif not x.variables and (square := x.abs2()).is_real:
+        return log(square) * HALF + I * argument(x)
+    return Exact(Function("log", x))
 
 
-def erf(x: Form) -> Form:
+def _logarithm_of_product(x: Exact) -> Exact | None:
+    """log x as a sum, for a product of positive variables and real exponentials."""
+    ((monomial, q),) = x.terms.items()
+    simple = all(
+        a.is_positive if a.name == "variable" else a.name == "exp" and a.args[0].is_real
+        for a, _ in monomial
+    )
+    if not simple:
+        return None
+    parts = (a.args[0] if a.args else Exact(Function("log", Exact(a))) * e for a, e in monomial)
+    return log(Exact(q)) + Exact.sum(parts)
+
+
+def argument(x: Exact) -> Exact:
+    if x.variables:
+        return (log(x) - log(x.abs2()) * HALF) * -I
+    if x.vanishes():
+        raise Undefined("it takes the argument of zero")
+    if x.is_real:
+        return PI * int(sign(x) < 0)
+    value = finite(Exact(Function("arg", x)), "arg")
+    # Multiples of π/12 are written in square roots, so they have to be recognised.
+    twelfths = settle(value * 12 / PI, lambda ball: [ball.real.unique_fmpz()])[0]
+    if twelfths is not None:
+        angle = PI * mpq(int(twelfths), 12)
+        if (turned := x * exp(-I * angle)).is_real and turned.known_sign() == 1:
+            return angle
+    return value
+
+
+def erf(x: Exact) -> Exact:
     if not x:
         return ZERO
     side = 1 if x.terms[min(x.terms, key=hash)] > 0 else -1  # any fixed choice between ±x will do
-    return Form(Atom("erf", x * side)) * side
+    return Exact(_Odd("erf", x * side)) * side
 
 
-def apply(name: str, *args: Form) -> Form:
-    """The function that Arb calls `name`."""
+class _Odd(Function):
+    """An odd function, whose argument has one of its two signs."""
+
+    def at(self, *args: Exact) -> Exact:
+        return erf(*args)
+
+
+def sinc(x: Exact) -> Exact:
+    if x.variables:
+        return Exact(Function("sinc", x))
+    return ONE if x.vanishes() else x.sin() * inverse(x)
+
+
+def modulus(x: Exact) -> Exact:
+    if not x.variables and computed_in(x):
+        return Exact(Function("__abs__", x))
+    if not x.is_real:
+        return power(x.abs2(), HALF)
+    try:
+        return x * sign(x)
+    except Undecided:
+        return Exact(Function("__abs__", x))
+
+
+def apply(name: str, *args: Exact) -> Exact:
+    """The `Function` with this name."""
     if name in _SIMPLIFIED:
         return _SIMPLIFIED[name](*args)
     if name.startswith("hypgeom") and not args[0]:
         return ONE
-    return finite(Form(Atom(name, *args)), name.partition(":")[0])
+    if name in _ZERO_AT_ZERO and not args[0]:
+        return ZERO
+    return finite(Exact(Function(name, *args)), name.partition(":")[0])
 
 
-_SIMPLIFIED = {"exp": exp, "log": log, "erf": erf}
+_SIMPLIFIED = {"exp": exp, "log": log, "erf": erf, "sinc": sinc, "__abs__": modulus}
+_ZERO_AT_ZERO = {"asin", "atan", "asinh", "atanh", "si", "shi", "polylog", "lambertw"}
 
 
-def conjugate(x: Form) -> Form:
-    return total(
-        prod((_conjugate(atom, e) for atom, e in monomial), start=Form(q))
-        for monomial, q in x.terms.items()
-    )
+def cosh(x: Exact) -> Exact:
+    return (exp(x) + exp(-x)) * HALF
 
 
-@lru_cache(maxsize=1 << 12)
-def _conjugate(atom: Atom, exponent: Any) -> Form:
-    same = term([(atom, exponent)])
-    if atom == MINUS_ONE:
-        return term([(atom, -exponent)])
-    if isinstance(atom, Variable) and atom.kind == "complex":
-        raise Undecided("it conjugates a complex variable of differentiation or integration")
-    if isinstance(atom, Variable) or atom.name in ("arg", "__abs__") or _is_positive(atom):
-        return same
-    if atom.name == "base" and exponent.denominator == 1:
-        return _kept(conjugate(atom.args[0]), exponent)
-    if atom.name in ("base", "log") and _is_above_zero(atom.args[0]):
-        return same
-    if atom.name == "conjugate" and exponent == 1:
-        return atom.args[0]
-    if atom.name == "exp" or atom.name in MEROMORPHIC:
-        return apply(atom.name, *map(conjugate, atom.args)) ** int(exponent)
-    if atom.variables:
-        raise Undecided("it conjugates a function with a branch cut")
-    if settle(same, lambda value: value.imag.is_zero()):
-        return same
-    return Form(Atom("conjugate", same))
-
-
-def real_part(x: Form) -> Form:
-    return (x + conjugate(x)) * HALF
-
-
-def is_real(x: Form) -> bool:
-    """True only if it is."""
-    return x.rational is not None or (x - conjugate(x)).is_zero()
-
-
-def surely_real(x: Form) -> bool:
-    """As `is_real`, but False where that can't tell. Conjugating first reduces each (−1)^k."""
-    try:
-        return is_real(conjugate(x))
-    except Undecided:
-        return False
-
-
-def _has_sign(x: Form) -> bool:
-    return (not x.variables or (_indexed(x) and bool(_polynomial(x)))) and is_real(x)
-
-
-def _is_above_zero(x: Form) -> bool:
-    if _has_sign(x):
-        return sign(x) > 0
-    return _indexed(x) and all(
-        q > 0
-        and all(_is_positive(a) or (a.name == "base" and _is_above_zero(a.args[0])) for a, _ in m)
-        for m, q in x.terms.items()
-    )
-
-
-def modulus(x: Form) -> Form:
-    if not x.variables and not is_closed(x):
-        return Form(Atom("__abs__", x))
-    if _has_sign(x):
-        return x * sign(x)
-    return sqrt(norm(x))
-
-
-def norm(x: Form) -> Form:
-    """|x|². It is its own conjugate, and taking that reduces each (−1)^2k."""
-    square = x * conjugate(x)
-    return conjugate(square) if _indexed(x) else square
-
-
-def sign(x: Form) -> int:
-    """The sign of a real constant, or the one that a polynomial in an index ends up with."""
-    if (q := x.rational) is not None:
-        return int(q > 0) - int(q < 0)
-    if not is_real(x):
-        raise Undecided("it orders a number that is not known to be real")
-    if not x.variables:
-        if vanishes(x):
-            return 0
-        return int(settle(x, lambda v: 1 if v.real > 0 else -1 if v.real < 0 else None))
-    if not _indexed(x) or not (coefficients := _past_roots(x)):
-        raise Undecided("a case in it depends on a variable of summation or integration")
-    return sign(coefficients[-1])
-
-
-def _polynomial(x: Form) -> list[Form] | None:
-    return x.coefficients(next(iter(x.variables))) if len(x.variables) == 1 else None
-
-
-def _past_roots(x: Form) -> list[Form] | None:
-    """Start the index past a polynomial's roots (Fujiwara's bound), and give its coefficients."""
-    if not (coefficients := _polynomial(x)):
-        return None
-    (index,) = x.variables
-    *lower, lead = coefficients
-    for gap, coefficient in enumerate(reversed(lower), 1):
-        if coefficient:
-            size = settle(coefficient * inverse(lead), lambda value: value.abs_upper())
-            bound = size.root(gap) * min(len(lower), 2)
-            index.start = max(index.start, int(bound.upper().floor().unique_fmpz()) + 1)
-    return coefficients
+def sinh(x: Exact) -> Exact:
+    return (exp(x) - exp(-x)) * HALF

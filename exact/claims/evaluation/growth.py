@@ -1,85 +1,34 @@
-"""How a form grows as x → ∞, which bounds the tails of series and integrals alike.
-
-For all x ≥ T,  |f(x)| = M(x)·exp(c·x² + a·x·log x + b·x + p·log x),  where M(x) stays in one
-interval. The scale (c, a, b, p) is exact, so what cancels in a product cancels here.
-"""
+"""Bounds on how each function grows as its argument, or its degree, goes to infinity."""
 
 from __future__ import annotations
 
 from functools import lru_cache
 from math import isqrt
-from typing import Any, NamedTuple
+from typing import Any
 
 from flint import arb
 from gmpy2 import mpq
 
 from exact.claims.evaluation import functions as F
-from exact.claims.evaluation.enclosures import ball, real_ball
-from exact.claims.evaluation.forms import ONE, ZERO, Atom, Form, Variable
+from exact.claims.evaluation.expansions import Expander
+from exact.claims.evaluation.function_values import whole
+from exact.claims.evaluation.functions import ONE, ZERO
+from exact.claims.evaluation.power_series import Frame
+from exact.claims.evaluation.sizes import FAR, INFINITE, LEVEL, Size, between
 from exact.claims.evaluation.special import gamma
 from exact.errors import Undecided
+from exact.numbers import PI, Exact
+from exact.numbers.atoms import Atom, Variable
+from exact.numbers.enclosures import ball
+from exact.numbers.normal_form import HALF
 
-FAR = 1 << 40  # a T at which the leading scale shows
-INFINITE = arb("inf")
-
-
-class Size(NamedTuple):
-    """M lies between `low` and `high`; a bound that is not known is 0 or infinite."""
-
-    low: arb
-    high: arb
-    scale: tuple[Form, ...] = (ZERO,) * 4
-
-    def times(self, other: Size) -> Size:
-        scale = tuple(a + b for a, b in zip(self.scale, other.scale, strict=True))
-        return between(self.low * other.low, self.high * other.high, scale)
-
-    def power(self, exponent: Any) -> Size:
-        e = real_ball(abs(exponent))
-        low, high = (x**e if x > 0 else x for x in (self.low, self.high))
-        if exponent < 0:
-            low, high = 1 / high, 1 / low
-        return between(low, high, tuple(x * exponent for x in self.scale))
-
-    def at_most(self) -> Size:
-        return self._replace(low=arb(0))
-
-    def trend(self) -> tuple[int, ...]:
-        """The signs of c, a, b and p. As a tuple, it is below (0, 0, 0, 0) if the scale decays."""
-        return tuple(map(F.sign, self.scale))
-
-    def _slope_and_top(self, T: int) -> tuple[arb, arb, arb]:
-        """A bound on the scale's logarithmic slope past T, p's share of it aside; p; max |f(T)|."""
-        c, a, b, p = (ball(x).real for x in self.scale)
-        t = arb(T)
-        slope = 2 * c * t + a * (t.log() + 1) + b if c <= 0 and a + 2 * c * t <= 0 else INFINITE
-        return slope, p, self.high * (c * t * t + (a * t + p) * t.log() + b * t).exp()
-
-    def largest(self, T: int) -> arb:
-        """A bound on |f| past T."""
-        slope, p, top = self._slope_and_top(T)
-        return top if slope + p.max(0) / T <= 0 else INFINITE
-
-    def tail(self, T: int) -> arb:
-        """A bound on both Σ |f(x)| and ∫ |f(x)| dx over x ≥ T."""
-        slope, p, top = self._slope_and_top(T)
-        if (steepest := (slope + p.max(0) / T).upper()) < 0:
-            return -top / steepest.expm1()
-        return top * (1 - T / (p + 1)) if slope <= 0 and p < -1 else INFINITE
+UNKNOWN = Size(arb(0), INFINITE)
 
 
-def between(low: arb, high: arb, scale: tuple[Form, ...] = (ZERO,) * 4) -> Size:
-    return Size(
-        low.lower() if low > 0 and low.is_finite() else arb(0),
-        high.upper() if high.is_finite() else INFINITE,
-        scale,
-    )
-
-
-def sizes(form: Form, x: Variable, T: int) -> list[Size]:
+def sizes(f: Exact, x: Variable, T: int) -> list[Size]:
     """The size of each group of terms, for x ≥ T ≥ 2."""
     found, known = [], {}
-    for moving, rest in form.split(x).items():
+    for moving, rest in f.split(x).items():
         constant = ball(rest)
         product = between(constant.abs_lower(), constant.abs_upper())
         for atom, exponent in moving:
@@ -90,15 +39,16 @@ def sizes(form: Form, x: Variable, T: int) -> list[Size]:
     return found
 
 
-def tail(form: Form, x: Variable, T: int) -> arb:
-    return sum((part.tail(T) for part in sizes(form, x, T)), arb(0))
+def tail(f: Exact, x: Variable, T: int) -> arb:
+    return sum((part.tail(T) for part in sizes(f, x, T)), arb(0))
 
 
-def size(form: Form, x: Variable, T: int) -> Size:
+def size(f: Exact, x: Variable, T: int) -> Size:
     """The size of the fastest-growing group, widened by all the others."""
-    lead, *others = sizes(form, x, T)
+    lead, *others = sizes(f, x, T) or [between(arb(0), arb(0))]
     for i, other in enumerate(others):
-        if _relative(other, lead).trend() > (0, 0, 0, 0):
+        trend = _relative(other, lead).trend()
+        if trend > (*LEVEL, 0) or (trend == (*LEVEL, 0) and other.low > lead.low):
             lead, others[i] = other, lead
     rest = sum((_relative(other, lead).largest(T) for other in others), arb(0))
     return between(lead.low - rest, lead.high + rest, lead.scale)
@@ -108,60 +58,124 @@ def _relative(part: Size, lead: Size) -> Size:
     return part.times(Size(arb(1), arb(1), tuple(-x for x in lead.scale)))
 
 
-@lru_cache(maxsize=1 << 10)
-def _real_coefficients(form: Form, x: Variable) -> list[Form] | None:
-    coefficients = form.coefficients(x)
-    return coefficients and [F.real_part(c) for c in coefficients]
-
-
 def _atom(atom: Atom, x: Variable, T: int) -> Size:
     if atom is x:
         return Size(arb(1), arb(1), (ZERO, ZERO, ZERO, ONE))
-    z, *rest = atom.args
-    fixed = not any(other.variables for other in rest)
-    if atom.name == "base":
-        return size(z, x, T)
-    if atom.name == "exp" and (real := _real_coefficients(z, x)):
-        return _exponential([*real, ZERO, ZERO], T)
-    if atom.name == "gamma" and len(line := z.coefficients(x) or []) == 2:
-        return _stirling(line[1], line[0], T)
-    if atom.name in ("erf", "atan") and F.is_real(z):
-        return Size(arb(0), arb(2))
-    if atom.name == "erf":  # |erf z| ≤ 2|z|·max(1, |exp(−z²)|), along the ray from 0 to z
-        return size(z * 2, x, T).times(size(F.exp(-z * z) + 1, x, T)).at_most()
-    if atom.name == "log":  # |log z| ≤ π + 8·max(|z|, 1/|z|)^(1/8)
-        inner = size(z, x, T)
-        if inner.trend() > (0, 0, 0, 0):
-            grows, decays = inner.power(mpq(1, 8)), inner.power(mpq(-1, 8)).largest(T)
-            return between(arb(0), 12 * grows.high * (1 + decays**2), grows.scale)
-    if atom.name == "hypgeom_0f1" and fixed and F.sign(rest[0] - 1) >= 0:
-        # |0F1(; b; z)| ≤ exp(2√|z|) for b ≥ 1
-        rate = 2 * size(z * F.power(Form(x), -2), x, T).largest(T).sqrt()
-        if rate.is_finite():
-            slope = Form(mpq(int((64 * rate).upper().ceil().unique_fmpz()), 64))
-            return Size(arb(0), arb(1), (ZERO, ZERO, slope, ZERO))
-    if atom.name in ("hermite_h", "laguerre_l") and not any(y.variables for y in (z, *rest[1:])):
-        return _polynomial_of_high_degree(atom.name, z, rest, x, T)
-    raise Undecided(f"no bound is known for the tail of a term with {atom.name.partition(':')[0]}")
+    found = _RULES[atom.name](x, T, *atom.args) if atom.name in _RULES else None
+    if found is not None:
+        return found
+    try:
+        return _expanded(atom, x, T)
+    except Undecided:
+        if T >= FAR:
+            raise
+        return UNKNOWN
 
 
-def _exponential(real: list[Form], T: int) -> Size:
-    constant, b, c, *higher = real
+def _expanded(atom: Atom, x: Variable, T: int) -> Size:
+    """The size of the leading term of its expansion."""
+    expander = Expander(x, None, 1, Frame(1 / arb(max(T, 4)), 3, exact=False))
+    phase, series = expander.dominant(expander.of(Exact(atom)))
+    parts = {key: c.real for key, c in phase}
+    c, a, b, p = (parts.pop(key, ZERO) for key in ((-2, 0), (-1, 1), (-1, 0), (0, 1)))
+    if any(parts.values()):  # such as exp(−√x), which is bounded by a power
+        series, (c, a, b, p) = expander.negligible(phase, series, mpq(8)), [ZERO] * 4
+    if T < 4 or not series:
+        return UNKNOWN
+    low, power = arb(0), series.floor
+    if series.lead == (power, 0):
+        others = series.part(lambda key: key != series.lead)
+        low = series.terms[series.lead].abs_lower() - others.bound(power)
+    return between(low, series.bound(power), (c, a, b, p - power))
+
+
+@lru_cache(maxsize=1 << 10)
+def _exponent(z: Exact, x: Variable) -> tuple[dict[Any, Exact], Exact] | None:
+    """Re z as {(n, j): the coefficient of xⁿ·log(x)^j}, and its other terms."""
+    try:
+        real = z.real
+    except Undecided:
+        return None
+    found, others = {}, ZERO
+    for moving, c in real.split(x).items():
+        powers = dict(moving)
+        n = powers.pop(x, 0)
+        j = sum(
+            powers.pop(atom)
+            for atom in list(powers)
+            if (atom.name, atom.args) == ("log", (Exact(x),))
+        )
+        if powers or n < 0 or n != int(n) or j not in (0, 1) or (j and n > 1):
+            others += Exact({moving: mpq(1)}) * c
+        else:
+            found[int(n), j] = c
+    return found, others
+
+
+def _exponential(x: Variable, T: int, z: Exact) -> Size | None:
+    if (parts := _exponent(z, x)) is None:
+        return None
+    terms, others = dict(parts[0]), parts[1]
+    constant, c, a, b, p = (
+        terms.pop(key, ZERO) for key in ((0, 0), (2, 0), (1, 1), (1, 0), (0, 1))
+    )
+    if any(F.sign(lead) > 0 for lead in terms.values()):
+        return None
+    # A falling power xⁿ is at least T^(n−2)·x².
+    c = sum((lead * T ** (n - 2) for (n, _), lead in terms.items()), c)
     value = ball(constant).real.exp()
-    if any(F.sign(x) > 0 for x in higher):
-        return Size(arb(0), INFINITE)
-    # A falling power x^j is at least T^(j−2)·x².
-    c = sum((x * T**j for j, x in enumerate(higher, 1)), c)
-    return between(arb(0) if any(higher) else value, value, (c, ZERO, b, ZERO))
+    known = between(arb(0) if terms else value, value, (c, a, b, p))
+    if not others:
+        return known
+    return known.times(rest) if (rest := _bounded_or_falling(others, x, T)) else None
 
 
-def _stirling(alpha: Form, offset: Form, T: int) -> Size:
+def _bounded_or_falling(w: Exact, x: Variable, T: int) -> Size | None:
+    """e^w for a real w that is bounded, as sin x is, or falls at least like −x, as −cosh x does."""
+    far = size(w, x, FAR)
+    if far.trend() <= (*LEVEL, 0):
+        top = size(w, x, T).largest(T)
+        return between((-top).exp(), top.exp())
+    if not far.low > 0 or (far.trend()[:3] == LEVEL and F.sign(far.scale[3] - 1) < 0):
+        return None
+    rate = 1 / size(w, x, T).power(mpq(-1)).times(size(Exact(x), x, T)).largest(T)
+    # w has no zero past T, so it has the sign of its expansion.
+    if direction(w, x) >= 0:
+        return None
+    if not rate > 0:
+        return UNKNOWN
+    slope = int((64 * rate.min(1 << 20)).lower().floor().unique_fmpz())
+    return Size(arb(0), arb(1), (ZERO, ZERO, Exact(mpq(-slope, 64)), ZERO))
+
+
+def direction(f: Exact, x: Variable) -> int:
+    """The sign that a real f ends up with, or 0 if none is found."""
+    if not f.is_real:
+        return 0
+    if sign := f.known_sign():
+        return sign
+    try:
+        expander = Expander(x, None, 1, Frame(1 / arb(FAR), 3, exact=False))
+        phase, series = expander.dominant(expander.of(f))
+        c, _, h = series.normalised()
+    except Undecided:
+        return 0
+    steady = all(part.is_real for _, part in phase) and h.bound(0) < 1
+    return int(c.real > 0) - int(c.real < 0) if steady else 0
+
+
+def _gamma(x: Variable, T: int, z: Exact) -> Size | None:
+    line = z.coefficients(x) or []
+    return _stirling(line[1], line[0], T) if len(line) == 2 and line[1].is_real else None
+
+
+def _stirling(alpha: Exact, offset: Exact, T: int) -> Size:
     """Γ(y) = √(2π)·y^(y−1/2)·exp(−y + θ/12y) with 0 < θ < 1, at y = αx + β = αx·(1 + ε)."""
-    beta = F.real_part(offset)
+    beta = offset.real
     a, b = ball(alpha).real, ball(beta).real
-    scale = (ZERO, alpha, alpha * (F.log(alpha) - 1), beta - F.HALF)
+    scale = (ZERO, alpha, alpha * (F.log(alpha) - 1), beta - HALF)
     epsilon, y = (b / (a * T)).union(0), a * T + b
-    if not (F.is_real(alpha) and a > 0 and epsilon > -0.5 and y > 2):
+    if not (a > 0 and epsilon > -0.5 and y > 2):
         return Size(arb(0), INFINITE, scale)
     shrink = (1 / (1 + epsilon)).union(1)  # log(1 + ε)/ε
     rest = (b + (b - 0.5) * epsilon) * shrink - b + (1 / (12 * y)).union(0)
@@ -171,19 +185,122 @@ def _stirling(alpha: Form, offset: Form, T: int) -> Size:
     return between(front * (rest - drop).lower().exp(), front * rest.upper().exp(), scale)
 
 
-def _polynomial_of_high_degree(name: str, z: Form, rest: list[Form], x: Variable, T: int) -> Size:
-    degree, point = rest[0], ball(z).abs_upper()
-    line = degree.coefficients(x) or []
-    if len(line) != 2 or any(c.integer is None for c in line) or F.sign(line[1]) < 0:
-        raise Undecided("the degree of a polynomial in it is not a whole number that grows")
-    if name == "laguerre_l":  # Cauchy's estimate on the generating function, at |t| = 1 − 1/s
-        s = isqrt(T) + 1
-        front = arb(s) ** ball(rest[1] + 1).abs_upper() * (point * s).exp()
-        front *= (2 * ball(rest[1]).imag.abs_upper()).exp()
-        bound = F.raised(Form(mpq(s, s - 1)), degree)
-    elif F.is_real(z):  # Cramér's inequality
-        front = arb("1.09") * (point * point / 2).exp()
-        bound = F.raised(Form(2), degree * F.HALF) * F.sqrt(gamma(degree + 1))
-    else:
-        raise Undecided("no bound is known for Hermite polynomials off the real axis")
-    return size(bound, x, T).times(between(arb(0), front))
+def _erf(x: Variable, T: int, z: Exact) -> Size:
+    if z.is_real:
+        return Size(arb(0), arb(1))
+    # |erf z| ≤ 2|z|·max(1, |exp(−z²)|), along the ray from 0 to z
+    return size(z * 2, x, T).times(size(F.exp(-z * z) + 1, x, T)).at_most()
+
+
+def _bessel(x: Variable, T: int, z: Exact, b: Exact) -> Size | None:
+    """0F1(; b; z). For b ≥ 1 it is at most exp(2√|z|) and exp(|z|/b), and 1 if z ≤ 0."""
+    if not b.is_real or (b - 1).known_sign() not in (0, 1):
+        return None
+    if not z.variables:
+        ratio = ball(z).abs_upper() * size(F.inverse(b), x, T).largest(T)
+        return between(2 - ratio.exp(), ratio.exp())
+    if z.known_sign() == -1:
+        return Size(arb(0), arb(1))
+    rate = 2 * size(z * F.power(Exact(x), -2), x, T).largest(T).sqrt()
+    if not rate.is_finite():
+        return None
+    slope = Exact(mpq(int((64 * rate).upper().ceil().unique_fmpz()), 64))
+    return Size(arb(0), arb(1), (ZERO, ZERO, slope, ZERO))
+
+
+def _hurwitz(x: Variable, T: int, a: Exact, s: Exact) -> Size | None:
+    """a^−σ·(1 ± (1 + (a+1)/(σ−1))·(a/(a+1))^σ) for a > 0 and σ = Re s > 1."""
+    if a.variables or a.known_sign() != 1 or (s.real - 1).known_sign() != 1:
+        return None
+    front = 1 + ball(a + 1).real * size(F.inverse(s.real - 1), x, T).largest(T)
+    rest = front * size(F.raised(a / (a + 1), s), x, T).largest(T)
+    return size(F.raised(a, -s), x, T).times(between(1 - rest, 1 + rest))
+
+
+def _of_high_degree(bound: Any) -> Any:
+    """The rule for p_n(z), from bound(T, n, z, *parameters) = (a constant, a formula in n)."""
+
+    def rule(x: Variable, T: int, z: Exact, n: Exact, *parameters: Exact) -> Size | None:
+        if not whole(n) or any(y.variables for y in (z, *parameters)) or F.sign(n) < 0:
+            return None
+        front, formula = bound(T, n, z, *parameters)
+        return size(formula, x, T).times(between(arb(0), front))
+
+    return rule
+
+
+def _above(x: arb) -> Exact:
+    """A rational that is not below x."""
+    return Exact(mpq(int((x * 2**20).upper().ceil().unique_fmpz()), 2**20))
+
+
+def _hermite(T: int, n: Exact, z: Exact) -> tuple[arb, Exact]:
+    """Cramér's inequality. Off the real axis, by H_n(x + iy) = Σ C(n,k)·H_k(x)·(2iy)^(n−k)."""
+    point, formula = ball(z), F.raised(Exact(2), n * HALF) * gamma(n + 1).sqrt()
+    front = arb("1.09") * (point.real.abs_upper() ** 2 / 2).exp()
+    if z.is_real:
+        return front, formula
+    s = isqrt(T) + 1  # that sum gives exp(|y|·√(2n)), and √n ≤ s/2 + n/2s
+    rate = point.imag.abs_upper() / arb(2).sqrt()
+    return front * (rate * s).exp(), formula * F.exp(n * _above(rate / s))
+
+
+def _laguerre(T: int, n: Exact, z: Exact, alpha: Exact) -> tuple[arb, Exact]:
+    """Cauchy's estimate on the generating function, at |t| = 1 − 1/s."""
+    s = isqrt(T) + 1
+    front = arb(s) ** ball(alpha + 1).abs_upper() * (ball(z).abs_upper() * s).exp()
+    return front * (2 * ball(alpha).imag.abs_upper()).exp(), F.raised(Exact(mpq(s, s - 1)), n)
+
+
+def _gegenbauer(T: int, n: Exact, z: Exact, a: Exact) -> tuple[arb, Exact]:
+    """The generating function (1 − wt)^−a·(1 − t/w)^−a, with w + 1/w = 2z, has a majorant."""
+    point, A = ball(z), _above(2 * ball(a).abs_upper()) if a.rational is None else F.modulus(a) * 2
+    inside = z.is_real and abs(point.real) <= 1
+    half_axis = (abs(point - 1) + abs(point + 1)) / 2  # of the ellipse through z with foci ±1
+    w = (
+        ONE
+        if inside
+        else _above(half_axis + (half_axis.upper() ** 2 - 1).nonnegative_part().upper().sqrt())
+    )
+    A = A or ONE
+    return arb(1), F.raised(w, n) * gamma(n + A) / (gamma(A) * gamma(n + 1))
+
+
+def _whole_power(T: int, n: Exact, z: Exact) -> tuple[arb, Exact]:
+    return arb(1), F.raised(_above(ball(z).abs_upper() + arb(2) ** -20), n)
+
+
+def _jacobi(T: int, n: Exact, z: Exact, a: Exact, b: Exact) -> tuple[arb, Exact]:
+    """Szegő's bound C(n + q, n) on [−1, 1], for a, b > −1 and q = max(a, b) ≥ −1/2."""
+    real = all(y.is_real for y in (z, a, b))
+    if not (real and abs(ball(z).real) <= 1 and ball(a).real > -1 and ball(b).real > -1):
+        raise Undecided(
+            "no bound is known for Jacobi polynomials outside [−1, 1], or with a, b ≤ −1"
+        )
+    q = a if F.sign(a - b) > 0 else b
+    if F.sign(q + HALF) < 0:
+        raise Undecided("no bound is known for Jacobi polynomials with a, b < −1/2")
+    return arb(1), gamma(n + q + 1) / (gamma(q + 1) * gamma(n + 1))
+
+
+def _bernoulli(T: int, n: Exact, z: Exact) -> tuple[arb, Exact]:
+    """B_n(z) = Σ C(n,k)·B_k·z^(n−k), where |B_k| ≤ 4·k!/(2π)^k."""
+    return 4 * (2 * arb.pi() * ball(z).abs_upper()).exp(), gamma(n + 1) * F.raised(PI * 2, -n)
+
+
+# Each gives the size for x ≥ T, or None to leave it to the function's expansion.
+_RULES: dict[str, Any] = {
+    "base": lambda x, T, z: size(z, x, T),
+    "__abs__": lambda x, T, z: size(z, x, T),
+    "exp": _exponential,
+    "gamma": _gamma,
+    "erf": _erf,
+    "hypgeom_0f1": _bessel,
+    "hurwitz": _hurwitz,
+    "hermite_h": _of_high_degree(_hermite),
+    "laguerre_l": _of_high_degree(_laguerre),
+    "gegenbauer_c": _of_high_degree(_gegenbauer),
+    "whole_power": _of_high_degree(_whole_power),
+    "jacobi_p": _of_high_degree(_jacobi),
+    "bernoulli_poly": _of_high_degree(_bernoulli),
+}

@@ -16,19 +16,22 @@ from typing import Any
 import sympy
 
 from exact.claims.evaluation import functions as F
-from exact.claims.evaluation.forms import ONE, Form, Undefined, Variable
-from exact.claims.evaluation.special import gamma, laguerre, reciprocal_gamma
-from exact.errors import Undecided
+from exact.claims.evaluation.functions import ONE
+from exact.claims.evaluation.polynomials import laguerre
+from exact.claims.evaluation.special import gamma, reciprocal_gamma
+from exact.errors import Undecided, Undefined
+from exact.numbers import Exact
+from exact.numbers.atoms import Variable
 
 
-def laguerre_sum(body: Any, u: Any, N: Form, value: Callable[[Any, Form], Form]) -> Form | None:
+def laguerre_sum(body: Any, u: Any, N: Exact, value: Callable[[Any, Exact], Exact]) -> Exact | None:
     """Σ_{u=0}^{N} body, or None if it has another shape. value(e, at) is e at u = at."""
-    x = Variable("real")
+    x = Variable()
     front, z = ONE, ONE
-    below: dict[int, list[Form]] = {1: [], -1: []}  # each 1/Γ(offset ± u), by its sign
+    below: dict[int, list[Exact]] = {1: [], -1: []}  # each 1/Γ(offset ± u), by its sign
 
-    def line(e: Any) -> tuple[Form, int]:
-        found = value(e, Form(x)).coefficients(x) or []
+    def line(e: Any) -> tuple[Exact, int]:
+        found = value(e, Exact(x)).coefficients(x) or []
         if len(found) != 2 or found[1].integer is None:
             raise Undecided("not linear")
         return found[0], found[1].integer
@@ -46,7 +49,7 @@ def laguerre_sum(body: Any, u: Any, N: Form, value: Callable[[Any, Form], Form])
                 bottoms = [factor.args[1], factor.args[0] - factor.args[1]]
             elif not base.has(u):
                 (offset, slope), number = line(exponent), value(base, ONE)
-                front, z = front * F.raised(number, offset), z * F.raised(number, Form(slope))
+                front, z = front * F.raised(number, offset), z * F.raised(number, Exact(slope))
             else:
                 return None
             for offset, slope in map(line, bottoms):
@@ -54,7 +57,7 @@ def laguerre_sum(body: Any, u: Any, N: Form, value: Callable[[Any, Form], Form])
         below[1].remove(ONE)
         below[-1].remove(N + 1)
         (third,) = below[1] + below[-1]
-        if F.sign(N) <= 0 or z.variables:
+        if F.sign(N) <= 0 or z.variables & N.variables:
             return None
     except (Undecided, Undefined, KeyError, ValueError):
         return None

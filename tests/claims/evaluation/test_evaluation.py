@@ -8,11 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import I, Integral, Rational, Sum, erf, exp, factorial, oo, rf
 
-from exact.claims.evaluation import growth, special
-from exact.claims.evaluation.enclosures import ball, function_of
+from exact.claims.evaluation import growth, known
+from exact.claims.evaluation.compiled import function_of
 from exact.claims.evaluation.expressions import evaluate
-from exact.claims.evaluation.forms import Form, Variable
-from exact.numbers import working_precision
+from exact.claims.evaluation.variables import Index
+from exact.numbers import Exact, working_precision
+from exact.numbers.enclosures import ball
 
 k = sp.Symbol("k", integer=True, nonnegative=True)
 x, z = sp.Symbol("x", real=True), sp.Symbol("z")
@@ -42,21 +43,25 @@ def assert_close(expression, expected, point=None, digits=30):
 
 ARGUMENTS = {
     **dict.fromkeys(["atan2", "Mod", "Min", "Max", "KroneckerDelta"], (Rational(-7, 3), 2)),
-    **dict.fromkeys(["floor", "ceiling", "Heaviside"], (-sp.sqrt(5),)),
-    **dict.fromkeys(["factorial2", "catalan", "harmonic", "fibonacci"], (7,)),
+    **dict.fromkeys(["floor", "ceiling", "frac", "Heaviside"], (-sp.sqrt(5),)),
+    **dict.fromkeys(["factorial2", "catalan", "harmonic", "fibonacci", "lucas"], (7,)),
     **dict.fromkeys(
         ["binomial", "beta", "RisingFactorial", "FallingFactorial"], (z, Rational(5, 3))
     ),
-    **dict.fromkeys(["hermite", "hermite_prob", "laguerre", "legendre"], (5, z)),
+    **dict.fromkeys(
+        ["hermite", "hermite_prob", "laguerre", "legendre", "bernoulli", "euler", "jn", "yn"],
+        (5, z),
+    ),
     **dict.fromkeys(["chebyshevt", "chebyshevu", "polygamma", "polylog", "expint"], (3, z)),
     **dict.fromkeys(["besselj", "besseli", "bessely", "besselk"], (2, z)),
     **dict.fromkeys(["uppergamma", "lowergamma"], (Rational(1, 3), z)),
     **dict.fromkeys(["assoc_laguerre", "gegenbauer"], (4, Rational(-1, 3), z)),
+    "assoc_legendre": (3, 1, z),
     "jacobi": (3, Rational(1, 2), 2, z),
 }
 
 
-@pytest.mark.parametrize("name", special.FUNCTIONS)
+@pytest.mark.parametrize("name", sorted(known.FUNCTIONS.keys() - {"jn", "yn"}))
 def test_each_function_means_what_sympy_means(name):
     function, args = getattr(sp, name), [sp.S(a) for a in ARGUMENTS.get(name, [z])]
     symbols = sp.symbols(f"a:{len(args)}")
@@ -138,8 +143,8 @@ def test_hypergeometric_series_on_and_inside_the_circle(a, b, excess, z):
     ids=str,
 )
 def test_a_growth_bound_holds_along_the_tail(term):
-    index = Variable("index")
-    form = evaluate(term, {k: Form(index)})
+    index = Index()
+    form = evaluate(term, {k: Exact(index)})
     with working_precision(192):
         value = function_of(form, index)
         for T in 64, 200:

@@ -1,0 +1,188 @@
+"""Definite integrals in closed form.
+
+These are polynomial × exp(quadratic); that times erf(linear), which is what a derivative of Y
+brings; and Euler's two integrals, with powers of log x. They may hold outer variables.
+"""
+
+# mypy: warn-return-any=False
+from __future__ import annotations
+
+from math import prod
+from typing import Any
+
+from gmpy2 import mpq
+
+from exact.claims.evaluation import functions as F
+from exact.claims.evaluation.calculus import derivative, substitute
+from exact.claims.evaluation.functions import ONE, ZERO
+from exact.claims.evaluation.special import gamma
+from exact.claims.evaluation.variables import Near, Span
+from exact.errors import Undecided
+from exact.numbers import PI, Exact
+from exact.numbers.normal_form import HALF, UNIT, Monomial
+
+
+class _NoClosedForm(Exception):
+    pass
+
+
+def closed_integral(f: Exact, x: Span) -> Exact | None:
+    """The integral over the range of x, or None."""
+    groups = _with_logarithms(f, x).split(x)
+    try:
+        return Exact.sum(_gaussian(c, *shape, x) for shape, c in _shapes(groups, x).items())
+    except _NoClosedForm:
+        pass
+    try:
+        return Exact.sum(_euler(moving, x) * rest for moving, rest in groups.items())
+    except _NoClosedForm:
+        return None
+
+
+def _with_logarithms(f: Exact, x: Span) -> Exact:
+    """f with each zᵏ of a series written as exp(k·log z), if z keeps its sign."""
+
+    def factor(atom: Any, power: Any) -> Exact:
+        if atom.name == "whole_power" and atom.args[0].known_sign():
+            return F.exp(F.log(atom.args[0]) * atom.args[1] * power)
+        return Exact.term([(atom, power)])
+
+    if not any(atom.name == "whole_power" for monomial in f.terms for atom, _ in monomial):
+        return f
+    groups = f.split(x).items()
+    return Exact.sum(prod((factor(*pair) for pair in m), start=rest) for m, rest in groups)
+
+
+def _shapes(groups: dict[Monomial, Exact], x: Span) -> dict[Any, dict[int, Exact]]:
+    """The coefficients of x^j, for each pair (Q, L) in exp(Q)·erf(L)."""
+    shapes: dict[tuple[Exact, Exact | None], dict[int, Exact]] = {}
+    for moving, rest in groups.items():
+        exponent, error, degree = ZERO, None, 0
+        for atom, power in moving:
+            if atom is x and power > 0 and power == int(power):
+                degree = int(power)
+            elif atom.name == "exp":
+                exponent = atom.args[0]
+            elif atom.name == "erf" and power == 1 and error is None:
+                error = atom.args[0]
+            else:
+                raise _NoClosedForm
+        shapes.setdefault((exponent, error), {})[degree] = rest
+    return shapes
+
+
+def _unit(infinity: float) -> int:
+    return 1 if infinity > 0 else -1
+
+
+def _coefficients(f: Exact, x: Span, count: int) -> list[Exact]:
+    found = f.coefficients(x)
+    if found is None or len(found) > count:
+        raise _NoClosedForm
+    return found + [ZERO] * (count - len(found))
+
+
+def _falls(rate: Exact) -> bool:
+    return (-rate).is_off_cut() and rate.real.known_sign() == -1
+
+
+def _never_zero(x: Exact) -> bool:
+    return x.is_off_cut() or (-x).is_off_cut()
+
+
+def _gaussian(powers: dict[Any, Exact], Q: Exact, L: Exact | None, x: Span) -> Exact:
+    """∫ Σ c_j·x^j·exp(Q) dx, with a factor erf(L) unless L is None."""
+    q0, q1, q2 = _coefficients(Q, x, 3)
+    start, end = x.low, x.high
+    if (q2 or q1) and not _never_zero(q2 or q1):
+        raise _NoClosedForm
+    for side in start, end:
+        if isinstance(side, float) and not _falls(q2 or q1 * _unit(side)):
+            raise _NoClosedForm
+    P, rest = _by_parts(powers, q1, q2)
+    primitive = Exact.sum(c * Exact(x) ** j for j, c in P.items()) * F.exp(Q)
+    result = ZERO
+    if L is not None:
+        # ∫ (P·e^Q)′·erf L = [P·e^Q·erf L] − ∫ P·e^Q·(erf L)′
+        l0, l1 = _coefficients(L, x, 2)
+        narrower = q2 - l1 * l1
+        if (isinstance(start, float) or isinstance(end, float)) and not _falls(narrower):
+            raise _NoClosedForm
+        slope = l1 * F.power(PI, -HALF) * 2
+        result -= _gaussian({j: c * slope for j, c in P.items()}, Q - L * L, None, x)
+        primitive *= F.erf(L)
+    for side, weight in (end, 1), (start, -1):
+        if isinstance(side, Exact):
+            result += substitute(primitive, x, side) * weight
+    if not rest:
+        return result
+    # What remains is rest·∫ e^Q, or rest·∫ e^Q·erf L.
+    root, centre = (-q2).sqrt(), q1 * F.inverse(q2) * -HALF
+    whole = rest * PI.sqrt() * F.inverse(root) * F.exp(q0 + q1 * centre * HALF)
+    if L is None:
+        a, b = (
+            Exact(_unit(y)) if isinstance(y, float) else F.erf(root * (y - centre))
+            for y in (start, end)
+        )
+        return result + whole * (b - a) * HALF
+    if not (isinstance(start, float) and isinstance(end, float)):
+        raise _NoClosedForm
+    return result + whole * F.erf((l0 + l1 * centre) * root * F.power(-narrower, -HALF))
+
+
+def _by_parts(powers: dict[Any, Exact], q1: Exact, q2: Exact) -> tuple[dict[int, Exact], Exact]:
+    """(P, c) with Σ c_j·x^j = P′ + (q1 + 2·q2·x)·P + c."""
+    if not q1 and not q2:
+        return {int(j) + 1: c * mpq(1, int(j) + 1) for j, c in powers.items()}, ZERO
+    left, P = {int(j): c for j, c in powers.items()}, {}
+    gap, share = (1, F.inverse(q2 * 2)) if q2 else (0, F.inverse(q1))
+    for j in range(max(left, default=0) - gap, -1, -1):
+        P[j] = left.pop(j + gap, ZERO) * share
+        left[j - 1] = left.get(j - 1, ZERO) - P[j] * j
+        if q2:
+            left[j] = left.get(j, ZERO) - P[j] * q1
+    return P, left.get(0, ZERO)
+
+
+def _euler(moving: Monomial, x: Span) -> Exact:
+    """∫ x^(s−1)·log(x)^n dx from 0: with exp(q·x^m) to ∞, with (1 − x)^(t−1) to 1, or alone."""
+    X = Exact(x)
+    s, t, n, front, decay = ONE, ONE, 0, ONE, None
+    for atom, power in moving:
+        if atom is x:
+            s += power
+        elif (atom.name, atom.args) == ("base", (1 - X,)):
+            t += power
+        elif (atom.name, atom.args) == ("log", (X,)) and power > 0 and power == int(power):
+            n = int(power)
+        elif atom.name != "exp":
+            raise _NoClosedForm
+        for part, c in atom.args[0].split(x).items() if atom.name == "exp" else ():
+            ((inner, m),) = part if len(part) == 1 else {(atom, 0)}
+            if part == UNIT:
+                front = F.exp(c)
+            elif inner is x and m > 0 and not decay:
+                decay = c, m
+            elif (inner.name, inner.args, m) == ("log", (X,), 1):
+                s += c
+            elif (inner.name, inner.args, m) == ("log", (1 - X,), 1):
+                t += c
+            else:
+                raise _NoClosedForm
+    try:
+        converges = x.low == 0 and x.is_positive and _falls(-s) and _falls(-t)
+    except Undecided:
+        converges = False
+    y = Near(s, real=False)
+    S = Exact(y) if n else s
+    if converges and decay and t == 1 and isinstance(x.high, float) and _falls(decay[0]):
+        value = gamma(S / decay[1]) * F.raised(-decay[0], -S / decay[1]) / decay[1]
+    elif converges and not decay and t == 1 and isinstance(x.high, Exact):
+        value = F.exp(S * F.log(x.high)) / S
+    elif converges and not decay and x.high == 1:
+        value = gamma(S) * gamma(t) / gamma(S + t)
+    else:
+        raise _NoClosedForm
+    for _ in range(n):
+        value = derivative(value, y)
+    return front * substitute(value, y, s)

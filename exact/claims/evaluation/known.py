@@ -1,0 +1,167 @@
+"""The SymPy functions that can be evaluated: by the name of the class, with SymPy's arguments."""
+
+# mypy: warn-return-any=False
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import sympy
+from flint import arb
+
+from exact.claims.evaluation import functions as F
+from exact.claims.evaluation import polynomials, special
+from exact.claims.evaluation.functions import ONE, ZERO, apply, cosh, exp, inverse, sign, sinh
+from exact.claims.evaluation.special import binomial, floor, gamma, rising_factorial
+from exact.errors import Undecided
+from exact.numbers import PI, Exact, I
+from exact.numbers.atoms import Computed
+from exact.numbers.normal_form import HALF
+
+CONSTANTS = {
+    sympy.pi: PI,
+    sympy.I: I,
+    sympy.E: exp(ONE),
+    sympy.GoldenRatio: (Exact(5).sqrt() + 1) * HALF,
+    sympy.EulerGamma: F.EULER,
+    sympy.Catalan: Exact(Computed(arb.const_catalan, real=True)),
+}
+# SymPy's Bernoulli number B_1 was B_1(0) = −1/2 before its version 1.12, and is B_1(1) since.
+_BERNOULLI_AT = Exact(int(sympy.bernoulli(1).p > 0))
+
+
+def _last_first(name: str, *args: Exact) -> Exact:
+    return apply(name, args[-1], *args[:-1])
+
+
+def _of_one(name: str, *args: Exact) -> Exact:
+    if len(args) > 1:
+        raise Undecided(f"there is no rigorous rule for {name} with {len(args)} arguments")
+    return apply(name, *args)
+
+
+def _atan2(y: Exact, x: Exact) -> Exact:
+    if x.is_real and y.is_real and not (x.variables or y.variables):
+        return F.argument(x + I * y)
+    return -I * F.log((x + I * y) * F.power(x * x + y * y, -HALF))
+
+
+def _fresnel(side: int, z: Exact) -> Exact:
+    """C(z) + side·i·S(z)."""
+    return (1 + I * side) * HALF * F.erf((1 - I * side) * PI.sqrt() * z * HALF)
+
+
+def _fibonacci(n: Exact, x: Exact | None = None) -> Exact:
+    if x is None:
+        return polynomials.fibonacci(n)
+    return F.raised(I, n - 1) * polynomials.chebyshev_u(n - 1, -I * x * HALF)
+
+
+def _euler(n: Exact, x: Exact | None = None) -> Exact:
+    if x is None:
+        return F.raised(Exact(2), n) * polynomials.euler(n, Exact(HALF))
+    return polynomials.euler(n, x)
+
+
+def _spherical(bessel: Any, n: Exact, z: Exact) -> Exact:
+    return (PI * HALF).sqrt() * F.power(z, -HALF) * bessel(n + HALF, z)
+
+
+FUNCTIONS: dict[str, Any] = {
+    "exp": exp,
+    "log": lambda x, base=None: F.log(x) if base is None else F.log(x) * inverse(F.log(base)),
+    "cosh": cosh,
+    "sinh": sinh,
+    "tanh": lambda x: sinh(x) * inverse(cosh(x)),
+    "coth": lambda x: cosh(x) * inverse(sinh(x)),
+    "sech": lambda x: inverse(cosh(x)),
+    "csch": lambda x: inverse(sinh(x)),
+    "cos": lambda x: cosh(I * x),
+    "sin": lambda x: -I * sinh(I * x),
+    "tan": lambda x: -I * sinh(I * x) * inverse(cosh(I * x)),
+    "cot": lambda x: I * cosh(I * x) * inverse(sinh(I * x)),
+    "sec": lambda x: inverse(cosh(I * x)),
+    "csc": lambda x: I * inverse(sinh(I * x)),
+    "sinc": F.sinc,
+    "atan2": _atan2,
+    "acot": lambda x: apply("atan", inverse(x)) if x else PI * HALF,
+    "acoth": lambda x: apply("atanh", inverse(x)),
+    "asec": lambda x: apply("acos", inverse(x)),
+    "acsc": lambda x: apply("asin", inverse(x)),
+    "erf": F.erf,
+    "erfc": lambda x: 1 - F.erf(x),
+    "erfi": lambda x: -I * F.erf(I * x),
+    "fresnelc": lambda z: (_fresnel(1, z) + _fresnel(-1, z)) * HALF,
+    "fresnels": lambda z: (_fresnel(-1, z) - _fresnel(1, z)) * I * HALF,
+    "conjugate": Exact.conjugate,
+    "re": lambda x: x.real,
+    "im": lambda x: x.imag,
+    "arg": F.argument,
+    "Abs": F.modulus,
+    "sign": lambda x: Exact(sign(x)) if x.is_real else x * inverse(F.modulus(x)),
+    "Heaviside": lambda x, at_zero: (at_zero, ONE, ZERO)[sign(x)],
+    "floor": floor,
+    "ceiling": lambda x: -floor(-x),
+    "frac": lambda x: x - floor(x),
+    "Mod": lambda a, b: a - b * floor(a * inverse(b)),
+    "Min": partial(special.extreme, -1),
+    "Max": partial(special.extreme, 1),
+    "KroneckerDelta": lambda a, b: Exact(int(not special.differ(a, b))),
+    "gamma": gamma,
+    "factorial": lambda n: gamma(n + 1),
+    "factorial2": special.double_factorial,
+    "binomial": binomial,
+    "beta": lambda a, b: gamma(a) * gamma(b) * special.reciprocal_gamma(a + b),
+    "catalan": lambda n: binomial(n * 2, n) * inverse(n + 1),
+    "RisingFactorial": rising_factorial,
+    "FallingFactorial": lambda x, k: rising_factorial(x - k + 1, k),
+    "harmonic": special.harmonic,
+    "polygamma": special.polygamma,
+    "zeta": special.zeta,
+    "fibonacci": _fibonacci,
+    "lucas": partial(polynomials.fibonacci, side=1),
+    "bernoulli": lambda n, x=_BERNOULLI_AT: polynomials.bernoulli(n, x),
+    "euler": _euler,
+    "hermite": polynomials.hermite,
+    "hermite_prob": lambda n, x: (
+        F.raised(Exact(2), -n * HALF) * polynomials.hermite(n, x * Exact(HALF).sqrt())
+    ),
+    "laguerre": lambda n, x: polynomials.laguerre(n, ZERO, x),
+    "assoc_laguerre": polynomials.laguerre,
+    "gegenbauer": polynomials.gegenbauer,
+    "legendre": polynomials.legendre,
+    "assoc_legendre": polynomials.associated_legendre,
+    "chebyshevu": polynomials.chebyshev_u,
+    "chebyshevt": polynomials.chebyshev_t,
+    "jacobi": polynomials.jacobi,
+    "besselj": partial(special.bessel, -1),
+    "besseli": partial(special.bessel, 1),
+    "jn": partial(_spherical, partial(special.bessel, -1)),
+    "yn": partial(_spherical, partial(_last_first, "bessel_y")),
+    "LambertW": partial(_of_one, "lambertw"),
+    **{
+        name: partial(_of_one, name)
+        for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh", "elliptic_k", "elliptic_e")
+    },
+    **{
+        name: partial(_last_first, method)
+        for name, method in {
+            "bessely": "bessel_y",
+            "besselk": "bessel_k",
+            "airyai": "airy_ai",
+            "airybi": "airy_bi",
+            "airyaiprime": "airy_ai_prime",
+            "airybiprime": "airy_bi_prime",
+            "uppergamma": "gamma_upper",
+            "lowergamma": "gamma_lower",
+            "polylog": "polylog",
+            "expint": "expint",
+            "loggamma": "lgamma",
+            "Si": "si",
+            "Ci": "ci",
+            "Shi": "shi",
+            "Chi": "chi",
+            "Ei": "ei",
+        }.items()
+    },
+}

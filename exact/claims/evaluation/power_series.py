@@ -1,0 +1,208 @@
+"""Series in a small u with a proved remainder:
+
+    f(u) = Σ c·u^p·ℓ^j + θ·error·u^order,   |θ| ≤ 1,   for all 0 < u ≤ u₀,   where ℓ = log(1/u).
+
+The powers p are rational and j is an integer. The coefficients are balls, or exact numbers where a
+cancellation has to be shown.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+from flint import acb, acb_poly, arb
+from gmpy2 import mpq
+
+from exact.errors import Undecided
+from exact.numbers import Exact
+from exact.numbers.enclosures import ball, real_ball
+
+Key = tuple[Any, int]  # (p, j)
+CONSTANT: Key = (mpq(0), 0)
+NEVER = mpq(1 << 20)  # the order of a remainder that is 0
+SLACK = mpq(1, 16)  # in a bound, a power of ℓ is paid for with u^−SLACK
+INFINITE = arb("inf")
+MOST_POWERS = 400
+
+
+def dominance(key: Key) -> tuple[Any, int]:
+    """Terms that are larger as u → 0 sort first."""
+    return key[0], -key[1]
+
+
+def is_unbounded(key: Key) -> bool:
+    return dominance(key) < CONSTANT
+
+
+class Frame:
+    """What series share: u₀ ≤ 1/4, how many orders are kept, and the kind of coefficient."""
+
+    def __init__(self, u0: arb, depth: int, exact: bool) -> None:
+        self.u0, self.depth, self.exact = u0, depth, exact
+        self.ell = -u0.log()
+        self._largest: dict[Key, arb] = {}
+
+    def lift(self, x: Any) -> Any:
+        """An exact constant as a coefficient."""
+        x = x if isinstance(x, Exact) else Exact(x)
+        return x if self.exact else ball(x)
+
+    def ball(self, c: Any) -> acb:
+        return ball(c) if self.exact else c
+
+    def largest(self, p: Any, j: int) -> arb:
+        """A bound on u^p·ℓ^j."""
+        if (p, j) not in self._largest:
+            rate = real_ball(p)
+            if is_unbounded((p, j)):
+                top = INFINITE
+            elif j <= 0 or rate * self.ell >= j:
+                top = (-rate * self.ell).exp() * self.ell**j
+            else:
+                top = (j / rate) ** j * arb(-j).exp()
+            self._largest[p, j] = top
+        return self._largest[p, j]
+
+    def constant(self, c: Any) -> Series:
+        return Series(self, {CONSTANT: c})
+
+
+class Series:
+    def __init__(
+        self, frame: Frame, terms: dict[Key, Any], order: Any = NEVER, error: Any = 0
+    ) -> None:
+        """Terms that are no larger than u^order go into the remainder."""
+        self.frame, self.terms, error = frame, {}, arb(error)
+        for (p, j), c in terms.items():
+            if c.is_zero():
+                continue
+            if p >= order and (j <= 0 or p - SLACK >= order):
+                error += frame.ball(c).abs_upper() * frame.largest(p - order, j)
+            else:
+                self.terms[p, j] = c
+        if not error.is_finite():
+            raise Undecided("a part of it could not be bounded near the end of its range")
+        self.order, self.error = (NEVER, error) if error.is_zero() else (order, error.upper())
+
+    @cached_property
+    def lead(self) -> Key | None:
+        """The largest term, if it is larger than the remainder."""
+        key = min(self.terms, key=dominance, default=None)
+        return key if key is not None and dominance(key) < (self.order, 0) else None
+
+    @cached_property
+    def floor(self) -> Any:
+        """A power q with f = O(u^q)."""
+        return min([self.order, *(p - SLACK if j > 0 else p for p, j in self.terms)])
+
+    def __bool__(self) -> bool:
+        return bool(self.terms) or self.order < NEVER
+
+    def bound(self, power: Any) -> arb:
+        """A bound on |f|/u^power."""
+        frame = self.frame
+        total = self.error * frame.largest(self.order - power, 0) if self.order < NEVER else arb(0)
+        for (p, j), c in self.terms.items():
+            total += frame.ball(c).abs_upper() * frame.largest(p - power, j)
+        return total.upper() if total.is_finite() else INFINITE
+
+    def forgotten(self) -> Series:
+        """Only its size."""
+        return Series(self.frame, {}, self.floor, self.bound(self.floor))
+
+    def part(self, keep: Callable[[Key], bool]) -> Series:
+        """Some of the terms, and the remainder."""
+        terms = {key: c for key, c in self.terms.items() if keep(key)}
+        return Series(self.frame, terms, self.order, self.error)
+
+    def scaled(self, c: Any, key: Key = CONSTANT) -> Series:
+        """c·u^p·ℓ^j·f."""
+        return self * Series(self.frame, {key: c})
+
+    @staticmethod
+    def sum(frame: Frame, parts: Iterable[Series]) -> Series:
+        parts = list(parts)
+        order = min((x.order for x in parts), default=NEVER)
+        terms: dict[Key, Any] = {}
+        error = arb(0)
+        for x in parts:
+            for key, c in x.terms.items():
+                terms[key] = terms[key] + c if key in terms else c
+            if x.order < NEVER:
+                error += x.error * frame.largest(x.order - order, 0)
+        return Series(frame, terms, order, error)
+
+    def __add__(self, other: Series) -> Series:
+        return Series.sum(self.frame, (self, other))
+
+    def __mul__(self, other: Series) -> Series:
+        if NEVER in (self.floor, other.floor):
+            return Series(self.frame, {})
+        pairs = [(a, b) for a, b in ((self, other), (other, self)) if a.order < NEVER]
+        order = min(
+            [self.floor + other.floor + self.frame.depth, *(a.order + b.floor for a, b in pairs)]
+        )
+        error = sum((a.error * b.bound(order - a.order) for a, b in pairs), arb(0))
+        return Series(self.frame, self._products(other), order, error)
+
+    def _products(self, other: Series) -> dict[Key, Any]:
+        if self.frame.exact or min(len(self.terms), len(other.terms)) < 4:
+            products = [
+                ((p + q, i + j), a * b)
+                for (p, i), a in self.terms.items()
+                for (q, j), b in other.terms.items()
+            ]
+        else:
+            products = [
+                ((p + q + n, i + j), c)
+                for (p, i), a in self._polynomials.items()
+                for (q, j), b in other._polynomials.items()
+                for n, c in enumerate((a * b).coeffs())
+            ]
+        found: dict[Key, Any] = {}
+        for key, c in products:
+            found[key] = found[key] + c if key in found else c
+        return found
+
+    @cached_property
+    def _polynomials(self) -> dict[Key, acb_poly]:
+        """The terms as Σ u^p·ℓ^j·polynomial(u), for Arb to multiply."""
+        rows: dict[Key, dict[Any, acb]] = {}
+        for (p, j), c in self.terms.items():
+            rows.setdefault((p % 1, j), {})[p] = c
+        found = {}
+        for (_, j), row in rows.items():
+            low = min(row)
+            found[low, j] = acb_poly([row.get(low + n, 0) for n in range(int(max(row) - low) + 1)])
+        return found
+
+    def normalised(self) -> tuple[Any, Key, Series]:
+        """(c, key, h) with f = c·u^p·ℓ^j·(1 + h)."""
+        if self.lead is None or self.frame.ball(c := self.terms[self.lead]).contains(0):
+            raise Undecided("its leading term near the end of its range could not be found")
+        p, j = self.lead
+        return c, self.lead, self.part(lambda key: key != self.lead).scaled(1 / c, (-p, -j))
+
+    def powers_needed(self) -> int:
+        """How many powers of a small series reach the frame's depth, or its own remainder."""
+        if self.floor <= 0:
+            raise Undecided(
+                "it takes a function of something that has no limit, or nears it slowly"
+            )
+        return min(int(-(-min(self.frame.depth, self.order) // self.floor)), MOST_POWERS)
+
+    def composed(self, coefficients: Sequence[Any], rest: arb) -> Series:
+        """g(h) for this small h, where |g(h) − Σ_{n<m} c_n·h^n| ≤ rest·|h|^m for m coefficients."""
+        result = Series(self.frame, {}, mpq(0), rest)
+        for c in reversed(coefficients):
+            result = result * self + self.frame.constant(c)
+        return result
+
+    def analytic(self, coefficients: Sequence[Any], R: Any, M: arb) -> Series:
+        """g(h), from Taylor coefficients of a function g that is at most M within R of 0."""
+        ratio = self.bound(0) / R
+        if not ratio < 0.75:
+            raise Undecided("a series for it near the end of its range does not reach far enough")
+        return self.composed(coefficients, M / (1 - ratio) / arb(R) ** len(coefficients))

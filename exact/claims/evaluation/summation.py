@@ -1,0 +1,247 @@
+"""SymPy's `Sum` and `Product`, finite and infinite."""
+
+# mypy: warn-return-any=False
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+from math import inf, prod
+from typing import Any
+
+import sympy
+
+from exact import limits
+from exact.claims.evaluation import functions as F
+from exact.claims.evaluation import special
+from exact.claims.evaluation.assumptions import check_indices, check_value
+from exact.claims.evaluation.binding import Evaluate, Point, as_source, peeled, rebuilt
+from exact.claims.evaluation.closed_sums import partial_sum
+from exact.claims.evaluation.function_values import whole
+from exact.claims.evaluation.functions import ONE, ZERO
+from exact.claims.evaluation.laguerre_sums import laguerre_sum
+from exact.claims.evaluation.nested import summed
+from exact.claims.evaluation.quadrature import added
+from exact.claims.evaluation.series import tends_to_zero
+from exact.claims.evaluation.variables import End, Index
+from exact.errors import Diverges, Undecided, Undefined
+from exact.numbers import Exact
+
+Term = Callable[[Exact], Exact]
+
+
+class _MovingLength(Undecided):
+    """A finite sum has no closed form, and its length moves with an outer index."""
+
+
+def _whole_end(k: Any, end: End) -> Any:
+    """An end as an integer, as ±∞, or as a polynomial in outer indices."""
+    if isinstance(end, Exact) and not whole(end):
+        what = "move with an outer variable" if end.variables else "are not whole numbers"
+        raise Undecided(f"the limits of the sum or product over {k.name} {what}")
+    return end if isinstance(end, float) or end.variables else end.integer
+
+
+def _range(k: Any, first: int, last: int) -> range:
+    limits.check("terms", abs(last - first), "the length of a sum")
+    if first <= last:
+        check_indices(k, first, last)
+    return range(first, last + 1)
+
+
+def sum_of(e: Any, point: Point, evaluate: Evaluate) -> Exact:
+    body, k, start, end = peeled(e, point, evaluate)
+    first, last = _whole_end(k, start), _whole_end(k, end)
+
+    def term(at: Exact) -> Exact:
+        return evaluate(body, point | {k: at})
+
+    if type(first) is type(last) is int:
+        return _finite(term, _range(k, first, last))
+    if isinstance(first, float) or isinstance(last, float):
+        with as_source(e):
+            try:
+                return _infinite(term, k, start, end, _width(body))
+            except _MovingLength:
+                if (found := _triangle(body, k, first, last, point, evaluate)) is None:
+                    raise
+                return found
+    assert isinstance(start, Exact) and isinstance(end, Exact)
+    for y in start, end:
+        check_value(k, y)
+    if not start:
+        known = laguerre_sum(body, k, end, lambda part, at: evaluate(part, point | {k: at}))
+        if known is not None:
+            return known
+    return _moving(term, k, start, end - start)
+
+
+def _finite(term: Term, indices: range) -> Exact:
+    try:
+        ambiguous = Exact.sum(term(Exact(j)) for j in range(indices.stop, indices.start))
+    except Undefined:
+        ambiguous = ZERO
+    if ambiguous:
+        raise Undecided(
+            f"a sum runs from {indices.start} down to {indices.stop - 1}, which a paper reads as "
+            "empty and SymPy as minus the terms between: bound its limits with Min or Max"
+        )
+    return Exact.sum(term(Exact(j)) for j in indices)
+
+
+def _moving(term: Term, k: Any, start: Exact, length: Exact) -> Exact:
+    """Σ term(start + i) for i from 0 to `length`, where the limits hold an outer index."""
+    if length.integer is not None:
+        limits.check("terms", length.integer, "the length of a sum")
+        return _finite(lambda i: term(start + i), range(length.integer + 1))
+    i, found = Index(), None
+    try:
+        summand = term(start + Exact(i))
+        first = i.start
+        found = partial_sum(summand, i, first, length) if F.sign(length - first) > 0 else None
+    except Undecided:
+        pass
+    if found is None or i.start > first:
+        raise _MovingLength(
+            f"the length of the sum over {k.name} moves with an outer series or limit, and it has "
+            "no closed form here: put in its value, and check that as a claim of its own"
+        )
+    return found + Exact.sum(term(start + j) for j in range(first))
+
+
+@lru_cache(maxsize=1 << 10)
+def _width(body: Any) -> int:
+    """Terms that depend on the parity of the index are taken in pairs."""
+    return 2 if body.has(sympy.Mod, sympy.floor, sympy.ceiling, sympy.factorial2) else 1
+
+
+def _rays(k: Any, start: End, end: End) -> list[tuple[Exact, int]]:
+    """An infinite range as one or two of the form (first index, step)."""
+    if start == inf or end == -inf:
+        raise Undecided("a series or product in it has reversed limits")
+    rays = [(start, 1)] if isinstance(start, Exact) else [(end, -1)]
+    if not isinstance(rays[0][0], Exact):
+        rays = [(ZERO, -1), (ONE, 1)]
+    for first, step in rays:
+        assert isinstance(first, Exact)
+        if first.variables:
+            check_value(k, first + Exact(Index()) * step)
+            check_value(k, first)
+        else:
+            check_indices(k, *sorted([int(first), step * inf]))
+    return rays  # type: ignore[return-value]
+
+
+def _infinite(term: Term, k: Any, start: End, end: End, width: int) -> Exact:
+    return added(lambda ray=ray: _series(term, *ray, width) for ray in _rays(k, start, end))  # type: ignore[misc]
+
+
+def _general(term: Term, start: Exact, step: int, width: int) -> tuple[Index, list[Exact], Any]:
+    """(j, the terms of the j-th block of `width`, the indices before block j.start)."""
+    # Counting from 0 where possible keeps the index itself a single variable.
+    from_zero = width == 1 and start.integer is not None and step * start.integer >= 0
+    origin, skipped = (ZERO, step * int(start)) if from_zero else (start, 0)
+    j = Index()
+    j.start = max(1, skipped)
+    parts = [term((Exact(j) * width + i) * step + origin) for i in range(width)]
+
+    def head() -> list[Exact]:
+        limits.check("terms", width * j.start - skipped, "the length of a sum")
+        return [origin + step * i for i in range(skipped, width * j.start)]
+
+    return j, parts, head
+
+
+def _series(term: Term, start: Exact, step: int, width: int, as_row: bool = False) -> Exact:
+    """Σ term(k) over k = start, start + step, …"""
+    j, parts, head = _general(term, start, step, width)
+    summand = Exact.sum(parts)
+    # Brackets may be set only round terms that tend to zero.
+    if width > 1 and any(x.variables - {j} or not tends_to_zero(x, j) for x in parts):
+        raise Undecided("the terms of a series in it could not be shown to tend to zero")
+    summand.is_real  # noqa: B018 (asking may raise the start of j, which the head must know)
+    first, terms = j.start, [term(k) for k in head()]
+    if as_row and not all(tends_to_zero(x, v) for x in terms for v in x.variables):  # type: ignore[arg-type]
+        raise Undecided("the terms of a double series in it could not be shown to tend to zero")
+    try:
+        return Exact.sum(terms) + summed(summand, j, first)
+    except Diverges as error:
+        error.direction *= Exact.sum(terms).is_real
+        raise
+
+
+def _triangle(
+    body: Any, n: Any, first: Any, last: Any, point: Point, evaluate: Evaluate
+) -> Exact | None:
+    """Σ_n Σ_{k=a}^{n+c} as Σ_k Σ_{n≥k−c}, or None for another shape.
+
+    All but finitely many rows and columns of the result are summed under a majorant, and the terms
+    of those others tend to zero. So the two orders agree.
+    """
+    factors = sympy.Mul.make_args(body)
+    sums = [x for x in factors if isinstance(x, sympy.Sum) and x.limits[-1][2].has(n)]
+    if len(sums) != 1 or type(first) is not int or last != inf or _width(body) > 1:
+        return None
+    (inner,), outer = sums, Exact(Index())
+    summand, k, start, end = peeled(inner, point | {n: outer}, evaluate)
+    if not (isinstance(start, Exact) and isinstance(end, Exact)):
+        return None
+    a, c = start.integer, (end - outer).integer
+    if a is None or c is None or a > first + c + 1:
+        return None
+    check_indices(k, a, inf)
+    front = rebuilt(sympy.Mul, sympy.S.One, *(x for x in factors if x is not inner))
+
+    def row(index: Exact) -> Exact:
+        def term(at: Exact) -> Exact:
+            return evaluate(front, point | {n: at}) * evaluate(summand, point | {n: at, k: index})
+
+        return _series(term, special.extreme(1, Exact(first), index - c), 1, 1, as_row=True)
+
+    try:
+        return _series(row, start, 1, 1)
+    except Diverges:
+        raise Undecided("a double series in it does not converge absolutely") from None
+
+
+def product_of(e: Any, point: Point, evaluate: Evaluate) -> Exact:
+    body, k, start, end = peeled(e, point, evaluate)
+    first, last = _whole_end(k, start), _whole_end(k, end)
+
+    def factor(at: Exact) -> Exact:
+        return evaluate(body, point | {k: at})
+
+    if isinstance(first, float) or isinstance(last, float):
+        with as_source(e):
+            return prod(
+                (_infinite_product(factor, *ray, _width(body)) for ray in _rays(k, start, end)),
+                start=ONE,
+            )
+    if type(first) is type(last) is int:
+        indices = _range(k, first, last)
+        if indices.stop < indices.start:
+            raise Undecided("a product in it has reversed limits: bound them with Min or Max")
+        return prod((factor(Exact(j)) for j in indices), start=ONE)
+    raise Undecided(
+        f"the length of the product over {k.name} moves with an outer series or limit: write it "
+        "with factorials or rf"
+    )
+
+
+def _infinite_product(factor: Term, start: Exact, step: int, width: int) -> Exact:
+    """The first factors, times the exponential of the series of the others' logarithms."""
+    if width > 1:
+        raise Undecided("the factors of a product in it depend on parity: take them in pairs")
+    j, (general,), head = _general(factor, start, step, 1)
+    if general.is_zero():
+        return prod(map(factor, head()), start=ZERO)
+    logarithm = F.log(general)
+    logarithm.is_real  # noqa: B018 (asking may raise the start of j, which the head must know)
+    first, front = j.start, prod(map(factor, head()), start=ONE)
+    try:
+        return front * F.exp(summed(logarithm, j, first))
+    except Diverges as error:
+        if error.direction < 0 or front.is_zero():
+            return ZERO
+        if not error.direction or front.variables or front.vanishes():
+            raise Undecided("the factors of a product in it do not tend to 1 fast enough") from None
+        raise Diverges("its product grows without bound", front.known_sign() or 0) from None
