@@ -9,6 +9,7 @@ results, page, errata               text, JSON, HTML and Markdown
 
 from exact.claims.certificates import Induction, Proof, Shift, Telescope, Use
 from exact.claims.claim import Cited, Claim, Definition, Divergence, Erratum, Identity, Inequality
+from exact.claims.evaluation.binding import PrincipalValue
 from exact.claims.results import Report, Result
 from exact.claims.running import assert_claim, verify
 
@@ -21,6 +22,7 @@ __all__ = [
     "Identity",
     "Induction",
     "Inequality",
+    "PrincipalValue",
     "Proof",
     "Report",
     "Result",
