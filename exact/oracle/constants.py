@@ -16,7 +16,7 @@ USUAL_HBARS = ("2", "1/2", "1", "4", "1/4")
 HBAR_SCAN = [2 ** (k / 3 + 0.01) for k in range(-21, 22)]  # 1/128 to 128, off the usual values
 NEAR = 1e-6  # a fit so near to a simple number is tried as that number first
 
-_PI_POWERS = {"": 0, "pi": 1, "sqrt(pi)": 1 / 2, "pi^2": 2, "pi^(1/4)": 1 / 4}
+_PI_POWERS = {"": 0, "pi": 1, "sqrt(pi)": 1 / 2, "pi^2": 2, "sqrt(sqrt(pi))": 1 / 4}
 _ROOTS = {"": 1, "sqrt(2)": math.sqrt(2)}
 _PHASES = {"": 1, "-": -1, "1j*": 1j, "-1j*": -1j}
 _SIMPLE = 16  # the largest numerator and denominator

@@ -11,17 +11,17 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from itertools import combinations
 
 import numpy as np
 from gmpy2 import mpq
 
 from exact.errors import InputError, Undecided
-from exact.numbers import Exact, Value, number
+from exact.numbers import number
 from exact.oracle import constants
 from exact.oracle.constants import times
-from exact.oracle.floats import START_BITS, Outcome, Reference, settle, to_complex
+from exact.oracle.floats import Outcome, Reference, to_complex
 from exact.oracle.mistakes import (
     CONJUGATE,
     Change,
@@ -33,6 +33,7 @@ from exact.oracle.mistakes import (
     usual_mistakes,
 )
 from exact.oracle.points import Axis, Places
+from exact.oracle.references import reference_of
 from exact.oracle.subject import Rows, Subject
 
 MOST = 3  # explanations, where the points cannot tell several apart
@@ -55,12 +56,6 @@ def diagnose(subject: Subject, at: Places, rows: Rows) -> list[list[Change]]:
         if found := search.explanations(guesses):
             return found
     return []
-
-
-@lru_cache(maxsize=64)
-def _reference(x: Exact) -> Reference:
-    real, imag = Value(lambda F: F(x)).rounded(settle, START_BITS)
-    return real, imag
 
 
 class _Search:
@@ -107,7 +102,7 @@ class _Search:
         for mistake in guess:
             which = mistake.rows(which) if mistake.rows else which
             axes = mistake.maps(axes) if mistake.maps else axes
-            weight = _reference(mistake.weight) if mistake.weight else weight
+            weight = reference_of(mistake.weight) if mistake.weight else weight
         at, names = self.at[which], list(axes)
         for takes in filter(None, (mistake.takes for mistake in guess)):
             at = at[:, [names.index(takes.get(name, name)) for name in names]]
@@ -154,7 +149,7 @@ class _Search:
         if (factor := to_complex(fitted)) and cmath.isfinite(factor):
             texts = list(dict.fromkeys(constants.factor_spellings(factor)))
             if len(which) == len(self.at):
-                yield from ((text, _reference(number(text))) for text in texts)
+                yield from ((text, reference_of(number(text))) for text in texts)
             yield texts[-1], fitted
 
     def judge(self, which: RowNumbers, predicted: Prediction, factor: Reference) -> Rows:

@@ -40,6 +40,10 @@ class Change:
 
     `kind` is "transposed", "conjugate", "sign", "factor", "hbar" or "shift". `arguments` are those
     that it concerns, and `value` is the factor, the ħ or the shift, as text that `exact` reads.
+
+    >>> (change,) = exact.check("laguerre", lambda x: 2 - 2 * x, n=1, alpha=0, x="2..5").diagnosis
+    >>> change.kind, change.value, change.remedy
+    ('factor', '2', 'divide them by 2')
     """
 
     kind: str

@@ -13,12 +13,15 @@ from typing import Any
 import numpy as np
 
 from exact.errors import InputError, unknown
+from exact.files import FilePath
 from exact.numbers import Exact, Value
 from exact.oracle.calling import Caller, Results
-from exact.oracle.checking import examine
-from exact.oracle.floats import FLOAT64, START_BITS, Reference, settle
-from exact.oracle.libraries import PEERS, Peer
+from exact.oracle.checking import Bound, examine
+from exact.oracle.floats import FLOAT64, Reference
+from exact.oracle.libraries import PEERS
+from exact.oracle.peer import Peer
 from exact.oracle.points import Places, axes_of, count, grid, read_ranges
+from exact.oracle.references import reference_of
 from exact.oracle.report import Report
 from exact.oracle.subject import Rows, Subject
 from exact.oracle.tolerance import tolerance
@@ -27,6 +30,7 @@ from exact.quantities import lookup
 
 # Nine digits, or 10⁻¹² near a root and in a tail: all that a plot or a simulation asks for.
 MAX_REL, MAX_ABS = "1e-9", "1e-12"
+ONE = Exact(1)
 NOISE = 1e-13  # the rounding error to allow in a peer's `truncated`
 
 
@@ -35,6 +39,7 @@ class PeerSubject(Subject):
     peer_name: str = ""
     settings: Mapping[str, str] = field(default_factory=dict)
     flags: Sequence[str] = ()
+    scale: Exact = ONE
 
     @property
     def peer(self) -> Peer:
@@ -49,12 +54,11 @@ class PeerSubject(Subject):
         return f"{self.name} ({version(self.name)})"
 
     def value(self, place: Sequence[int], **moved: Any) -> Value:
-        value, scale = super().value(place, **moved), self.peer.scale
-        return value if scale is None else Value(lambda F: F(scale) * F(value.formula(F)))
+        value, scale = super().value(place, **moved), self.scale
+        return value if scale == 1 else Value(lambda F: F(scale) * F(value.formula(F)))
 
     def references(self, at: Places) -> Iterator[tuple[int, Reference | None]]:
-        factor = self.peer.scale or Exact(1)
-        scale = Value(lambda F: F(factor)).rounded(settle, START_BITS)[0]
+        scale, _ = reference_of(self.scale)
         for i, true in super().references(at):
             yield i, true and (true[0] * scale, true[1] * scale)
 
@@ -92,7 +96,12 @@ def version(name: str) -> str:
 
 def select(prefix: str) -> list[str]:
     """The peers under a name: "all", "qutip", "qutip.wigner" or "qutip.wigner.fft"."""
-    wanted = prefix.lower().replace(".special.", ".").replace(".fock_gradients.", ".")
+    wanted = (
+        prefix.lower()
+        .replace(".special.", ".")
+        .replace(".fock_gradients.", ".")
+        .replace(".quantum.", ".")
+    )
     if found := [n for n in PEERS if wanted == "all" or f"{n}.".startswith(f"{wanted}.")]:
         return found
     if found := [n for n in PEERS if f".{wanted}." in f"{n}."]:
@@ -117,17 +126,21 @@ def check_peer(
     name: str,
     /,
     *,
-    max_ulp: Any = None,
-    max_rel: Any = None,
-    max_abs: Any = None,
+    max_ulp: Bound = None,
+    max_rel: Bound = None,
+    max_abs: Bound = None,
     search: int | None = None,
     seed: int = 0,
-    baseline: Any = None,
+    baseline: FilePath | None = None,
     **ranges: Any,
 ) -> Report:
     """Check one function of another library, such as "thewalrus.displacement".
 
     A range that is left out is the peer's ordinary one. The options are those of `check`.
+
+    >>> from exact.oracle import check_peer
+    >>> check_peer("mpmath.laguerre", n="0..5", alpha=0.5, x="0.1,7").verdict
+    'passed at 12 points'
     """
     name, *others = select(name)
     if others:
@@ -171,6 +184,7 @@ def check_peer(
         peer_name=name,
         settings=settings,
         flags=flags,
+        scale=peer.scale(**settings) if peer.scale else ONE,
     )
     at = grid(axes, spans) if search is None else None
     return examine(subject, at, baseline, search, seed)

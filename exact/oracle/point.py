@@ -29,7 +29,11 @@ FAILURES = {
 
 @dataclass(frozen=True)
 class Point:
-    """One point of a check. An error is None if there was no number to measure."""
+    """One point of a check. An error is None if there was no number to measure.
+
+    >>> exact.check("laguerre", lambda x: 1.5, n=0, alpha=0, x=2).worst[0].absolute
+    0.5
+    """
 
     arguments: dict[str, Any]
     status: str  # "passed", "excused", or a key of FAILURES

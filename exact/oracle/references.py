@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
 
 from exact.errors import InputError, Undecided
-from exact.numbers import Value
+from exact.numbers import Exact, Value
 from exact.oracle.floats import START_BITS, Reference, settle
 from exact.oracle.points import Axis, Places
 from exact.quantities import Quantity
@@ -25,6 +26,12 @@ def value_at(
 ) -> Value:
     arguments = {name: axis.exact(i) for (name, axis), i in zip(axes.items(), place, strict=True)}
     return quantity.at(quantity.complete(arguments | moved))
+
+
+@lru_cache(maxsize=64)
+def reference_of(x: Exact) -> Reference:
+    real, imag = Value(lambda F: F(x)).rounded(settle, START_BITS)
+    return real, imag
 
 
 def references(

@@ -121,13 +121,7 @@ def _from_arrays(wanted: Wanted, path: str) -> Stored:
     arrays, (name, picked) = files.load_arrays(path), files.split_pick(path)
     meta = str(arrays.get("meta"))
     if picked is not None and len(arrays) == 1 and wanted.values:
-        group = files.pick(name, picked.strip("/").rpartition("/")[0] or None)
-        with files.open_arrays(group) as members:
-            header = [key for key in members if key not in arrays]
-            roles = wanted.arguments_in(name, header)
-            keys = [header[i] for role in roles if role not in wanted.given for i in roles[role]]
-            beside = files.load({key: members[key] for key in keys}, name)
-        arrays = beside | {"value": next(iter(arrays.values()))}
+        arrays = _arguments_beside(wanted, name, picked) | {"value": next(iter(arrays.values()))}
     known = {word.casefold() for word in wanted.names}
     if any(array.ndim for array in arrays.values()):  # then single numbers are settings
         arrays = {key: x for key, x in arrays.items() if x.ndim or key.casefold() in known}
@@ -137,6 +131,24 @@ def _from_arrays(wanted: Wanted, path: str) -> Stored:
     if len(arrays) == 1 and (wanted.values or next(iter(arrays)).casefold() not in known):
         return _from_array(wanted, path, next(iter(arrays.values())))
     return _from_columns(wanted, path, arrays, meta)
+
+
+def _arguments_beside(wanted: Wanted, name: str, picked: str) -> dict[str, NDArray[Any]]:
+    """The arrays with the names of arguments, in the picked array's group or else at the top."""
+    with files.open_arrays(name) as members:
+        path = "/" + picked.strip("/").replace(".", "/")
+        own = [key for key in members if f"/{key}".endswith(path) or path.endswith(f"/{key}")]
+        group = max(own, key=lambda key: f"/{key}" == path, default="").rpartition("/")[0]
+        near = {
+            key.rpartition("/")[2]: member
+            for level in ("", group)
+            for key, member in members.items()
+            if key.rpartition("/")[0] == level and key not in own
+        }
+        header = list(near)
+        roles = wanted.arguments_in(name, header)
+        keys = [header[i] for role in roles if role not in wanted.given for i in roles[role]]
+        return files.load({key: near[key] for key in keys}, name)
 
 
 def _from_sheet(wanted: Wanted, sheet: files.Sheet) -> Stored:

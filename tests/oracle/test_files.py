@@ -5,9 +5,12 @@ import math
 import re
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas
 import pytest
+from scipy.io import savemat
+from scipy.special import dawsn
 
 import exact
 
@@ -228,3 +231,65 @@ def test_baseline_and_plot(cli):
     assert cli(*words, "--baseline", "b.json").status == 0
     FRAME.assign(value=FRAME.value * (1 + 1e-15)).to_csv("a.csv")
     assert cli(*words, "--baseline", "b.json").status == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "values"),
+    [
+        (FRAME[["x", "n"]], FRAME[["value"]]),
+        (FRAME[["n", "x"]].set_axis(["in0", "in2"], axis=1), FRAME[["value"]].assign(ok=True)),
+        (FRAME[["n", "x"]].set_axis(["a", "b"], axis=1), pandas.DataFrame({"out0": FRAME.value})),
+        (FRAME[["x"]], FRAME[["n", "value"]]),
+    ],
+)
+@pytest.mark.parametrize("form", ["parquet", "csv", "xlsx"])
+def test_arguments_and_values_in_two_files(report, arguments, values, form):
+    for name, frame in (("in", arguments), ("out", values)):
+        getattr(frame, f"to_{form}".replace("xlsx", "excel"))(f"{name}.{form}")
+    found = report("laguerre", f"in.{form}", f"out.{form}", "alpha=0", "--max-ulp", 5)
+    assert (found["points"], found["failed"], found["worst"][0]["row"]) == (12, 1, 9)
+
+
+def test_two_files_of_complex_numbers(cli, report):
+    z = np.array([1 + 2j, complex(math.inf, 0), 0.5j, -3 + 1j])
+    w = dawsn(z) * [1, 1, 1, 1 + 1e-9]
+    pandas.DataFrame({"in0_real": z.real, "in0_imag": z.imag}).to_parquet("in.parquet")
+    pandas.DataFrame({"out0_real": w.real, "out0_imag": w.imag}).to_parquet("out.parquet")
+    np.savetxt("in.txt", z.view(float).reshape(-1, 2))
+    np.savetxt("out.txt", w.view(float).reshape(-1, 2))
+    for form in ("parquet", "txt"):
+        found = report("dawson", f"in.{form}", f"out.{form}", "--max-rel", 1e-12)
+        assert (found["failed"], found["outside_domain"], found["worst"][0]["row"]) == (1, 1, 3)
+    assert exact.check("dawson", dawsn, arguments="in.parquet").points == 3
+    assert "arguments come first" in cli("check", "dawson", "out.parquet", "in.parquet").err
+    np.save("short.npy", w[:3])
+    assert "4 rows, and short.npy has 3" in cli("check", "dawson", "in.txt", "short.npy").err
+
+
+def test_rows_outside_the_domain_are_counted(cli, report):
+    Path("a.csv").write_text("n,x,value\n1,inf,0\n1,3,-2\nnan,1,7\n0,-Infinity,nan\n1,2,-1\n")
+    found = report("laguerre", "a.csv", "alpha=0", "--save-baseline", "b.json", "--plot", "a.svg")
+    assert (found["points"], found["failed"], found["outside_domain"]) == (2, 0, 3)
+    text = cli("check", "laguerre", "a.csv", "alpha=0", "--baseline", "b.json").out
+    assert "3 more outside the domain" in text and "rows 0, 2, 3," in text
+    found = exact.check(
+        "laguerre", [[1, 9, 1], [0, 9, 5]], n="0,1", alpha=0, x=np.array([1, np.nan, 2])
+    )
+    assert (found.points, found.failed, found.outside_domain) == (4, 1, 2)
+
+
+def test_a_picked_array_keeps_the_arguments_beside_it(cli, report):
+    with h5py.File("a.h5", "w") as file:
+        file.update({"run/n": N.ravel(), "run/x": X, "run/mine": L.T, "run/other": -L, "gain": 2})
+    words = ["laguerre", "a.h5", "alpha=0", "--max-ulp", 5]
+    assert "--array" in cli("check", *words).err
+    assert report(*words, "--array", "run/mine", "--axes", "x,n")["failed"] == 1
+    assert report(*words, "--array", "other")["failed"] == 12
+    savemat("a.mat", {"L": L, "x": X, "n": N, "alpha": 0, "seconds": 1.5})
+    assert report("laguerre", "a.mat", "--max-ulp", 5)["failed"] == 1
+
+
+def test_s_in_place_of_lam(report):
+    Path("a.csv").write_text(f"s,r,value\n0,1,{2 * math.exp(-2)}\n-1,1,{math.exp(-1)}\n")
+    assert report("kernel", "a.csv", "n=0", "m=0", "--max-ulp", 1)["failed"] == 0
+    assert "not used: s" in report("kernel", "a.csv", "n=0", "m=0", "lam=0")["notes"][0]

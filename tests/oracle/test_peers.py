@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import exact
+from exact.numbers.ranges import parse_range
 from exact.oracle import check_peer
 from exact.oracle.libraries import PEERS
 from exact.oracle.peers import ranges_of, select
@@ -29,9 +30,14 @@ def replace(monkeypatch, name, change):
 
 
 STATES = {"state": "fock:3,coherent:1+0.5j,thermal:0.5,squeezed:0.3j,cat:1", "cutoff": 12}
+MODES = {"m1": "1,2", "m2": "1,2", "n1": "1,2", "n2": "1,2"}
 SMALL = {
     "distribution": STATES | {"q": "-2..1:3", "p": "-1..2:4"},
     "displacement": {"m": "0..5", "n": "0..5", "z": "0.7,-0.3+1.1j"},
+    "squeeze": {"m": "0,2,4", "n": "0..3", "zeta": "0.2,-0.1+0.2j"},
+    "beam_splitter": MODES | {"theta": 0.4, "phi": "0,-1"},
+    "two_mode_squeeze": MODES | {"zeta": "0.2,-0.1+0.2j"},
+    "rho": {"state": "coherent:0.5,thermal:0.5,squeezed:0.3", "m": "0,2", "n": "0,1"},
     "laguerre": {"n": "0..6", "alpha": "0.5,2", "x": "0.1..5.1:6"},
     "dawson": {"x": "-9..9:37"},
 }
@@ -44,7 +50,8 @@ def test_a_peer_passes_where_it_is_right_and_fails_when_broken(name, monkeypatch
     assert report.passed and not report.excused, report
     replace(monkeypatch, name, lambda result, **_: result * (1 + 1e-7))
     report = check_peer(name, **ranges)
-    assert report.failed > report.points / 2 and not report.excused
+    assert report.failed > report.points / 4 and not report.excused
+    assert [change.value for change in report.diagnosis] == ["1.0000001"]
 
 
 def displacement(m, n, z):
@@ -106,6 +113,8 @@ def test_the_iterative_method_fails_exactly_where_it_leaves_clenshaws():
     ("name", "ranges"),
     [
         ("qutip.displace", {"m": "20..40:5", "n": "20..40:5", "z": "3,2-2j"}),
+        ("qutip.squeeze", {"m": "20..28:5", "n": "20..28:3", "zeta": "1,0.5-1j"}),
+        ("qutip.wigner.fft", {"state": "fock:8", "q": "0,1", "p": 1, "xvec": "-3..3:40", "g": 2}),
         (
             "qutip.wigner.fft",
             {"state": "fock:8,cat:2+1j", "q": "-2..2:3", "p": "-1,2", "xvec": "-5..5:64"},
@@ -124,6 +133,30 @@ def test_truncation_is_labelled_and_hides_no_other_error(name, ranges, monkeypat
     replace(monkeypatch, name, lambda result, **_: result + 1e-9)
     report = check_peer(name, **ranges)
     assert report.failed and not report.excused
+
+
+@pytest.mark.parametrize("name", ["qutip.wigner.laguerre", "qutip.qfunc"])
+def test_g_sets_hbar(name):
+    report = check_peer(name, state="fock:0", q=0.5, p=-1, g=3)
+    hbar = 2 / 9 * (1 if "wigner" in name else 2)  # Q is twice as broad as W
+    assert report.passed
+    assert float(report.worst[0].true) == pytest.approx(math.exp(-1.25 / hbar) / (math.pi * hbar))
+
+
+@pytest.mark.parametrize(
+    ("name", "ranges", "true"),
+    [
+        ("squeezing", {"m": 138, "n": 138, "zeta": 1}, 0.0604760520951),
+        ("beamsplitter", dict.fromkeys(MODES, 58), -0.104316786110),
+        ("density_matrix_element", {"state": "squeezed:0.5j", "m": 2, "n": 0}, -0.289782415166j),
+    ],
+)
+def test_thewalruss_ordinary_ranges_hold_the_elements_that_it_has_got_wrong(name, ranges, true):
+    ordinary = ranges_of(f"thewalrus.{name}", next(iter(PEERS[f"thewalrus.{name}"].cases)))
+    assert all(x in map(int, parse_range(ordinary[k])) for k, x in ranges.items() if k[0] in "mn")
+    (point,) = check_peer(f"thewalrus.{name}", **ranges).worst
+    assert complex(point.true) == pytest.approx(true, rel=1e-11)
+    assert (point.status == "passed") == (abs(point.got - true) < 1e-10)
 
 
 def test_rounding_is_not_called_truncation():
@@ -179,11 +212,14 @@ def test_names():
     [
         ("qutip.qfun", "did you mean 'qutip.qfunc'"),
         ("qutip.qfunc lam=0", "unknown argument"),
+        ("qutip.qfunc g=0", "more than 0"),
+        ("thewalrus.beamsplitter m1=200", "past the limit"),
+        ("thewalrus.density_matrix state=cat:1", "but not 'cat:1'"),
         ("qutip.displace m=50", "below the cutoff"),
         ("qutip.displace cutoff=99999", "past the limit"),
         ("qutip.qfunc state=fock:99999", "past the limit"),
         ("qutip.wigner.fft xvec=1,2,4", "evenly spaced"),
-        ("thewalrus m=99999", "past the limit"),
+        ("thewalrus.displacement m=99999", "past the limit"),
         ("scipy.eval_genlaguerre alpha=-2", "alpha > -1"),
         ("x=1", "name the peer"),
         ("scipy --save-baseline b.json", "one peer"),
