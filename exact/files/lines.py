@@ -9,8 +9,12 @@ Block = tuple[int, str]  # whole lines, and the number of the first
 Line = tuple[int, str]
 
 SEPARATORS = ";\t,| "  # in order of preference; the space stands for any run of white space
-# A spreadsheet's #N/A or #DIV/0! at the start of a row is a bad cell, and no comment.
-COMMENT = re.compile(r'\s*"?(?:#(?!N/A|[A-Z/0]+[!?]|#{3,}"?[,;\t]"?-?\d)+|%+|//+|!|```\w*) ?')
+# A spreadsheet's #N/A or #DIV/0! at the start of a row is a bad cell, and no comment. Nor is a
+# name in quotes with numbers after it, as in "#1.txt",0,0.5.
+_NAMED_ROW = r'"(?:[^"]|"")*"(?:[,;\t]"?[-+]?\.?\d[^,;\t]*){2}'
+COMMENT = re.compile(
+    rf"(?!{_NAMED_ROW})" r'\s*"?(?:#(?!N/A|[A-Z/0]+[!?]|#{3,}"?[,;\t]"?-?\d)+|%+|//+|!|```\w*) ?'
+)
 _REMARK = re.compile(r'\s(?:#|%|//|!)(?:\s+[^"\s][^"]*|(?!N/A)[A-Za-z][^"!?]*)$')
 _QUOTED = r'"(?:[^"]|"")*"'
 _CELL = {

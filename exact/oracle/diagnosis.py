@@ -232,6 +232,6 @@ class _Search:
 
 def _are_independent(a: Change, b: Change) -> bool:
     """Whether two changes of one kind are more than one of them."""
-    if a.kind == "transposed":  # the indices' orders are all tried singly
+    if a.kind == "transposed":  # every order is tried singly
         return False
     return not set(a.arguments) & set(b.arguments)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import combinations, permutations
+from itertools import permutations
 from operator import add, neg
 
 import numpy as np
@@ -75,9 +75,11 @@ def usual_mistakes(subject: Subject, at: Places) -> list[Mistake]:
     return [
         *_array_orders(subject, at),
         CONJUGATE,
-        *_exchanges(subject),
+        *_exchanges(subject, "index"),
+        *_exchanges(subject, "real"),
         *_signs(subject),
         *_shifts(subject),
+        *_exchanges(subject, "complex"),
     ]
 
 
@@ -131,13 +133,11 @@ def _array_orders(subject: Subject, at: Places) -> Iterator[Mistake]:
         yield Mistake(Change("transposed", finding, remedy, order), rows=partial(meant, order))
 
 
-def _exchanges(subject: Subject) -> Iterator[Mistake]:
+def _exchanges(subject: Subject, kind: str) -> Iterator[Mistake]:
     """Arguments of one kind in each other's places."""
-    indices = _free(subject, "index")
-    exchanges = [dict(zip(indices, order, strict=True)) for order in permutations(indices)][1:]
-    for kind in ("real", "complex"):
-        exchanges += [{a: b, b: a} for a, b in combinations(_free(subject, kind), 2)]
-    for takes in exchanges:
+    names = _free(subject, kind)
+    for others in list(permutations(names))[1:]:
+        takes = dict(zip(names, others, strict=True))
         moved = tuple(name for name in takes if takes[name] != name)
         order = ", ".join(takes[name] for name in moved)
         finding = f"they have ({order}) in place of ({', '.join(moved)})"

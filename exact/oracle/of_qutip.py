@@ -17,6 +17,7 @@ from exact.numbers import BALLS, PI, Exact, number, refine
 from exact.numbers.ranges import parse_range
 from exact.oracle.peer import Peer, cutoff_size, library
 from exact.oracle.points import Axis
+from exact.quantities.declaration import BUILT_IN
 from exact.states import basis
 from exact.tables import Grid, floats
 from exact.tables.state_axis import StateAxis
@@ -36,8 +37,8 @@ def stored_state(text: str, cutoff: str) -> Any:
         kind, _, parameter = str(state).partition(":")
         if kind in makers and "@" not in parameter:
             return makers[kind](complex(number(parameter)))
-        rho = floats(Grid("rho", {"state": state, "m": range(size), "n": range(size)}))
-        return qutip.Qobj(rho[0])
+        matrix = floats(Grid(BUILT_IN["rho"], {"state": state, "m": range(size), "n": range(size)}))
+        return qutip.Qobj(matrix[0])
     size = max(state.size, 2)
     is_ket = isinstance(state, states.Ket)
     array = np.zeros(size if is_ket else (size, size), complex)

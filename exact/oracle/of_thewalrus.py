@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import re
 from functools import lru_cache, partial
 from typing import Any
 
@@ -57,9 +58,13 @@ def _moments(text: str) -> tuple[Any, Any]:
         kind, _, parameter = step.partition(":")
         if step in ("vacuum", "fock:0"):
             continue
+        if given := re.fullmatch(r"gaussian\((.*)\)", step):  # its text has ħ = 1
+            q, p, qq, qp, pp = (float(number(x)) for x in given[1].split(";"))
+            mean, cov = np.sqrt(2) * np.array([q, p]), 2 * np.array([[qq, qp], [qp, pp]])
+            continue
         if kind not in ("coherent", "displace", "thermal", "loss", "rotate", "squeezed", "squeeze"):
             raise InputError(
-                "this peer takes vacuum, coherent, thermal or squeezed, and the steps displace, "
+                "this peer takes Gaussian states, with the steps displace, "
                 f"squeeze, rotate and loss, but not {quoted(step)}"
             )
         x = complex(number(parameter))

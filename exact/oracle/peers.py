@@ -26,7 +26,7 @@ from exact.oracle.report import Report
 from exact.oracle.subject import Rows, Subject
 from exact.oracle.tolerance import tolerance
 from exact.output import require
-from exact.quantities import lookup
+from exact.quantities.declaration import BUILT_IN
 
 # Nine digits, or 10⁻¹² near a root and in a tail: all that a plot or a simulation asks for.
 MAX_REL, MAX_ABS = "1e-9", "1e-12"
@@ -117,7 +117,9 @@ def ranges_of(name: str, case: str) -> dict[str, str]:
 def check_names(name: str, given: Iterable[str]) -> None:
     """Refuse an argument that the peer does not take."""
     peer = PEERS[name]
-    known = [n for n in [*lookup(peer.quantity).parameters, *peer.settings] if n not in peer.fixed]
+    known = [
+        n for n in [*BUILT_IN[peer.quantity].parameters, *peer.settings] if n not in peer.fixed
+    ]
     if extra := [key for key in given if key not in known]:
         raise unknown(f"argument of {name},", extra[0], known)
 
@@ -149,7 +151,7 @@ def check_peer(
     peer = PEERS[name]
     given = ranges_of(name, next(iter(peer.cases))) | ranges
     settings = {key: str(given.pop(key, default)) for key, default in peer.settings.items()}
-    quantity = lookup(peer.quantity)
+    quantity = BUILT_IN[peer.quantity]
     bounds = {"--max-ulp": max_ulp, "--max-rel": max_rel, "--max-abs": max_abs}
     flags = [str(word) for pair in bounds.items() if pair[1] is not None for word in pair]
     allowed = tolerance(FLOAT64, *(bounds.values() if flags else (None, MAX_REL, MAX_ABS)))

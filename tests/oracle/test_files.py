@@ -293,3 +293,17 @@ def test_s_in_place_of_lam(report):
     Path("a.csv").write_text(f"s,r,value\n0,1,{2 * math.exp(-2)}\n-1,1,{math.exp(-1)}\n")
     assert report("kernel", "a.csv", "n=0", "m=0", "--max-ulp", 1)["failed"] == 0
     assert "not used: s" in report("kernel", "a.csv", "n=0", "m=0", "lam=0")["notes"][0]
+
+
+def test_a_state_whose_name_looks_like_a_comment(report):
+    Path("#1.txt").write_text("0.6\n0.8\n0\n")
+    Path("a.csv").write_text('state,m,n,value\n"# a note, here",,,\n"#1.txt",0,1,7\nfock:0,0,0,1\n')
+    found = report("rho", "a.csv")
+    assert (found["points"], found["failed"]) == (2, 1)
+
+
+def test_values_and_data_frames_as_results():
+    assert exact.check("dawson", exact.dawson, x="0..2:5", max_ulp=0.5)
+    assert exact.check("dawson", [exact.dawson(1), exact.dawson(2)], x="1,2", max_ulp=0.5)
+    assert exact.check("laguerre", FRAME, alpha=0, max_ulp=5).failed == 1
+    assert exact.check("laguerre", pandas.DataFrame(L), n="0..2", alpha=0, x=X).max_ulp == 6
