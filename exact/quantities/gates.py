@@ -5,7 +5,9 @@ In normal order each is one sum, a Jacobi polynomial in two numbers u and v with
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import singledispatch
 from typing import Any
 
 from flint import acb, ctx
@@ -14,6 +16,7 @@ from gmpy2 import mpq
 from exact.numbers import BALLS, Arithmetic, Exact, I, Number
 from exact.numbers.work import OverBudget, budget
 from exact.quantities.declaration import COMPLEX, INDEX, REAL, quantity
+from exact.quantities.jacobi import jacobi
 
 
 @quantity(m=INDEX, n=INDEX, zeta=COMPLEX)
@@ -23,13 +26,15 @@ def squeeze(F: Arithmetic, m: int, n: int, zeta: Exact) -> Number:
     >>> exact.squeeze(m=2, n=2, zeta=1).decimal(10)
     '1.046213805e-1'
     """
-    if (m + n) % 2 or not zeta:
-        return F(int(m == n))
-    a, b, odd, f = m // 2, n // 2, m % 2, F.factorial
+    if (m + n) % 2:
+        return F(0)
+    if not zeta:
+        return F(1) if m == n else F(0)
+    a, b, odd, f = m // 2, n // 2, int(m % 2), F.factorial
     tanh, sech = hyperbolic(F, zeta)
     scale = F.sqrt(f(m) * f(n)) * F.sqrt(sech) * sech**odd / (f(a) * f(b) * F(2) ** (a + b))
-    size = (-1) ** a * scale * _jacobi(F, a, b, odd - mpq(1, 2), tanh, sech)
-    return size * direction(F, zeta, a - b)
+    size = (-1) ** a * scale * jacobi(F, a, b, odd - mpq(1, 2), tanh, -sech * sech)
+    return size * each(F, direction, zeta, a - b)
 
 
 @squeeze.symbolic
@@ -64,10 +69,10 @@ def beam_splitter(
     >>> exact.beam_splitter(m1=2, m2=0, n1=1, n2=1, theta="0.7", phi="0.3").decimal(10)
     '-6.656958399e-1+2.059238545e-1j'
     """
-    if m1 + m2 != n1 + n2 or (hong_ou_mandel(m1, m2, n1, n2) and is_balanced(theta)):
+    if m1 + m2 != n1 + n2 or (is_balanced(theta) and hong_ou_mandel(m1, m2, n1, n2)):
         return F(0)
     size = (-1) ** m1 * _two_modes(F, m1, m2, n1, n2, *circular(F, theta))
-    return size * F((I * phi * (n1 - m1)).exp()) if phi else size
+    return size * each(F, _cis, phi, n1 - m1) if phi else size
 
 
 @beam_splitter.symbolic
@@ -93,12 +98,14 @@ def two_mode_squeeze(F: Arithmetic, m1: int, m2: int, n1: int, n2: int, zeta: Ex
     >>> exact.two_mode_squeeze(m1=3, m2=1, n1=4, n2=2, zeta="0.3+0.4j").decimal(10)
     '-2.549472020e-1+3.399296027e-1j'
     """
-    if m1 - m2 != n1 - n2 or not zeta:
-        return F(int((m1, m2) == (n1, n2)))
+    if m1 - m2 != n1 - n2:
+        return F(0)
+    if not zeta:
+        return F(1) if m1 == n1 else F(0)
     # It is a beam splitter with sin θ = tanh|ζ|, with the second mode's in and out exchanged.
     tanh, sech = hyperbolic(F, zeta)
     size = (-1) ** n1 * sech * _two_modes(F, m1, n2, n1, m2, tanh, sech)
-    return size * direction(F, zeta, m1 - n1)
+    return size * each(F, direction, zeta, m1 - n1)
 
 
 @two_mode_squeeze.symbolic
@@ -132,19 +139,7 @@ def _two_modes(F: Arithmetic, m1: int, m2: int, n1: int, n2: int, u: Number, v: 
     if n2 < m1:
         return (-1) ** (m1 - n2) * _two_modes(F, m2, m1, n2, n1, u, v)
     f, d = F.factorial, n2 - m1
-    return F.sqrt(f(m2) * f(n2) / (f(m1) * f(n1))) / f(d) * v**d * _jacobi(F, m1, n1, d, u, v)
-
-
-def _jacobi(F: Arithmetic, a: int, b: int, d: Any, u: Number, v: Number) -> Number:
-    """u^{a+b}·₂F₁(−a, −b; d+1; −v²/u²), which is a polynomial in u and v."""
-    low = min(a, b)
-    if F is BALLS and not u.contains(0):
-        return u ** (a + b) * (-((v / u) ** 2)).hypgeom([-a, -b], [F(d + 1)], n=low + 1)
-    total, term, u2, v2 = F(1), F(1), u * u, v * v
-    for j in range(low):
-        term = term * v2 * F(mpq(-(a - j) * (b - j)) / ((j + 1) * (d + j + 1)))
-        total = total * u2 + term
-    return total * u ** (a + b - 2 * low)
+    return F.sqrt(f(m2) * f(n2) / (f(m1) * f(n1))) / f(d) * v**d * jacobi(F, m1, n1, d, u, -v * v)
 
 
 def hong_ou_mandel(m1: int, m2: int, n1: int, n2: int) -> bool:
@@ -173,15 +168,24 @@ def _modulus(F: Arithmetic, z: Exact) -> Number:
     return acb(abs(F(z))) if F is BALLS else z.abs2().sqrt()
 
 
+@singledispatch
+def each(F: Arithmetic, function: Callable[..., Number], x: Exact, k: int) -> Number:
+    """function(F, x, k). A table keeps x exact here, and takes one k at a time."""
+    return function(F, x, k)
+
+
+def _cis(F: Arithmetic, angle: Exact, k: int) -> Number:
+    return F((I * angle * k).exp())
+
+
 def direction(F: Arithmetic, z: Exact, k: int) -> Number:
     """(z/|z|)^k for z ≠ 0. A real or imaginary part that vanishes is exactly 0 in a ball too."""
     if z.is_real:
-        return F(z.sign() ** abs(k))
-    if k < 0:
-        z, k = z.conjugate(), -k
-    turn = (F(z) / _modulus(F, z)) ** k
+        return F(1) if z > 0 else F(-1) ** k
+    turn = F(z) / _modulus(F, z)
+    turn = turn**k if k >= 0 else F.conj(turn) ** -k
     if F is BALLS and (turn.real.contains(0) or turn.imag.contains(0)):
         with suppress(OverBudget), budget(8 * ctx.prec):
-            power = z**k
+            power = z ** abs(k)
             return acb(turn.real if power.real else 0, turn.imag if power.imag else 0)
     return turn

@@ -18,6 +18,11 @@ def to_lam(s: Any, name: str = "s") -> Any:
             s = number(s)
         except InputError as error:
             raise type(error)(f"{name}: {error}") from None
+    return lam_of(s, name)
+
+
+def lam_of(s: Any, name: str) -> Any:
+    """The same for an s that has been read."""
     if s == 1:
         raise InputError(
             f"{name} must not be 1: that is the P function, where lam = (s+1)/(s-1) is infinite"

@@ -7,6 +7,7 @@ from typing import Any
 from exact.errors import InputError
 from exact.numbers import Arithmetic, Exact, Number
 from exact.quantities.declaration import COMPLEX, INDEX, RADIUS, REAL, quantity
+from exact.quantities.jacobi import jacobi
 from exact.quantities.quadratures import HALF, y_derivative
 from exact.states import basis
 
@@ -75,11 +76,20 @@ def overlap(F: Arithmetic, n: int, l: int, k: int, lam: Exact, mu: Exact) -> Num
     """∫₀^∞ K^λ_{n,n+k}(r)·K^μ_{l,l+k}(r)·r dr, as in section 4.3. μ defaults to 1/λ.
 
     Integrating the kernels' generating functions gives k!/(s − A·(z+w) − C·zw)^{k+1}, with
-    s = 2−λ−μ, A = 1−λμ and C = 2λμ−λ−μ. The sum is its coefficient of zⁿ·w^l.
+    s = 2−λ−μ, A = 1−λμ and C = 2λμ−λ−μ. The value is its coefficient of zⁿ·w^l, a Jacobi
+    polynomial in A/s and (1−λ)(1−μ)/s.
 
     >>> exact.overlap(n=2, l=3, k=1, lam="-1/3", mu="1/4").decimal(10)
     '6.497265637e-2'
     """
+    s, f = F(2 - lam - mu), F.factorial
+    u, v = F(1 - lam * mu) / s, F((1 - lam) * (1 - mu)) / s
+    scale = F.sqrt(f(n + k) / f(n)) / (2 * f(k)) * v ** (k + 1) * F.sqrt(f(l + k) / f(l))
+    return scale * jacobi(F, n, l, k, u, v * v)
+
+
+@overlap.symbolic
+def _overlap(F: Any, n: Any, l: Any, k: Any, lam: Any, mu: Any) -> Number:
     s, A, C = (F(x) for x in (2 - lam - mu, 1 - lam * mu, 2 * lam * mu - lam - mu))
     f, low = F.factorial, F.min(n, l)
 
@@ -88,14 +98,7 @@ def overlap(F: Arithmetic, n: int, l: int, k: int, lam: Exact, mu: Exact) -> Num
         return weight * A ** (n + l - 2 * j) * C**j / s ** (n + l - j)
 
     scale = F.sqrt(f(n) * f(l) / (f(n + k) * f(l + k))) * (F((1 - lam) * (1 - mu)) / s) ** (k + 1)
-    if F.symbolic:
-        return scale / 2 * F.sum(term, 0, low, "j")
-    if lam * mu == 1:  # A = 0, so only the last term can remain
-        return scale / 2 * term(low)
-    total, x = F(1), C * s / A**2
-    for j in reversed(range(low)):  # Horner's rule, with the ratio of term j+1 to term j
-        total = 1 + total * x * ((n - j) * (l - j)) / ((j + 1) * (k + n + l - j))
-    return scale / 2 * term(0) * total
+    return scale / 2 * F.sum(term, 0, low, "j")
 
 
 @quantity(

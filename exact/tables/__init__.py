@@ -12,12 +12,15 @@ For the other jobs, many values at once, equal to the single values and far quic
     balls(grid, digits=30)   # a flat list of tight enclosures; an exact zero is exact
     for rows, parts in rounded(grid, round_part, bits):   # any rule that `Value.rounded` takes,
         ...                                               # a tile at a time, in bounded memory
+    at_points(quantity, ranges, places, round_part, bits)   # the same at points of any pattern
+    broadcast(quantity, arguments)                          # doubles, by NumPy's broadcasting
 
 A range is whatever `exact.numbers.ranges.parse_range` takes, such as an array of floats. `inputs`
 is "exact", or "float64" or "float32" to round the arguments first, a state's numbers among them.
 `exact.numbers.rounding.to_float_pair` is the rule for a double with its residual.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from exact.tables.grid import Grid
@@ -25,15 +28,26 @@ from exact.tables.values import balls, floats, rounded
 from exact.tables.writing import table
 
 if TYPE_CHECKING:
+    from exact.tables.points import at_points, broadcast
     from exact.tables.reading import Table, read_table
 
-__all__ = ["Grid", "Table", "balls", "floats", "read_table", "rounded", "table"]
+__all__ = [
+    "Grid",
+    "Table",
+    "at_points",
+    "balls",
+    "broadcast",
+    "floats",
+    "read_table",
+    "rounded",
+    "table",
+]
+
+_LATER = {"Table": "reading", "read_table": "reading", "at_points": "points", "broadcast": "points"}
 
 
 def __getattr__(name: str) -> Any:
-    """The reader loads on first use: start-up is a good part of the time that a table takes."""
-    if name not in ("Table", "read_table"):
+    """These load on first use: start-up is a good part of the time that a table takes."""
+    if name not in _LATER:
         raise AttributeError(f"module 'exact.tables' has no attribute {name!r}")
-    from exact.tables import reading
-
-    return getattr(reading, name)
+    return getattr(import_module(f"exact.tables.{_LATER[name]}"), name)

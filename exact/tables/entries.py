@@ -2,91 +2,89 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, count, islice, product
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, compress, count, islice, product
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 from exact.numbers import precisions, working_precision
 from exact.quantities.ordering import to_lam
+from exact.tables.blocks import Block, Evaluation, Group, Rounding, Tick
 from exact.tables.grid import Grid, offsets
-from exact.tables.plan import Ball, Plan, plan_for
+from exact.tables.many import Ball
+from exact.tables.plan import Plan, plan_for
 
-Tick = Callable[[int], object]  # told how many more entries are done
+__all__ = ["Rounding", "Tick", "entries", "make_plan"]
 
-ATTEMPTS = 5  # precisions at which a line is tried, before its entries are taken one by one
-FEW = 128  # if under one entry in so many is undecided, single values are quicker than a new line
+Values = Mapping[str, Sequence[Any]]
 
-
-class Rounding(NamedTuple):
-    """`each` rounds real balls or rationals, with None where undecided. `bits` usually suffice."""
-
-    each: Callable[[Iterable[Any]], list[Any]]
-    bits: int
-    negated: Callable[[list[Any]], list[Any]] | None = None  # the results for −x, from those for x
+ATTEMPTS = 5  # precisions at which a line is tried, before its entries are left to the formula
+FEW = 128  # if under one entry in so many is undecided, the formula is quicker than a new line
+MANY_POINTS = 64  # from here on, arrays along the points beat short lines
 
 
-def make_plan(grid: Grid, values: dict[str, list[Any]]) -> Plan | None:
-    """The plan for these values of the arguments, if one pays."""
-    kind = plan_for(grid.quantity.name)
-    if kind is None:
+def make_plan(grid: Grid) -> tuple[Plan, Values] | None:
+    """The plan for this grid, if one pays, and the values that it takes: λ in place of s."""
+    if (kind := plan_for(grid.quantity)) is None:
         return None
-    values = _with_lam(grid, values)
+    line = math.prod(len(grid.axes[name]) for name in kind.inner)
+    if line < kind.shortest and len(grid) >= MANY_POINTS * line:
+        return None
+    values = {name: list(axis) for name, axis in grid.axes.items()}
+    for lam, s in grid.quantity.s_for.items():
+        if s in values:
+            values = {lam if n == s else n: xs for n, xs in values.items()}
+            values[lam] = [to_lam(x, s) for x in values[lam]]
+    for name, x in grid.point(0).items():
+        values.setdefault(name, [x])  # no plan's default depends on another argument
     plan = kind(**{name: _distinct(along) for name, along in values.items()})
-    return plan if plan.pays else None
+    return (plan, values) if plan.pays else None
 
 
-def _with_lam(grid: Grid, values: dict[str, list[Any]]) -> dict[str, list[Any]]:
-    lams = {s: lam for lam, s in grid.quantity.s_for.items()}
-    return {lams.get(n, n): [*map(to_lam, xs)] if n in lams else xs for n, xs in values.items()}
-
-
-def _distinct(values: list[Any]) -> list[Any]:
+def _distinct(values: Sequence[Any]) -> Any:
     return sorted(set(values)) if type(values[0]) is int else values
 
 
-def entries(
-    grid: Grid, values: dict[str, list[Any]], rounding: Rounding, tick: Tick
-) -> list[list[Any]]:
-    """The rounded real parts in the order of the rows, and the imaginary ones unless `grid.real`.
+def entries(grid: Grid, rounding: Rounding, tick: Tick) -> list[list[Any]]:
+    """The rounded real parts in the order of the rows, and imaginary ones unless `grid.real`."""
+    width, block = 1 if grid.real else 2, _whole(grid)
+    if planned := make_plan(grid):
+        results, unfinished = _planned(grid, *planned, rounding, tick)
+        if not unfinished:
+            return results
+        left = {i for part in results for i in compress(count(), (x is None for x in part))}
+        block = block.select(tuple(range(len(block.groups))), sorted(left))
+    else:
+        results = [[None] * len(grid) for _ in range(width)]
+    Evaluation(grid.quantity, grid.axes, rounding, results, tick).run(block)
+    return results
 
-    `values` holds the grid's axes as lists.
-    """
+
+def _whole(grid: Grid) -> Block:
+    groups, stride = [], len(grid)
+    for name, size in zip(grid.axes, grid.shape, strict=True):
+        stride //= size
+        groups.append(Group(range(0, size * stride, stride), {name: range(size)}))
+    return Block.of(groups)
+
+
+def _planned(
+    grid: Grid, plan: Plan, values: Values, rounding: Rounding, tick: Tick
+) -> tuple[list[list[Any]], bool]:
+    """The entries by a plan, and whether any is still None."""
     width = 1 if grid.real else 2
-
-    def single(arguments: dict[str, Any]) -> tuple[Any, ...]:
-        value = grid.quantity.at(grid.quantity.complete(arguments))
-        tick(1)
-        return value.rounded(lambda part: rounding.each([part])[0], rounding.bits)[:width]
-
-    values = _with_lam(grid, values)
-    plan = make_plan(grid, values)
-    if plan is None:
-        rows = (dict(zip(values, row, strict=True)) for row in product(*values.values()))
-        return [list(column) for column in zip(*map(single, rows), strict=True)]
-
     if rounding.negated:
         plan.allow_negation()
-    inner = [_distinct(values[name]) for name in plan.inner]
     points = list(product(*(values[name] for name in plan.outer)))
     if grid.quantity.requires:  # no plan has a condition on its inner arguments
         corner = {name: along[0] for name, along in values.items()}
         for point in points:
             grid.quantity.complete(corner | dict(zip(plan.outer, point, strict=True)))
     lines, unfinished = _lines(plan, points, rounding, width, tick)
-    if unfinished:
-        combinations: dict[int, tuple[Any, ...]] = {}
-        for place, combination in zip(plan.places(0) or count(), product(*inner), strict=False):
-            combinations.setdefault(place, combination)  # and not its mirror image, which is later
-    for i in unfinished:
-        line = lines[i]
-        for place in sorted({j // width for j, part in enumerate(line) if part is None}):
-            row = zip(plan.inner + plan.outer, combinations[place] + points[i], strict=True)
-            line[place * width : (place + 1) * width] = single(dict(row))
-
     order = _order(plan, values)
     parts = (_unfolded(plan, lines, part, width, rounding) for part in range(width))
-    return [list(map(part.__getitem__, order)) if order else part for part in parts]
+    return [list(map(part.__getitem__, order)) if order else part for part in parts], unfinished
 
 
 def _unfolded(
@@ -105,7 +103,7 @@ def _unfolded(
     return found
 
 
-def _order(plan: Plan, values: dict[str, list[Any]]) -> list[int] | None:
+def _order(plan: Plan, values: Values) -> list[int] | None:
     """Where each row lies in the plan's order of arguments and of indices, if that is another."""
     varied = [name for name in plan.outer + plan.inner if len(values[name]) > 1]
     if varied == [name for name in values if name in varied] and all(
@@ -127,8 +125,8 @@ def _order(plan: Plan, values: dict[str, list[Any]]) -> list[int] | None:
 
 def _lines(
     plan: Plan, points: list[tuple[Any, ...]], rounding: Rounding, width: int, tick: Tick
-) -> tuple[list[list[Any]], list[int]]:
-    """The rounded line for each point, and which lines still have an undecided entry."""
+) -> tuple[list[list[Any]], bool]:
+    """The rounded line for each point, and whether an entry is still undecided."""
     lines: list[list[Any]] = [[]] * len(points)
     undecided: dict[int, int] = {}
     pending = list(range(len(points)))
@@ -141,12 +139,14 @@ def _lines(
                 if left:
                     undecided[i] = left
                     # Exact zeros and ties stay undecided at any precision.
-                    if left * FEW > len(line) and (left != before or 2 * left > len(line)):
+                    more_bits_may_help = left != before or 2 * left > len(line)
+                    worth_a_line = left * FEW > len(line)
+                    if more_bits_may_help and worth_a_line:
                         again.append(i)
                 tick(len(line) // width * (before is None))
         if not (pending := again):
             break
-    return lines, sorted(undecided)
+    return lines, bool(undecided)
 
 
 def _parts(balls: Iterable[Ball]) -> Iterator[Ball]:

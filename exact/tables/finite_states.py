@@ -15,7 +15,8 @@ from flint import acb, acb_mat, acb_poly, arb, fmpz_poly
 
 from exact.numbers import BALLS, Exact
 from exact.states import Finite, Ket
-from exact.tables.plan import STEPS_PER_VALUE, Ball, Plan, ball, factorials, sizes
+from exact.tables.many import Ball, plain
+from exact.tables.plan import STEPS_PER_VALUE, Plan, factorials, sizes
 from exact.tables.recurrences import evens_to, hermite_like, mask, norms
 
 Basis = Callable[[Exact], list[Ball]]
@@ -50,7 +51,7 @@ def _gaussian_powers(width: Ball, count: int) -> Basis:
     """x ↦ x^a·e^{−width·x²} for a < count."""
 
     def basis(point: Exact) -> list[Ball]:
-        x = ball(point)
+        x = plain(point)
         return list(accumulate(repeat(x, count - 1), mul, initial=(-width * x * x).exp()))
 
     return basis
@@ -90,7 +91,7 @@ class Distribution(Plan):
 
     def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
         for state, lam in points:
-            real, u = lam.is_real, ball(1 - lam)
+            real, u = lam.is_real, plain(1 - lam)
             state = state.hermitian_part if real else state
             diagonals = _normal_order(state, acb(u), lam.ball(), real)
             if self._expands(state):
@@ -101,7 +102,7 @@ class Distribution(Plan):
                 yield self._point_by_point(diagonals, u, real)
 
     def _point_by_point(self, diagonals: dict[int, Any], u: Ball, real: bool) -> Iterator[Ball]:
-        for q, p in product(map(ball, self.qs), map(ball, self.ps)):
+        for q, p in product(map(plain, self.qs), map(plain, self.ps)):
             square, total = acb(q * q + p * p), acb(0)
             for k, polynomial in diagonals.items():
                 total += polynomial(square) * acb(q, -p if k > 0 else p) ** abs(k)
@@ -172,12 +173,12 @@ class Quadrature(Plan):
         psi = [state.amplitudes[n].ball() * x * root for n, x in zip(ns, norms(ns), strict=True)]
 
         def hermite(point: Exact) -> list[Ball]:
-            x = ball(point)
+            x = plain(point)
             gaussian = (x * x / -2).exp()
             return list(compress(hermite_like(2 * x, gaussian, 2 * x * gaussian, evens), wanted))
 
         def turned(theta: Exact) -> list[Ball]:
-            angle = acb(0, -ball(theta))
+            angle = acb(0, -plain(theta))
             return [c * (angle * (n - ns[0])).exp() for n, c in zip(ns, psi, strict=True)]
 
         waves = _product(self.xs, hermite, None, self.thetas, turned)
@@ -200,7 +201,7 @@ class Quadrature(Plan):
         C = _matrix(rows, real=True).transpose()
 
         def waves(theta: Exact) -> list[Ball]:
-            angle = ball(theta)
+            angle = plain(theta)
             return [part for k in ks for part in (angle * k).sin_cos()[::-1]]
 
         powers = _gaussian_powers(arb(1), C.nrows())

@@ -56,9 +56,9 @@ class Format:
             return self._closed_forms(tile, values, tick)
         if not self.binary:
             each = partial(rounding.to_decimals, digits=self.digits)
-            return entries(tile, values, Rounding(each, self.bits, _negated), tick)
+            return entries(tile, Rounding(each, self.bits, _negated), tick)
         rule = Rounding(lambda parts: list(map(rounding.to_float_pair, parts)), self.bits)
-        parts = entries(tile, values, rule, tick)
+        parts = entries(tile, rule, tick)
         return [[pair[i] for pair in part] for i in (0, 1) for part in parts]
 
     def _closed_forms(
@@ -135,8 +135,8 @@ class Format:
         yield self.foot(grid).encode()
 
 
-def _negated(texts: list[str]) -> list[str]:
-    return [x[1:] if x[0] == "-" else x if x == "0" else "-" + x for x in texts]
+def _negated(texts: list[Any]) -> list[Any]:
+    return [x if x in (None, "0") else x[1:] if x[0] == "-" else "-" + x for x in texts]
 
 
 class Json(Format):

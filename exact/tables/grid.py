@@ -6,18 +6,22 @@ import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice, product
+from itertools import count, islice, product, repeat
+from operator import add, mul, truediv
 from typing import Any
+
+from flint import acb, arb
 
 from exact import limits
 from exact.errors import InputError, unknown
 from exact.numbers import Exact
-from exact.numbers.ranges import Range, parse_range
+from exact.numbers.ranges import Range, Run, parse_range
 from exact.quantities import Quantity, lookup
 from exact.tables.inputs import WIDTHS, doubles, nearest
+from exact.tables.many import plain
 from exact.tables.state_axis import StateAxis
 
-__all__ = ["WIDTHS", "Axis", "Grid", "doubles", "nearest", "offsets"]
+__all__ = ["WIDTHS", "Axis", "Grid", "doubles", "make_axis", "nearest", "offsets"]
 
 EARLY_CHECKS = 2000  # so many rows have their domain checked before any work is done
 
@@ -37,16 +41,15 @@ class Axis(Sequence[Any]):
 
     def __init__(self, quantity: Quantity, name: str, points: Range, inputs: str) -> None:
         self.kind = quantity.kind(name).name
-        self.points, self.inputs, self.real = points, inputs, True
-        self.samples: list[Any] = []  # the first value, and one that is not real if there is one
+        self.points, self.inputs = points, inputs
+        kinds: dict[tuple[bool, bool], Any] = {}
         for x in points.landmarks():
             quantity.read(name, x)
             value = self._value(x)
-            if self.real and isinstance(value, Exact) and not value.is_real:
-                self.real = False
-            elif self.samples:
-                continue
-            self.samples.append(value)
+            kinds.setdefault((self.kind == "index" or value.is_real, bool(value)), value)
+        # Whether a quantity is real depends on which arguments are real, and on which are zero.
+        self.samples = list(kinds.values())
+        self.real = all(real for real, _ in kinds)
 
     def _value(self, x: Exact) -> Any:
         return int(x) if self.kind == "index" else nearest(x, self.inputs)
@@ -72,8 +75,59 @@ class Axis(Sequence[Any]):
         axis.points = self.points.part(start, stop)
         return axis
 
+    def take(self, places: list[int]) -> Axis:
+        axis, array = copy.copy(self), self._array()
+        axis.points = parse_range(
+            [self.points[i] for i in places] if array is None else array[places]
+        )
+        return axis
+
+    def _array(self) -> Any:
+        """The NumPy array of doubles or integers that the values came from, if they did."""
+        items = getattr(self.points.runs, "items", None)
+        fits = hasattr(items, "dtype") and items.dtype.char in "bhilqBHILQefdFD"
+        return items if fits else None
+
+    def balls(self) -> list[Any]:
+        """An enclosure of each value. Making the exact numbers first would take far longer."""
+        if self.inputs != "exact":
+            return list(map(plain, self))
+        if (array := self._array()) is not None:
+            return list(map(acb if array.dtype.kind == "c" else arb, array.tolist()))
+        return [ball for run in self.points.runs for ball in _run_balls(run)]
+
     def __str__(self) -> str:
         return str(self.points)
+
+
+def _run_balls(run: Run) -> Iterable[Any]:
+    first, step = run.first.rational, run.step.rational
+    if run.size < 100:
+        return map(plain, run.points())
+    if first is None or step is None:
+        return map(
+            add, repeat(plain(run.first)), map(mul, repeat(plain(run.step)), range(run.size))
+        )
+    unit = math.lcm(int(first.denominator), int(step.denominator))
+    whole = islice(count(int(first * unit), int(step * unit)), run.size)
+    return map(truediv, map(arb, whole), repeat(arb(unit)))
+
+
+def _parsed(quantity: Quantity, name: str, source: Any) -> Any:
+    if quantity.kind(name).name == "state" or isinstance(source, Axis):
+        return source
+    with _naming(name):
+        return parse_range(source)
+
+
+def make_axis(quantity: Quantity, name: str, source: Any, inputs: str = "exact") -> Any:
+    """The values that a range, or a list of states, gives to one argument."""
+    if isinstance(source, (Axis, StateAxis)):
+        return source
+    if quantity.kind(name).name == "state":
+        return StateAxis(source, inputs)
+    with _naming(name):
+        return Axis(quantity, name, parse_range(source), inputs)
 
 
 class Grid:
@@ -91,24 +145,11 @@ class Grid:
             raise unknown("kind of inputs", str(inputs), WIDTHS)
         self.inputs = inputs
         given = {k: x for k, x in ranges.items() if x is not None or k not in quantity.defaults}
-        parsed = {}
-        for name, source in given.items():
-            if quantity.kind(name).name != "state":
-                with _naming(name):
-                    parsed[name] = parse_range(source)
-        limits.check("rows", math.prod(map(len, parsed.values())), "the number of rows")
-        self.axes: dict[str, Any] = {}
-        for name, source in given.items():
-            if name in parsed:
-                with _naming(name):
-                    self.axes[name] = Axis(quantity, name, parsed[name], inputs)
-            else:
-                self.axes[name] = StateAxis(source, inputs)
-                limits.check(
-                    "rows",
-                    math.prod(map(len, [self.axes[name], *parsed.values()])),
-                    "the number of rows",
-                )
+        given = {name: _parsed(quantity, name, source) for name, source in given.items()}
+        sizes = [len(x) for x in given.values() if isinstance(x, Range)]
+        limits.check("rows", math.prod(sizes), "the number of rows")  # before any point is read
+        self.axes = {name: make_axis(quantity, name, x, inputs) for name, x in given.items()}
+        limits.check("rows", math.prod(self.shape), "the number of rows")
         self.real = all(
             quantity.is_real(self._complete(values))
             for values in product(*(axis.samples for axis in self.axes.values()))

@@ -1,158 +1,167 @@
-"""Whole rows of K^λ_nm(r) and of ⟨m|D(z)|n⟩, from their normal order.
-
-Each is a constant times √(m!/n!) times the coefficient of w^m in (a + b·w)ⁿ·e^{cw}. So one row
-follows from the last by one product of polynomials, which Arb takes. Nothing is divided by, so
-λ = 0 and r = 0 are no special cases, and the balls widen no more than in the sum of eq. (15).
-"""
+"""The matrices of one-mode Gaussian operators, a row at a time, from their triples (A, b, c)."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import chain, pairwise
+from itertools import chain
 from operator import mul
 from typing import Any
 
-from flint import acb, acb_poly, arb, arb_poly
+from flint import arb
 
-from exact.numbers import Exact
+from exact.numbers import BALLS, Exact
+from exact.quantities.gates import direction
+from exact.states import gates
+from exact.states.bargmann import Form, gaussian
 from exact.tables.grid import offsets
-from exact.tables.plan import STEPS_PER_VALUE, Ball, Plan, ball, factorials, sizes
+from exact.tables.many import Ball, plain
+from exact.tables.plan import STEPS_PER_VALUE, Plan, factorials, sizes
+from exact.tables.rows import gaussian_rows
 
 FIRST_ROW = 10  # the first row costs about as much as so many others
 
 
-class _Rows(Plan):
-    """Rows by one index, and the powers of w by the other, whichever way round is quicker."""
+class _Elements(Plan):
+    """⟨m|X|n⟩, with rows by whichever index is quicker. An operator only gives its `form`."""
 
-    def _arrange(self, first: list[int], second: list[int], x: float, symmetric: bool) -> None:
-        """`x` is the size of the Laguerre polynomial's argument."""
+    inner = ("m", "n")
+    shortest = 32
 
+    def __init__(self, m: list[int], n: list[int], **arguments: list[Exact]) -> None:
         def steps(rows: list[int], columns: list[int]) -> int:
-            return (len(rows) + FIRST_ROW) * (columns[-1] + 20)
+            return (self.count_steps(rows) + FIRST_ROW) * (columns[-1] + 20)
 
-        self.turned = steps(second, first) < steps(first, second)
-        self.rows, self.columns = (second, first) if self.turned else (first, second)
-        self.pays = steps(self.rows, self.columns) <= 8 * STEPS_PER_VALUE * len(first) * len(second)
-        low, high = sorted((first[-1] + 1, second[-1] + 1))
-        self.loss = min(2.9 * math.sqrt(high * x), low * (1.6 + math.log2(high / low) / 2))
-        self.triangle = symmetric and first == second
+        self.turned = steps(n, m) < steps(m, n)
+        self.rows, self.columns = (n, m) if self.turned else (m, n)
+        self.pays = steps(self.rows, self.columns) <= 8 * STEPS_PER_VALUE * len(m) * len(n)
+        self.loss = self.bits_lost(*sorted((m[-1] + 1, n[-1] + 1)), **arguments)
+        self.triangle = False
+
+    def count_steps(self, rows: list[int]) -> int:
+        return len(rows)
+
+    def bits_lost(self, low: int, high: int, **arguments: Any) -> float:
+        raise NotImplementedError
+
+    def form(self, *point: Any) -> Form:
+        raise NotImplementedError
 
     def places(self, part: int) -> list[int] | None:
         rows, columns = len(self.rows), len(self.columns)
         if not self.triangle:
-            return (
-                offsets([range(columns), range(0, rows * columns, columns)])
-                if self.turned
-                else None
-            )
+            across = [range(columns), range(0, rows * columns, columns)]
+            return offsets(across) if self.turned else None
         bases = [i * rows - i * (i + 1) // 2 for i in range(rows)]
         places: list[int] = []
         for i, base in enumerate(bases):
-            places += self._mirrored([above + i for above in bases[:i]], self.rows[i], part)
+            places += self.mirrored([above + i for above in bases[:i]], self.rows[i], part)
             places += range(base + i, base + rows)
         return places
 
-    def _mirrored(self, places: list[int], n: int, part: int) -> list[int]:
-        """The places for row n below the diagonal, given those of their mirror images."""
+    def mirrored(self, places: list[int], m: int, part: int) -> list[int]:
+        """The places for row m below the diagonal, given those of their mirror images."""
         return places
 
-    def _roots(self) -> tuple[list[arb], list[arb]]:
-        """√m! for the columns, and for each row the factor by which 1/√n! has changed."""
-        changes = [(a / b).sqrt() for a, b in pairwise(factorials([0, *self.rows]))]
-        return [x.sqrt() for x in factorials(self.columns)], changes
-
-    def _each_row(
-        self, constant: Ball, a: Ball, b: Ball, c: Ball, roots: list[arb], changes: list[arb]
-    ) -> Iterator[Iterable[Ball]]:
-        polynomial = arb_poly if all(type(x) is arb for x in (constant, a, b, c)) else acb_poly
-        top, series = self.columns[-1], [constant]
-        for m in range(1, top + 1):
-            series.append(series[-1] * c / m)
-        row, columns = polynomial(series), self.columns
-        last = dropped = 0
-        for i, (n, change) in enumerate(zip(self.rows, changes, strict=True)):
-            gap, last = n - last, n
-            if gap == 1:
-                row *= polynomial([a * change, b * change])
-            elif 0 < gap <= min(top, 64):
-                row *= polynomial([a, b]) ** gap * change
-            elif gap:  # only the terms that are needed
-                js = range(min(gap, top) + 1)
-                row *= polynomial(
-                    [a ** (gap - j) * b**j * arb.bin_uiui(gap, j) * change for j in js]
-                )
-            # A power of w feeds only itself and higher ones, one step up in each row.
-            lowest = n if self.triangle else self.columns[0] - (self.rows[-1] - n)
-            if (unused := lowest - dropped) > 16:
-                row, dropped = row.right_shift(unused), dropped + unused
-                columns = [m - dropped for m in self.columns]
-            row = row.truncate(top + 1 - dropped)
-            skip = i if self.triangle else 0
-            yield map(mul, map(row.__getitem__, columns[skip:]), roots[skip:])
-
-
-class Kernel(_Rows):
-    """With s = (1−λ)r: a = c = s, b = λ, and the constant is (1−λ)·e^{−sr}."""
-
-    inner, outer = ("n", "m"), ("lam", "r")
-
-    def __init__(self, n: list[int], m: list[int], lam: list[Exact], r: list[Exact]) -> None:
-        ratio = max((1 + size) ** 2 / max(size, 1e-30) for size in sizes(lam))
-        self._arrange(n, m, ratio * max(sizes(r)) ** 2, symmetric=True)
-        if all(x.rational is not None and x.rational >= 0 for x in lam):
-            self.loss = 0  # the terms have one sign
-
     def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
-        roots, known = self._roots(), None
-        for lam, radius in points:
-            if lam is not known:
-                known, u, b = lam, ball(1 - lam), ball(lam)
-            r = ball(radius)
-            s = u * r
-            yield chain.from_iterable(self._each_row(u * (-s * r).exp(), s, b, s, *roots))
+        roots = [x.sqrt() for x in factorials(self.columns)]
+        norms = [x.rsqrt() for x in factorials(self.rows)]
+        for point in points:
+            rows = self._rows(self.form(*point), roots, norms)
+            yield chain.from_iterable(self.turn(rows, *point))
+
+    def turn(self, rows: Iterator[Iterable[Ball]], *point: Any) -> Iterator[Iterable[Ball]]:
+        return rows
+
+    def _rows(self, form: Form, roots: list[arb], norms: list[arb]) -> Iterator[Iterable[Ball]]:
+        def lowest(m: int) -> int:
+            """A power of v feeds only itself and higher ones, at most one step up in each row."""
+            return m if self.triangle else self.columns[0] - (self.rows[-1] - m)
+
+        if self.turned:
+            form = form._replace(A=[row[::-1] for row in form.A[::-1]], b=form.b[::-1])
+        columns, shift = self.columns, 0
+        for i, (dropped, row) in enumerate(gaussian_rows(form, self.rows, columns[-1], lowest)):
+            if dropped != shift:
+                columns, shift = [n - dropped for n in self.columns], dropped
+            skip = i * self.triangle
+            yield map(mul, map((row * norms[i]).__getitem__, columns[skip:]), roots[skip:])
 
 
-class Displacement(_Rows):
-    """With z = r·e^{iθ}: a = −r, b = 1, c = r, and the constant is e^{−r²/2}·e^{i(m−n)θ}."""
+def _laguerre_loss(low: int, high: int, x: float) -> float:
+    return min(2.9 * math.sqrt(high * x), low * (1.6 + math.log2(high / low) / 2))
 
-    inner, outer = ("n", "m"), ("z",)
 
-    def __init__(self, n: list[int], m: list[int], z: list[Exact]) -> None:
-        self._arrange(n, m, max(sizes(z)) ** 2, symmetric=False)
+class Kernel(_Elements):
+    outer = ("lam", "r")
+
+    def __init__(self, m: list[int], n: list[int], **arguments: list[Exact]) -> None:
+        super().__init__(m, n, **arguments)
+        self.triangle = m == n
+
+    def bits_lost(self, low: int, high: int, **arguments: Any) -> float:
+        lam, r = arguments["lam"], arguments["r"]
+        if all(x.rational is not None and x.rational >= 0 for x in lam):
+            return 0  # the terms have one sign
+        ratio = max((1 + size) ** 2 / max(size, 1e-30) for size in sizes(lam))
+        return _laguerre_loss(low, high, ratio * max(sizes(r)) ** 2)
+
+    def form(self, *point: Any) -> Form:
+        """By normal order, with s = (1−λ)·r."""
+        u, lam, r = map(plain, (1 - point[0], *point))
+        return gaussian(BALLS, [[0, lam], [lam, 0]], [u * r, u * r], u * (-u * r * r).exp())
+
+
+class _Gate(_Elements):
+    """A unitary X(z) = e^{iθN/k}·X(r)·e^{−iθN/k} at z = r·e^{iθ}, with X(z)* = X(−z).
+
+    So only a real matrix is computed, and ⟨m|X|n⟩ = (−1)^j·conj ⟨n|X|m⟩ for j = (m−n)/k.
+    """
+
+    photons: int  # k, the number that its generator adds or removes
 
     def allow_negation(self) -> None:
         self.triangle = self.rows == self.columns
 
-    def _mirrored(self, places: list[int], n: int, part: int) -> list[int]:
-        """⟨m|D|n⟩ = (−1)^{n−m}·conj ⟨n|D|m⟩."""
+    def mirrored(self, places: list[int], m: int, part: int) -> list[int]:
         pairs = zip(places, self.columns, strict=False)
-        return [~place if (n - m + part) % 2 else place for place, m in pairs]
+        return [~at if ((m - n) // self.photons + part) % 2 else at for at, n in pairs]
 
-    def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
-        roots = self._roots()
-        differences = None
-        for (z,) in points:
-            z = -z.conjugate() if self.turned else z
-            w = ball(z)
-            r = w if type(w) is arb else abs(w)
-            rows = self._each_row((r * r / -2).exp(), -r, arb(1), r, *roots)
-            if type(w) is arb:
-                yield chain.from_iterable(rows)
-                continue
-            differences = differences or {m - n for n in self.rows for m in self.columns}
-            phase = _phases(z, w / r, differences)
-            yield chain.from_iterable(
-                map(mul, [phase[m - n] for m in self.columns[i * self.triangle :]], row)
-                for i, (n, row) in enumerate(zip(self.rows, rows, strict=True))
-            )
+    def turn(self, rows: Iterator[Iterable[Ball]], *point: Any) -> Iterator[Iterable[Ball]]:
+        if (z := point[0]).is_real:
+            yield from rows
+            return
+        z = z.conjugate() if self.turned else z
+        phases: dict[int, Ball] = {}
+        for i, (m, row) in enumerate(zip(self.rows, rows, strict=True)):
+            js = [(m - n) // self.photons for n in self.columns[i * self.triangle :]]
+            phases |= {j: direction(BALLS, z, j) for j in set(js) - phases.keys()}
+            yield map(mul, map(phases.__getitem__, js), row)
 
 
-def _phases(z: Exact, turn: acb, powers: Iterable[int]) -> dict[int, acb]:
-    """e^{ikθ}. Where θ is a multiple of π/24, parts that vanish are made exactly 0."""
-    phases = {k: turn**k if k >= 0 else turn.conjugate() ** -k for k in powers}
-    if (turn**24).imag.contains(0) and (z**24).is_real:
-        # A part of a 48th root of unity is 0, or at least sin(π/24).
-        for k, phase in phases.items():
-            phases[k] = acb(*(0 if abs(x) < 0.1 else x for x in (phase.real, phase.imag)))
-    return phases
+def _radius(z: Exact) -> Exact:
+    return z if z.is_real else z.abs2().sqrt()
+
+
+class Displacement(_Gate):
+    outer, photons = ("z",), 1
+
+    def bits_lost(self, low: int, high: int, **arguments: Any) -> float:
+        return _laguerre_loss(low, high, max(sizes(arguments["z"])) ** 2)
+
+    def form(self, *point: Any) -> Form:
+        return gates.displacement(BALLS, _radius(*point))
+
+
+class Squeeze(_Gate):
+    outer, photons = ("zeta",), 2
+
+    def count_steps(self, rows: list[int]) -> int:
+        return rows[-1]  # with a square in the exponent, no row can be skipped
+
+    def bits_lost(self, low: int, high: int, **arguments: Any) -> float:
+        rs = [min(r, 100) for r in sizes(arguments["zeta"])]
+        return (low + high) / 2 * max(math.log2(math.tanh(r) + 1 / math.cosh(r)) for r in rs)
+
+    def form(self, *point: Any) -> Form:
+        return gates.squeezing(BALLS, _radius(*point))

@@ -6,23 +6,28 @@ from collections.abc import Iterable, Iterator, Sequence
 from importlib import import_module
 from typing import Any
 
-from flint import arb, fmpq
+from flint import arb
 
 from exact.numbers import Exact, working_precision
-
-Ball = Any  # an arb, or an acb where an argument is not real
+from exact.quantities.declaration import BUILT_IN, Quantity
+from exact.tables.many import Ball, plain
 
 STEPS_PER_VALUE = 100  # one value by itself costs at least so many steps of a recurrence
 
+# Every other table runs the quantity's own formula on arrays, as do these where no plan pays.
 _PLANS = {
-    "hermite_function": "recurrences.Hermite",
-    "y_derivative": "recurrences.YDerivative",
-    "pattern": "recurrences.Pattern",
-    "laguerre": "recurrences.Laguerre",
-    "kernel": "matrix_elements.Kernel",
-    "displacement": "matrix_elements.Displacement",
-    "distribution": "finite_states.Distribution",
-    "quadrature": "finite_states.Quadrature",
+    BUILT_IN[name]: plan
+    for name, plan in {
+        "hermite_function": "recurrences.Hermite",
+        "y_derivative": "recurrences.YDerivative",
+        "pattern": "recurrences.Pattern",
+        "laguerre": "recurrences.Laguerre",
+        "kernel": "matrix_elements.Kernel",
+        "displacement": "matrix_elements.Displacement",
+        "squeeze": "matrix_elements.Squeeze",
+        "distribution": "finite_states.Distribution",
+        "quadrature": "finite_states.Quadrature",
+    }.items()
 }
 
 
@@ -36,6 +41,7 @@ class Plan:
     inner: tuple[str, ...]
     outer: tuple[str, ...]
     pays = True  # whether this is quicker than single values
+    shortest = 6  # entries in a line, below which many points are quicker as arrays
     loss = 0.0  # about how many bits the balls lose on the way
 
     def __init__(self, **values: list[Any]) -> None:
@@ -56,19 +62,11 @@ class Plan:
         raise NotImplementedError
 
 
-def plan_for(name: str) -> type[Plan] | None:
-    if name not in _PLANS:
+def plan_for(quantity: Quantity) -> type[Plan] | None:
+    if quantity not in _PLANS:
         return None
-    module, plan = _PLANS[name].split(".")
+    module, plan = _PLANS[quantity].split(".")
     return getattr(import_module(f"exact.tables.{module}"), plan)  # type: ignore[no-any-return]
-
-
-def ball(x: Exact) -> Ball:
-    """An enclosure, and a real one if it can be, since those are quicker."""
-    if (q := x.rational) is not None:
-        return arb(fmpq(int(q.numerator), int(q.denominator)))
-    z = x.ball()
-    return z.real if z.imag.is_zero() else z
 
 
 def factorials(ns: Iterable[int]) -> Iterator[arb]:
@@ -82,4 +80,4 @@ def sizes(values: Sequence[Exact]) -> list[float]:
     """|x| for a few of the values, the ends among them, and at most 1e30."""
     with working_precision(53):
         few = [*values[:: len(values) // 4 + 1], values[-1]]
-        return [min(float(abs(ball(x))), 1e30) for x in few]
+        return [min(float(abs(plain(x))), 1e30) for x in few]

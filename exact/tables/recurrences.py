@@ -16,7 +16,8 @@ from flint import arb, ctx
 
 from exact.numbers import BALLS, Exact, working_precision
 from exact.quantities.quadratures import dawson
-from exact.tables.plan import STEPS_PER_VALUE, Ball, Plan, ball, factorials, sizes
+from exact.tables.many import Ball, plain
+from exact.tables.plan import STEPS_PER_VALUE, Plan, factorials, sizes
 
 Points = Iterable[tuple[Any, ...]]
 
@@ -77,7 +78,7 @@ class Hermite(Plan):
             root = arb.pi().sqrt().rsqrt()
             scales = [norm * root for norm in norms(self.ns)]
         for (point,) in points:
-            x = ball(point)
+            x = plain(point)
             gaussian, twice = (x * x / -2).exp(), x + x
             line = hermite_like(twice, gaussian, twice * gaussian, evens)
             yield map(mul, compress(line, wanted), scales)
@@ -96,7 +97,7 @@ class YDerivative(Plan):
     def lines(self, points: Points) -> Iterator[Iterable[Ball]]:
         evens, wanted = evens_to(self.js[-1] + 1), b"\0" + mask(self.js)
         for (x,) in points:
-            twice, first = -2 * ball(x), 2 * _dawson(x)
+            twice, first = -2 * plain(x), 2 * _dawson(x)
             yield compress(hermite_like(twice, first, 2 + twice * first, evens), wanted)
 
 
@@ -119,7 +120,7 @@ class Pattern(Plan):
         with working_precision(short):
             n_scales, m_scales = [2 * norm for norm in norms(self.ns)], norms(ms)
         for (x,) in points:
-            twice, first = 2 * ball(x), _dawson(x)
+            twice, first = 2 * plain(x), _dawson(x)
             # H_n′ = 2x·H_n − H_{n+1}, and Φ_m′ = −Φ_{m+1}.
             H = _with_next(hermite_like(twice, arb(1), twice, evens), n_wanted)
             Phi = _with_next(hermite_like(twice, first, twice * first - 1, evens), m_wanted)
@@ -171,11 +172,11 @@ class Laguerre(Plan):
         known, shifted = None, []
         for alpha, x in points:
             if alpha is not known:
-                known, a = alpha, ball(alpha)
+                known, a = alpha, plain(alpha)
                 # A long α is added afresh in each line, so that no list of long balls is held.
                 shifted = [a + n for n in range(last)] if last * ctx.prec < 1 << 27 else []
             terms = shifted or map(a.__add__, range(last))
-            yield compress(_laguerre(ball(x), terms, counts), wanted)
+            yield compress(_laguerre(plain(x), terms, counts), wanted)
 
 
 def _laguerre(x: Ball, shifted: Iterable[Ball], counts: list[arb]) -> Iterator[Ball]:

@@ -13,6 +13,7 @@ from exact.tables.plan import plan_for
 SHARED_ROWS = 100_000  # in a tile whose entries share work
 SINGLE_ROWS = 1 << 4  # in a tile of single values, which may be slow; 8 times that for a worker
 LONGEST = 1 << 14  # exact numbers along one axis of a tile, which take more room than results
+TILE_TERMS = 1 << 27  # about how many terms a tile may have to sum, so that progress shows
 TILE_BITS = 1 << 24  # of results in one tile, which makes tiles smaller at many digits
 
 
@@ -34,13 +35,20 @@ class Tiling:
 
     def __init__(self, grid: Grid, bits: int, workers: int = 1, shared: bool = True) -> None:
         self.grid = grid
-        plan = plan_for(grid.quantity.name) if shared else None
+        shared = shared and grid.quantity.built_in
+        plan = plan_for(grid.quantity) if shared else None
         share = -(-len(grid) // (4 * workers)) if workers > 1 else len(grid)
         most = max(TILE_BITS // bits, 1)
         if plan:
             self._cut(plan.inner, min(SHARED_ROWS, most, max(share, SHARED_ROWS // 8)))
-        if not (plan and self._pays()):
+            if self._pays():
+                return
+        if not shared:
             self._cut((), min(SINGLE_ROWS * (8 if workers > 1 else 1), most, share))
+            return
+        indices = [name for name, axis in grid.axes.items() if axis.kind == "index"]
+        terms = 1 + sum(max(grid.axes[name].landmarks()) for name in indices) + bits * bits // 1024
+        self._cut(indices, min(SHARED_ROWS, most, share, max(TILE_TERMS // terms, SINGLE_ROWS)))
 
     def _cut(self, inner: Sequence[str], room: int) -> None:
         sizes = dict(zip(self.grid.axes, self.grid.shape, strict=True))
@@ -60,16 +68,7 @@ class Tiling:
         if math.prod(self.counts) == 1 and len(self.grid) <= SINGLE_ROWS:
             return True
         ends = [[0] * len(self.counts), [count - 1 for count in self.counts]]
-        for corner in ends:
-            tile = self.grid.part(self.box(corner))
-            # Of a long axis of numbers, a plan looks only at the length and at a few values.
-            values = {
-                name: list(axis) if axis.kind in ("index", "state") else [axis[0]] * len(axis)
-                for name, axis in tile.axes.items()
-            }
-            if make_plan(tile, values):
-                return True
-        return False
+        return any(make_plan(self.grid.part(self.box(corner))) for corner in ends)
 
     def box(self, place: Sequence[int]) -> list[range]:
         spans = zip(place, self.extents, self.grid.shape, strict=True)

@@ -29,10 +29,8 @@ def rounded(
     rule = Rounding(lambda parts: list(map(round_part, parts)), bits)
     strides = [math.prod(grid.shape[i + 1 :]) for i in range(len(grid.shape))]
     for box in Tiling(grid, bits).boxes():
-        tile = grid.part(box)
-        values = {name: list(axis) for name, axis in tile.axes.items()}
         rows = offsets([i * step for i in span] for span, step in zip(box, strides, strict=True))
-        yield rows, entries(tile, values, rule, lambda done: None)
+        yield rows, entries(grid.part(box), rule, lambda done: None)
 
 
 def floats(grid: Grid) -> NDArray[Any]:

@@ -1,0 +1,129 @@
+"""The arithmetic in which a quantity's own formula runs on a block of rows: balls, many at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from flint import acb, acb_poly, arb, arb_poly
+
+from exact.numbers import BALLS, Number
+from exact.numbers.arithmetic import Balls
+from exact.quantities.gates import each
+from exact.quantities.jacobi import jacobi
+from exact.tables.many import Ball, Many, alike, apply, as_ball, kind, plain
+from exact.tables.rows import jacobi_entries
+from exact.tables.taylor import hyp1f1_values
+
+HORNER_DEGREE = 400  # above this, Arb's own way to sum a polynomial's series is quicker
+
+
+def _any_many(*operands: Any) -> bool:
+    return Many in map(type, operands)
+
+
+def _special(name: str, x: Any, *parameters: Any) -> Many:
+    """Arb's function of that name at each entry."""
+    x, *parameters = map(plain, (x, *parameters))
+    x = as_ball(x, complex=acb in map(kind, parameters))
+    return apply(getattr(kind(x), name), x, *parameters, slow=True)
+
+
+def _polynomial(coefficients: list[Ball], x: Many) -> Many:
+    coefficients, x = alike(coefficients), as_ball(x)
+    real = type(coefficients[0]) is arb and kind(x) is arb
+    return apply((arb_poly if real else acb_poly)(coefficients), as_ball(x, not real), slow=True)
+
+
+def _is_short(n: Any) -> bool:
+    return type(n) is int and n <= HORNER_DEGREE
+
+
+class Arrays(Balls):
+    """On single numbers it is `BALLS`."""
+
+    def __call__(self, x: Any) -> Number:
+        return as_ball(x) if type(x) is Many else super().__call__(x)
+
+    def factorial(self, n: Any) -> Number:
+        return n.lookup(arb.fac_ui) if type(n) is Many else super().factorial(n)
+
+    def binomial(self, a: Any, k: Any) -> Number:
+        if not _any_many(a, k):
+            return super().binomial(a, k)
+        if a < 0:
+            return (-1) ** k * self.binomial(k - a - 1, k)
+        return apply(math.comb, a, k, slow=True) if _top(a) <= 64 else self._long_binomial(a, k)
+
+    def _long_binomial(self, a: Any, k: Any) -> Number:
+        inverse = (a - k).lookup(lambda n: 1 / arb.fac_ui(n) if n >= 0 else arb(0))
+        return self.factorial(a) * inverse * (1 / self.factorial(k))
+
+    def min(self, m: Any, n: Any) -> Any:
+        return apply(min, m, n) if _any_many(m, n) else min(m, n)
+
+    def hermite(self, n: Any, x: Any) -> Number:
+        if not _any_many(n, x):
+            return super().hermite(n, x)
+        if not _is_short(n):
+            return _special("hermite_h", x, n)
+        coefficients = [arb(2) ** n]  # of x^n, x^(n−2), …
+        for j in range(n, 1, -2):
+            coefficients.append(coefficients[-1] * (j * (j - 1)) / (2 * (j - n - 2)))
+        even_part = _polynomial(coefficients[::-1], x * x)
+        return even_part * x if n % 2 else even_part
+
+    def laguerre(self, n: Any, alpha: Any, x: Any) -> Number:
+        if not _any_many(n, alpha, x):
+            return super().laguerre(n, alpha, x)
+        if type(alpha) is not Many and _is_short(n):
+            a, coefficients = as_ball(plain(alpha)), [(-1) ** n / arb.fac_ui(n)]
+            for u in range(n, 0, -1):
+                coefficients.append(coefficients[-1] * (a + u) * u / (u - n - 1))
+            return _polynomial(coefficients[::-1], x)
+        if alpha < 0 and (type(alpha) is int or alpha.is_integer):  # Arb's has poles there
+            j = int(alpha)
+            return apply(lambda n, x: BALLS.laguerre(n, j, x), n, plain(x), slow=True)
+        return _special("laguerre_l", x, n, alpha)
+
+    def hyp0f1(self, b: Any, x: Any) -> Number:
+        return _special("hypgeom_0f1", x, b) if _any_many(b, x) else super().hyp0f1(b, x)
+
+    def hyp1f1(self, a: Any, b: Any, x: Any) -> Number:
+        if _any_many(a, b):
+            return _special("hypgeom_1f1", x, a, b)
+        if type(x) is Many:
+            x.layout.settle()
+            return x.like(hyp1f1_values(as_ball(plain(a)), as_ball(plain(b)), as_ball(x).items))
+        return super().hyp1f1(a, b, x)
+
+
+ARRAYS = Arrays()
+
+
+def _top(n: Any) -> Any:
+    return max(n.items) if type(n) is Many else n
+
+
+@each.register
+def _each(F: Arrays, function: Callable[..., Number], x: Any, k: Any) -> Number:
+    if type(x) is Many:
+        return function(F, x, k)
+    return k.lookup(lambda j: function(BALLS, x, j)) if type(k) is Many else function(BALLS, x, k)
+
+
+@jacobi.register
+def _jacobi(F: Arrays, a: Any, b: Any, d: Any, u: Any, w: Any) -> Number:
+    if not _any_many(u, w):
+        if not _any_many(a, b, d):
+            return jacobi(BALLS, a, b, d, u, w)
+        triples = apply(lambda *triple: triple, a, b, d)
+        return triples.like(alike(jacobi_entries(triples.items, plain(u), plain(w))))
+    if _any_many(a, b, d) or min(a, b) > HORNER_DEGREE:
+        u, w = (as_ball(plain(x), complex=True) for x in (u, w))
+        return apply(jacobi, BALLS, a, b, d, u, w, slow=True)
+    coefficients = [arb(1)]
+    for j in range(min(a, b)):
+        coefficients.append(coefficients[-1] * ((a - j) * (b - j)) / plain((j + 1) * (d + j + 1)))
+    return u ** (a + b) * _polynomial(coefficients, w / (u * u))

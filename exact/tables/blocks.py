@@ -1,0 +1,257 @@
+"""Any set of a quantity's values, from its own formula in the arithmetic of arrays."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import compress, count, repeat
+from math import prod
+from operator import add
+from typing import Any, NamedTuple
+
+from flint import ctx
+
+from exact.errors import InputError
+from exact.numbers import precisions, working_precision
+from exact.quantities import Quantity
+from exact.quantities.ordering import lam_of
+from exact.tables.array_arithmetic import ARRAYS
+from exact.tables.grid import Axis, offsets
+from exact.tables.many import Dims, Layout, Many, Split, alike, as_ball, plain
+
+Tick = Callable[[int], object]  # told how many more entries are done
+
+SMALLEST = 16  # entries in a block that is worth a run of the formula to itself
+BLOCK_BITS = 1 << 24  # in one array of balls
+
+
+class Rounding(NamedTuple):
+    """`each` rounds real balls or rationals, with None where undecided. `bits` usually suffice."""
+
+    each: Callable[[Iterable[Any]], list[Any]]
+    bits: int
+    negated: Callable[[list[Any]], list[Any]] | None = None  # the results for −x, from those for x
+
+
+class Group(NamedTuple):
+    """Arguments that vary together: the places of their values, and what each adds to the row."""
+
+    rows: Sequence[int]
+    places: Mapping[str, Sequence[int]]
+
+
+class Block(NamedTuple):
+    """Every combination of one member from each group. The other arguments have `fixed` places."""
+
+    groups: tuple[Group, ...]
+    fixed: Mapping[str, int] = {}
+    first_row: int = 0
+
+    @classmethod
+    def of(
+        cls, groups: Iterable[Group], fixed: Mapping[str, int] = {}, first_row: int = 0
+    ) -> Block:
+        """The block in which every argument that has just one value is fixed."""
+        kept, fixed = [], dict(fixed)
+        for rows, places in groups:
+            fixed |= {name: at[0] for name, at in places.items() if at.count(at[0]) == len(at)}
+            if len(rows) == 1:
+                first_row += rows[0]
+            else:
+                kept.append(Group(rows, {n: at for n, at in places.items() if n not in fixed}))
+        return cls(tuple(kept), fixed, first_row)
+
+    @property
+    def sizes(self) -> list[int]:
+        return [len(group.rows) for group in self.groups]
+
+    def rows(self) -> list[int]:
+        return offsets([[self.first_row], *(group.rows for group in self.groups)])
+
+    def select(self, dims: Dims, chosen: Sequence[int]) -> Block:
+        """The part with some combinations of the groups `dims`, counted with the last fastest."""
+        rows: Any = repeat(0)
+        places, stride = {}, 1
+        for dim in reversed(dims):
+            group = self.groups[dim]
+            size = len(group.rows)
+            members = chosen if len(dims) == 1 else [i // stride % size for i in chosen]
+            rows = map(add, rows, map(group.rows.__getitem__, members))
+            places |= {n: list(map(at.__getitem__, members)) for n, at in group.places.items()}
+            stride *= size
+        others = [group for dim, group in enumerate(self.groups) if dim not in dims]
+        merged = [Group(list(rows), places)] if dims else []
+        return Block.of(others + merged, self.fixed, self.first_row)
+
+    def parts(self, dims: Dims, keys: Iterable[Any]) -> dict[Any, Block]:
+        members = defaultdict(list)
+        for i, key in enumerate(keys):
+            members[key].append(i)
+        return {key: self.select(dims, chosen) for key, chosen in members.items()}
+
+    def pinned(self, names: Sequence[str]) -> Iterator[Block]:
+        """A part for each combination of values of these arguments."""
+        for dim, group in enumerate(self.groups):
+            if columns := [at for name, at in group.places.items() if name in names]:
+                for part in self.parts((dim,), zip(*columns, strict=True)).values():
+                    yield from part.pinned(names)
+                return
+        yield self
+
+    def combinations(self, names: Sequence[str]) -> int:
+        columns = ([at for n, at in group.places.items() if n in names] for group in self.groups)
+        return prod(
+            len(set(zip(*some, strict=True))) if len(some) > 1 else len(set(*some)) or 1
+            for some in columns
+        )
+
+    def halves(self) -> list[Block]:
+        size, dim = max(zip(self.sizes, count()))
+        return [self.select((dim,), half) for half in (range(size // 2), range(size // 2, size))]
+
+
+class Evaluation:
+    """Rounded values at the rows of some blocks, written to `results`: a list for each part.
+
+    `values` holds each argument's exact values. What balls leave undecided, such as a tie, is
+    taken as a single value. So is everything for a user's own quantity.
+    """
+
+    def __init__(
+        self,
+        quantity: Quantity,
+        values: Mapping[str, Sequence[Any]],
+        rounding: Rounding,
+        results: list[list[Any]],
+        tick: Tick,
+    ) -> None:
+        self.quantity, self.rounding = quantity, rounding
+        self.results, self.tick = results, tick
+        self.indices = [name for name in values if quantity.kind(name).name == "index"]
+        self.states = [name for name in values if quantity.kind(name).name == "state"]
+        self.numbers = [name for name in values if name not in self.indices + self.states]
+        self.values = {**values, **{name: list(values[name]) for name in self.indices}}
+        self._balls: dict[str, tuple[int, list[Any]]] = {}
+        # Cancellation takes up to a few bits for each unit of an index.
+        self.most_bits = (
+            2 * rounding.bits + 1024 + 2 * sum(max(self.values[n]) for n in self.indices)
+        )
+
+    def run(self, block: Block) -> None:
+        if not self.quantity.built_in:
+            return self._singly(block)
+        for of_state in block.pinned(self.states):
+            for part in of_state.pinned(self._fewer(of_state)):
+                self._refine(part)
+
+    def _fewer(self, block: Block) -> list[str]:
+        """The indices or the other arguments, whichever are better taken one value at a time."""
+        fewest, names = min((block.combinations(x), x) for x in (self.indices, self.numbers))
+        return names if fewest * SMALLEST <= prod(block.sizes) else []
+
+    def _refine(self, block: Block) -> None:
+        pending = [block]
+        for bits in precisions(self.rounding.bits + 32):
+            if not pending or bits > self.most_bits:
+                break
+            todo, pending = pending, []
+            with working_precision(bits):
+                while todo:
+                    self._attempt(todo.pop(), todo, pending)
+        for left in pending:
+            self._singly(left)
+
+    def _attempt(self, block: Block, todo: list[Block], undecided: list[Block]) -> None:
+        """One run of the formula. The parts that need another go to `todo` or `undecided`."""
+        layout = Layout(block.sizes)
+        # A finite state's formula holds an array for each of its rows.
+        held = prod(getattr(self.values[n][block.fixed[n]], "size", 1) for n in self.states)
+        if block.groups and prod(layout.sizes) * ctx.prec * (1 + held // 8) > BLOCK_BITS * 2:
+            todo += block.halves()
+            return
+        try:
+            try:
+                value = self._enclosure(block, layout)
+            except (InputError, TypeError, AttributeError, ZeroDivisionError):
+                # The formula is not for arrays, or a point is bad: single values will say which.
+                layout.settle()
+                return self._singly(block)
+            if type(value) is Many:
+                layout.settle()
+            else:
+                value = Many(Layout(layout.sizes), (), [value])
+            parts = [value.real, value.imag][: len(self.results)]
+            rounded = [self._rounded(part, value) for part in parts]
+            unknown = {
+                i for part in rounded if None in part for i, x in enumerate(part) if x is None
+            }
+            if unknown:
+                layout.settle()
+        except Split as split:
+            todo += self._apart(block, split.keys)
+            return
+        rows, all_dims = block.rows(), tuple(range(len(layout.sizes)))
+        for results, part in zip(self.results, rounded, strict=True):
+            deque(map(results.__setitem__, rows, value.like(part).spread(all_dims)), maxlen=0)
+        left = []
+        if unknown:
+            undecided += (left := [block.select(value.dims, sorted(unknown))])
+        elif layout.assumed:  # these rows have the majority's value, until their own replaces it
+            condition, answer = layout.assumed
+            others = compress(count(), map((not answer).__eq__, condition.items))
+            todo += (left := [block.select(condition.dims, list(others))])
+        self.tick(len(rows) - sum(prod(part.sizes) for part in left))
+
+    def _rounded(self, part: Any, value: Many) -> list[Any]:
+        if type(part) is Many:
+            return self.rounding.each(part.items)
+        return self.rounding.each([part]) * len(value)
+
+    def _enclosure(self, block: Block, layout: Layout) -> Any:
+        read = {name: self.values[name][place] for name, place in block.fixed.items()}
+        for dim, group in enumerate(block.groups):
+            read |= {n: Many(layout, (dim,), self._column(n, at)) for n, at in group.places.items()}
+        for lam, s in self.quantity.s_for.items():
+            if s in read:
+                read[lam] = lam_of(read.pop(s), s)
+        arguments = self.quantity.complete(read)
+        real = len(self.results) == 1 or bool(self.quantity.is_real(arguments))
+        value = as_ball(plain(self.quantity.formula(ARRAYS, **arguments)))
+        return value.real if real else value
+
+    def _column(self, name: str, places: Sequence[int]) -> list[Any]:
+        values = self.values[name]
+        if name in self.indices:
+            return list(map(values.__getitem__, places))
+        if 8 * len(places) < len(values):
+            return alike([plain(values[i]) for i in places])
+        if self._balls.get(name, (0,))[0] != ctx.prec:
+            balls = values.balls() if isinstance(values, Axis) else list(map(plain, values))
+            self._balls[name] = ctx.prec, balls
+        return alike(list(map(self._balls[name][1].__getitem__, places)))
+
+    def _apart(self, block: Block, keys: Many) -> list[Block]:
+        parts = block.parts(keys.dims, keys.items)
+        if None not in parts:
+            return list(parts.values())
+        unsure = parts.pop(None)
+        varied = [n for dim in keys.dims for n in block.groups[dim].places if n in self.numbers]
+        if loose := [name for name in varied if name not in unsure.fixed]:
+            name = min(loose, key=lambda name: unsure.combinations([name]))
+            return [*parts.values(), *unsure.pinned([name])]
+        if parts:
+            return [*parts.values(), unsure]
+        return list(unsure.pinned(self.indices + self.numbers))
+
+    def _singly(self, block: Block) -> None:
+        def round_part(part: Any) -> Any:
+            return self.rounding.each([part])[0]
+
+        for point in block.pinned(list(self.values)):
+            read = {name: self.values[name][place] for name, place in point.fixed.items()}
+            value = self.quantity.at(self.quantity.complete(read))
+            rounded = value.rounded(round_part, self.rounding.bits)
+            for row in point.rows():
+                for results, part in zip(self.results, rounded, strict=False):
+                    results[row] = part
+                self.tick(1)

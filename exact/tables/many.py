@@ -1,0 +1,264 @@
+"""A number that stands for many: what an argument is when a formula runs on a block of rows.
+
+A block is a product of axes. A `Many` varies along some of them and broadcasts along the rest, so
+whatever depends on x alone is computed once for each x. Where its entries would take different
+branches of a formula it raises `Split`, and the formula runs again on each part of the block.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain, repeat
+from math import prod
+from typing import Any
+
+from flint import acb, arb, fmpq
+
+from exact.numbers import BALLS, Exact
+
+Ball = Any  # an arb, or an acb where a number is not real
+Dims = tuple[int, ...]
+
+
+class Split(Exception):
+    """The entries with each value in `keys` must be taken apart.
+
+    The key None marks those for which balls could not tell, and which need exact arguments.
+    """
+
+    def __init__(self, keys: Many) -> None:
+        self.keys = keys
+
+
+@dataclass
+class Layout:
+    """The lengths of a block's axes.
+
+    When entries disagree on a condition, the formula first goes on with the majority, in case it
+    returns at once, as at a selection rule. `assumed` then holds the condition and that answer.
+    """
+
+    sizes: Sequence[int]
+    assumed: tuple[Many, bool] | None = None
+
+    def settle(self) -> None:
+        if self.assumed:
+            raise Split(self.assumed[0])
+
+
+def plain(x: Any) -> Any:
+    """An int or a `Many` as it is, and any other number as a ball, real if it can be."""
+    if isinstance(x, (int, arb, Many)):
+        return x
+    if type(x) is Exact and (q := x.rational) is not None:
+        return arb(fmpq(int(q.numerator), int(q.denominator)))
+    z = BALLS(x)
+    return z.real if z.imag.is_zero() else z
+
+
+def alike(balls: list[Ball]) -> list[Ball]:
+    """The balls as one type, real if they all are."""
+    if acb not in set(map(type, balls)):
+        return balls
+    if all(z.imag.is_zero() for z in balls):
+        return [z.real for z in balls]
+    return list(map(acb, balls))
+
+
+def kind(x: Any) -> type:
+    return type(x.items[0] if type(x) is Many else x)
+
+
+def as_ball(x: Any, complex: bool = False) -> Any:
+    wanted = acb if complex or kind(x) is acb else arb
+    if kind(x) is wanted:
+        return x
+    return x.map(wanted) if type(x) is Many else wanted(x)
+
+
+def apply(function: Callable[..., Any], *operands: Any, slow: bool = False) -> Many:
+    """`function` at each entry. A `slow` one runs in a loop that Ctrl-C can interrupt."""
+    arrays = [x for x in operands if type(x) is Many]
+    arrays[0].layout.settle()
+    dims = tuple(sorted({dim for x in arrays for dim in x.dims}))
+    columns = [x.spread(dims) if type(x) is Many else repeat(x) for x in operands]
+    results = map(function, *columns)
+    return Many(arrays[0].layout, dims, [x for x in results] if slow else list(results))  # noqa: C416
+
+
+def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Any:
+    def method(self: Many, other: Any) -> Many:
+        a, b = (plain(other), self) if reflected else (self, plain(other))
+        if operation is operator.truediv:
+            a = as_ball(a)
+        if kind(b) is acb and kind(a) is not acb:  # python-flint is slow with the real one first
+            commutes = operation in (operator.add, operator.mul)
+            a, b = (b, a) if commutes else (as_ball(a, complex=True), b)
+        return apply(operation, a, b)
+
+    return method
+
+
+def _on_integers(operation: Callable[[Any, Any], Any]) -> Any:
+    def method(self: Many, other: Any) -> Many:
+        if not (self.holds_integers and (other.holds_integers if type(other) is Many else True)):
+            raise TypeError("this operation is for indices")
+        return apply(operation, self, other)
+
+    return method
+
+
+def _comparison(operation: Callable[[Any, Any], Any], opposite: Callable[[Any, Any], Any]) -> Any:
+    """True, False, or None where balls overlap. As for `Exact`, order is that of the real parts."""
+
+    def certain(a: Ball, b: Ball) -> bool | None:
+        return True if operation(a, b) else False if opposite(a, b) else None
+
+    def method(self: Many, other: Any) -> Many:
+        a, b = self, plain(other)
+        if a.holds_integers and issubclass(kind(b), int):
+            return apply(operation, a, b)
+        if operation in (operator.eq, operator.ne):
+            complex = acb in (kind(a), kind(b))
+            return apply(certain, as_ball(a, complex), as_ball(b, complex))
+        return apply(certain, as_ball(a).real, as_ball(b).real)
+
+    return method
+
+
+def _function(name: str) -> Any:
+    def method(self: Many) -> Many:
+        x: Many = as_ball(self)
+        return x.map(getattr(kind(x), name))
+
+    return method
+
+
+class Many:
+    """Integers, balls or conditions, with the operations that formulas use on exact numbers."""
+
+    __slots__ = ("dims", "items", "layout")
+    rational = None  # as for an `Exact` that is not known to be rational
+
+    def __init__(self, layout: Layout, dims: Dims, items: list[Any]) -> None:
+        self.layout, self.dims, self.items = layout, dims, items
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    @property
+    def holds_integers(self) -> bool:
+        return isinstance(self.items[0], int)
+
+    def like(self, items: Iterable[Any]) -> Many:
+        self.layout.settle()
+        return Many(self.layout, self.dims, list(items))
+
+    def map(self, function: Callable[[Any], Any]) -> Many:
+        return self.like(map(function, self.items))
+
+    def lookup(self, function: Callable[[Any], Any]) -> Many:
+        """A number for each entry, worked out once for each distinct one."""
+        self.layout.settle()
+        keys = list(set(self.items))
+        results = [plain(function(key)) for key in keys]
+        if not all(type(x) is int for x in results):
+            results = alike([as_ball(x) for x in results])
+        return self.map(dict(zip(keys, results, strict=True)).__getitem__)
+
+    def spread(self, dims: Dims) -> list[Any]:
+        """The entries along `dims`, which include its own, the last fastest."""
+        items, sizes = self.items, self.layout.sizes
+        for dim in reversed(dims):
+            if dim not in self.dims:
+                run = prod(sizes[later] for later in dims if later > dim)
+                runs = (items[i : i + run] * sizes[dim] for i in range(0, len(items), run))
+                items = list(chain.from_iterable(runs))
+        return items
+
+    # Where a formula needs one answer
+
+    def __bool__(self) -> bool:
+        self.layout.settle()
+        condition = self != 0 if kind(self) in (int, arb, acb) else self
+        if None in condition.items:
+            raise Split(condition)
+        trues = condition.items.count(True)
+        if 0 < trues < len(condition):
+            self.layout.assumed = condition, 2 * trues > len(condition)
+        return 2 * trues > len(condition)
+
+    def __index__(self) -> int:
+        self.layout.settle()
+        if not self.holds_integers:
+            raise Split(self.map(lambda x: None))
+        if self.items.count(self.items[0]) < len(self):
+            raise Split(self)
+        return int(self.items[0])
+
+    def __float__(self) -> float:
+        raise TypeError("many numbers are not one float")
+
+    # Operations
+
+    __add__ = __radd__ = _arithmetic(operator.add)
+    __mul__ = __rmul__ = _arithmetic(operator.mul)
+    __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(operator.sub, reflected=True)
+    __truediv__ = _arithmetic(operator.truediv)
+    __rtruediv__ = _arithmetic(operator.truediv, reflected=True)
+    __floordiv__, __mod__ = _on_integers(operator.floordiv), _on_integers(operator.mod)
+    __and__ = __rand__ = _on_integers(operator.and_)
+    __eq__, __ne__ = _comparison(operator.eq, operator.ne), _comparison(operator.ne, operator.eq)
+    __lt__, __ge__ = _comparison(operator.lt, operator.ge), _comparison(operator.ge, operator.lt)
+    __gt__, __le__ = _comparison(operator.gt, operator.le), _comparison(operator.le, operator.gt)
+    exp, cos, sin = _function("exp"), _function("cos"), _function("sin")
+    cosh, tanh = _function("cosh"), _function("tanh")
+
+    def __neg__(self) -> Many:
+        return self.map(operator.neg)
+
+    def __abs__(self) -> Many:
+        return self.map(abs)
+
+    def __pow__(self, n: Any) -> Any:
+        if not issubclass(kind(n), int):
+            raise TypeError("a power must be an index")
+        if type(n) is int and 0 <= n <= 2:
+            return acb(1) if n == 0 else self if n == 1 else self * self
+        return apply(pow, as_ball(self), n)
+
+    def __rpow__(self, base: Any) -> Many:
+        if not self.holds_integers:
+            raise TypeError("a power must be an index")
+        return self.lookup(BALLS(base).__pow__)
+
+    def sqrt(self) -> Many:
+        x = as_ball(self)
+        if kind(x) is arb and all(map(arb.is_finite, (roots := x.map(arb.sqrt)).items)):
+            return roots  # type: ignore[no-any-return]
+        return as_ball(x, complex=True).map(acb.sqrt)  # type: ignore[no-any-return]
+
+    def conjugate(self) -> Many:
+        return self.map(acb.conjugate) if kind(self) is acb else self
+
+    @property
+    def real(self) -> Many:
+        return self.map(operator.attrgetter("real")) if kind(self) is acb else self
+
+    @property
+    def imag(self) -> Any:
+        return self.map(operator.attrgetter("imag")) if kind(self) is acb else arb(0)
+
+    def abs2(self) -> Any:
+        x, y = self.real, self.imag
+        return x * x + y * y if kind(self) is acb else x * x
+
+    @property
+    def is_real(self) -> Any:
+        return self.imag == 0 if kind(self) is acb else True
+
+    @property
+    def is_integer(self) -> Any:
+        return self.holds_integers or self.map(lambda x: None if x.contains_integer() else False)
