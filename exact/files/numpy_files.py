@@ -25,7 +25,7 @@ def members(file: BufferedReader, name: str) -> Iterator[Members]:
 
     start = file.peek(len(NPY))
     if start.startswith(NPY):
-        yield {"": _member(partial(nullcontext, file), os.fstat(file.fileno()).st_size, name)}
+        yield {"": _member(lambda: nullcontext(file), os.fstat(file.fileno()).st_size, name)}
     elif start.startswith(ZIP):
         with zipfile.ZipFile(file) as archive:
             yield {

@@ -46,9 +46,8 @@ def members(file: BufferedReader, name: str) -> Iterator[Members]:
 def _as_array(column: Any, where: str) -> NDArray[Any]:
     """A missing number is NaN, as pandas means it. A column of lists has a second axis."""
     import numpy as np
-    from pyarrow import types
 
-    kind = column.type
+    types, kind = library("pyarrow.types", where), column.type
     if types.is_dictionary(kind):
         words = column.dictionary.to_pylist()
         check_unpacked(4 * len(column) * max(map(len, map(str, words)), default=0), where)

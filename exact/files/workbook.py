@@ -64,7 +64,7 @@ def sheet_text(file: BufferedReader, name: str, wanted: str | None) -> Iterator[
 
 def _rows(sheet: Any) -> Iterator[Sequence[Any]]:
     sheet.reset_dimensions()  # some programs declare too few rows, and the rest would be lost
-    return iter(sheet.iter_rows(values_only=True))
+    yield from sheet.iter_rows(values_only=True)
 
 
 def _is_formula(cell: Any) -> bool:

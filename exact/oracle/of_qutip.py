@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
@@ -27,7 +27,7 @@ from exact.tables.state_axis import StateAxis
 def stored_state(text: str, cutoff: str) -> Any:
     """The `Qobj` that a QuTiP user would make. The true values are those of its floats."""
     qutip, size, state = library("qutip"), cutoff_size(cutoff), StateAxis(text, "exact")[0]
-    makers = {
+    makers: dict[str, Callable[[complex], Any]] = {
         "coherent": lambda alpha: qutip.coherent(size, alpha),
         "cat": lambda alpha: (qutip.coherent(size, alpha) + qutip.coherent(size, -alpha)).unit(),
         "thermal": lambda mean: qutip.thermal_dm(size, mean.real),
