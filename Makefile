@@ -33,3 +33,8 @@ $(BIN)/python:
 .venv/has-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q --disable-pip-version-check -e ".[$*]"
 	@touch $@
+
+# Made-up mistakes and faults in every quantity, in a few minutes: each must be named, or not, rightly.
+.PHONY: hunt-diagnoses
+hunt-diagnoses: .venv/has-package
+	$(BIN)/python tests/oracle/hunt.py
