@@ -46,8 +46,9 @@ def as_array(x: Any) -> NDArray[Any]:
     elif _is_a(x, "pandas", "Series", "Index"):
         x = x.to_numpy()
     if not isinstance(x, np.ndarray):
+        items = x.tolist() if hasattr(x, "tolist") else _nested(x)
         try:
-            return np.array(x.tolist() if hasattr(x, "tolist") else _nested(x), object)
+            return np.array(items, object)
         except ValueError:
             raise InputError("the rows of this list differ in shape") from None
     if type(x).__module__.partition(".")[0] != "numpy":  # it may carry a unit

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from flint import acb, arb, ctx
+from gmpy2 import mpq
 
 from exact import limits
 from exact.errors import InputError, Undecided
@@ -123,6 +124,10 @@ class Rounded:
                     closed.extend([form.real, form.imag])
                 if not closed:
                     return None
+            closed[:] = [
+                x if found is not None else unmasked(x)
+                for x, found in zip(closed, decided, strict=True)
+            ]
             parts = [x.ball().real if x.rational is None else x.rational for x in closed]
             return tuple(decided) if offer(parts) else None
 
@@ -201,6 +206,23 @@ class Rounded:
                 closed = typesetting.closed_form(form)
                 shown = closed if form.is_integer else rf"{closed} \approx {shown}"
         return rf"$\displaystyle {shown}$"
+
+
+def unmasked(x: Exact) -> Exact:
+    """A real number as a rational, if it is shown to be a simple one in disguise."""
+    from fractions import Fraction
+
+    if x.rational is not None or not (ball := x.ball().real).is_finite():
+        return x
+    mantissa, exponent = (0, 0) if ball.contains(0) else map(int, ball.mid().man_exp())
+    if abs(exponent) > 2 * ctx.prec:
+        return x
+    near = (mantissa * Fraction(2) ** exponent).limit_denominator(1 << 128)
+    guess = Exact(mpq(near.numerator, near.denominator))
+    with suppress(OverBudget), budget(ctx.prec):
+        if ball.overlaps(guess.ball().real) and (x - guess).is_zero():
+            return guess
+    return x
 
 
 class _Lazy:

@@ -11,13 +11,13 @@ from collections.abc import Callable, Iterator
 from types import FunctionType
 from typing import Any, NamedTuple
 
-import gmpy2
 from flint import acb, ctx
 
 from exact.numbers.arithmetic import BALLS, EXACT, Arithmetic, Number
 from exact.numbers.closed_form import Exact
 
 LONGEST_NAME = 200
+SIMPLE_EXPONENT_BITS = 32  # the float 0.1 is a fraction too, and no root worth taking
 
 
 class Formula(NamedTuple):
@@ -150,17 +150,8 @@ def _power(F: Arithmetic, x: Number, w: Number) -> Number:
     """x^w, for an integer w or an x that is off the cut (−∞, 0]."""
     if F is not EXACT:
         return x**w
-    if w.is_integer:
-        return x ** int(w)
-    if (exponent := w.rational) is not None:
-        if exponent.denominator in (2, 4, 8):
-            return _power(F, x.sqrt(), 2 * w)
-        if x.rational is not None and exponent.denominator < x.bits:
-            top, bottom = (
-                gmpy2.iroot(n, exponent.denominator) for n in x.rational.as_integer_ratio()
-            )
-            if top[1] and bottom[1]:
-                return (Exact(top[0]) / bottom[0]) ** int(exponent.numerator)
+    if (q := w.rational) is not None and (q.denominator == 1 or w.bits <= SIMPLE_EXPONENT_BITS):
+        return x.power(q)
     return x if x == 1 else (w * Exact.atom("log", x)).exp()
 
 

@@ -22,7 +22,8 @@ from exact.numbers import rounding
 from exact.numbers.arithmetic import Arithmetic, Number
 from exact.numbers.closed_form import Exact
 from exact.numbers.parsing import ClosedForm, number
-from exact.numbers.rounded import DEFAULT_DIGITS, Rounded
+from exact.numbers.precision import working_precision
+from exact.numbers.rounded import DEFAULT_DIGITS, EXACT_FROM_BITS, Rounded, unmasked
 from exact.numbers.terms import Combination, Formula
 
 __all__ = ["DEFAULT_DIGITS", "Value"]
@@ -219,9 +220,10 @@ class Value(Rounded, ClosedForm):
         """That of an equal int, fraction, float or complex number."""
         if self._has_symbols:
             return hash(self.expr)
-        with suppress(Undecided):
-            if (rational := self.exact().rational) is not None:
-                return hash(rational)
+        with suppress(Undecided), working_precision(EXACT_FROM_BITS):
+            real = unmasked(self.exact().real).rational
+            if real is not None and not self.imag:
+                return hash(real)
         with suppress(Undecided):
             return hash(complex(self))
         return 0

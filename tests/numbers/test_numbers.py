@@ -168,8 +168,9 @@ def test_mp_and_ball():
 
 def test_what_cannot_be_decided_says_so(monkeypatch):
     monkeypatch.setenv("EXACT_MAX_PRECISION", "4096")
+    assert constant("cos(pi/5)-(1+sqrt(5))/4").decimal() == "0"
     with pytest.raises(exact.Undecided, match="could not decide"):
-        constant("cos(pi/5)-(1+sqrt(5))/4").decimal()
+        constant("sqrt(3+2*sqrt(2))-1-sqrt(2)").decimal()
 
 
 def test_contexts_are_neither_used_nor_changed(monkeypatch):

@@ -147,6 +147,12 @@ def test_equal_numbers_hash_alike():
     assert len({value("1/2+2j"), 0.5 + 2j, exact.dawson(1), -exact.dawson(-1)}) == 2
 
 
+def test_a_rational_in_disguise():
+    third = (exact.dawson(1) / (1 + exact.dawson(1)) + 1 / (1 + exact.dawson(1))) / 3
+    assert third == Fraction(1, 3) and hash(third) == hash(Fraction(1, 3))
+    assert math.floor(3 * third) == 1 and f"{third * 4.5:.0f}" == "2" and not 3 * third - 1
+
+
 def test_long_and_branching_arithmetic():
     total = sum(map(value, range(1500)))
     before, fibonacci = value(0), value(1)
