@@ -180,7 +180,7 @@ def _check_order(names: Sequence[str], angles: Floats) -> None:
         np.allclose(np.sort(unit * numbers), np.sort(angles), atol=0.006)
         for unit in (1, np.pi / 180)
     )
-    in_step = bool((steps > 0).all() or ((steps < 0).all() and not are_the_angles))
+    in_step = bool((steps >= 0).all() or ((steps <= 0).all() and not are_the_angles))
     if not (in_step or (are_counted and not are_the_angles)):
         pairs = (
             f"{quoted(Path(x).name)} at {a:g}" for x, a in zip(names[:4], angles, strict=False)

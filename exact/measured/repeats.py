@@ -70,15 +70,30 @@ def _held(x: Floats) -> float:
 def _beyond_steps(x: Floats) -> float:
     """How many distinct values are missing: n samples fill S·(1 − e^{−n/S}) of S steps."""
     values, counts = np.unique(x, return_counts=True)
-    if len(values) == len(x) or len(values) <= RUN:
+    if len(values) == len(x) or len(values) < 16:
         return 0.0
     window = min(WINDOW, len(values) - 1)
     whole = (len(values) - 1) // window * window
     gaps = np.diff(values)[:whole].reshape(-1, window)
     n = counts[:whole].reshape(-1, window).sum(axis=1)
-    # The third smallest gap stands for the step, so that a stray value does not.
-    steps = gaps.sum(axis=1) / np.partition(gaps, 2, axis=1)[:, 2]
-    on_steps = np.abs(gaps / np.median(gaps, axis=1, keepdims=True) - 1).clip(max=1) < 0.05
-    expected = -steps * np.expm1(-n / steps)
-    missing = np.where(on_steps.mean(axis=1) > 0.4, 0, expected - window)
-    return float(missing.sum()) * len(x) / float(n.sum())
+    # Where the values are sparse, the step is at most about the smallest gap between them.
+    step = np.maximum(np.partition(gaps, 1, axis=1)[:, 1], _step(x[:100_000]))
+    steps = gaps.sum(axis=1) / step
+    missing = -steps * np.expm1(-n / steps) - window
+    # Rounding to significant digits changes the step within a window, but leaves many gaps equal.
+    ordered = np.sort(gaps, axis=1)
+    missing[np.mean(np.diff(ordered) < 1e-3 * ordered[:, 1:], axis=1) > 0.4] = 0
+    top = int(counts.argmax())
+    neighbours = np.sort(counts[max(top - 5, 0) : top + 6])[-2]
+    spike = counts[top] - 3 * neighbours  # as when dropouts are stored as 0
+    return max(float(missing.sum()) * len(x) / float(n.sum()), float(spike))
+
+
+def _step(x: Floats) -> float:
+    """The digitiser's step, or 0. Successive samples show it even if the calibration drifts."""
+    low, high = np.minimum(x[1:], x[:-1]), np.maximum(x[1:], x[:-1])
+    closest = np.argsort(np.where(low < high, high - low, np.inf))[:2000]
+    pairs = np.unique((low + 1j * high)[closest])
+    differences = np.sort((pairs.imag - pairs.real)[pairs.imag > pairs.real])[:5]
+    is_steady = len(differences) == 5 and differences[-1] < 1.1 * differences[1]
+    return float(differences[-1]) if is_steady else 0.0

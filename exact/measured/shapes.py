@@ -24,6 +24,10 @@ class _Ends(NamedTuple):
     error: float  # of the logarithm of one ratio
     width: float  # of the narrower tail
 
+    @property
+    def ratio(self) -> float:
+        return math.sqrt(math.prod(self.ratios))
+
 
 def _ends(column: Floats) -> _Ends:
     x = np.sort(subsample(column))
@@ -41,34 +45,52 @@ def _ends(column: Floats) -> _Ends:
     return _Ends(tuple(ratios), 1 / math.sqrt(k), min(reaches))
 
 
-def _drifts(column: Floats) -> bool:
-    """Whether each value stays near the one before, as a scanned or a wandering phase does."""
-    steps = np.diff(column[:100_000])
+def _is_steered(column: Floats) -> bool:
+    """Whether the values are a few fixed angles, a ramp, or a phase that is scanned or wanders."""
+    column = column[:100_000]
+    counts, steps = np.unique(column, return_counts=True)[1], np.diff(column)
+    are_angles = len(counts) < len(column) / 8 and counts[0] + counts[-1] > 0.8 * counts.mean()
     is_sorted = bool((steps >= 0).all() or (steps <= 0).all())
-    return not is_sorted and bool(np.median(np.abs(steps)) < 0.15 * column[:100_000].std())
+    is_ramp = np.ptp(steps) < 0.5 * np.abs(steps).mean()
+    drifts = not is_sorted and np.abs(steps).mean() < 0.5 * column.std()
+    return bool(are_angles or is_ramp or drifts)
+
+
+def _fills_a_range_of_angles(column: Floats) -> bool:
+    """Whether the values end just inside such bounds as 0 and 2π, or −90 and 90."""
+    low, high = float(column.min()), float(column.max())
+    margin = min(7 / len(column), 0.05) * (high - low)
+    return any(
+        start <= low < start + margin and stop - margin < high <= stop
+        for half in (math.pi, 180)
+        for start, stop in half * np.array([(0, 1), (0, 2), (-1, 1), (-0.5, 0.5)])
+    )
 
 
 def look_like_heterodyne(first: Floats, second: Floats) -> bool:
     """Whether the column that should hold phases has the tails of a quadrature."""
-    if len(first) < FEWEST or _drifts(first):
+    if len(first) < FEWEST or _is_steered(first):
         return False
     ends = _ends(first)
-    ratio = math.sqrt(math.prod(ends.ratios))
-    beyond_chance = ratio > max(0.3, EDGE * math.exp(SIGMAS * ends.error * 0.6))
+    doubt = 1.0 if _fills_a_range_of_angles(first) else 0.7
+    beyond_chance = ends.ratio > max(0.3, EDGE * math.exp(SIGMAS * ends.error * doubt))
     both_ends = min(ends.ratios) > 0.3 * math.exp(-2 * ends.error)
     # Angles with a little jitter have tails too, but far narrower than the quadratures'.
-    return beyond_chance and both_ends and ends.width > _ends(second).width / 7
+    return beyond_chance and both_ends and ends.width > _ends(second).width / 6
 
 
 def look_like_phases(column: Floats, other: Floats) -> bool:
-    """Whether a column that should be a heterodyne axis lacks the tails of one."""
+    """Whether a column that should be a heterodyne axis lacks the tails that the other has."""
     if len(column) < FEWEST:
         return False
-    ends = _ends(column)
-    ratio = math.sqrt(math.prod(ends.ratios))
-    has_edges = ratio < min(0.27, TAIL * math.exp(-SIGMAS * ends.error * 0.8))
-    has_one_edge = min(ends.ratios) < min(0.2, TAIL * math.exp(-(SIGMAS + 1) * ends.error * 1.2))
-    return has_edges or has_one_edge or _drifts(column) or ends.width < _ends(other).width / 15
+    ends, others = _ends(column), _ends(other)
+    chance = math.exp(-SIGMAS * ends.error * 0.8)
+    # A large ring has short tails, but along both axes.
+    has_edges = ends.ratio < min(0.27, TAIL * chance, others.ratio / 1.5)
+    has_one_edge = min(ends.ratios) < min(0.2, TAIL * chance**2, others.ratio / 3)
+    is_angle = _fills_a_range_of_angles(column) and ends.ratio < 0.27
+    is_narrow = ends.width < others.width / 20
+    return has_edges or has_one_edge or is_angle or is_narrow or _is_steered(column)
 
 
 def form_a_grid(first: Floats, second: Floats) -> bool:

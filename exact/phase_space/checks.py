@@ -71,7 +71,7 @@ def grid_fault(u: Complexes, size: int, unit: float) -> str:
         f"too small (it reaches {reach * unit:.2g} from the origin, and needs {turning * unit:.2g})"
     )
     coarse = f"too coarse (its step is {step * unit:.2g}, and needs to be {finest * unit:.2g})"
-    faults = [small] * (reach < turning) + [coarse] * (step > finest)
+    faults = [small] * (reach < turning) + [coarse] * bool(step > finest)
     if not faults and len(u) < 2 * size**2:
         faults = [f"too coarse (it has {len(u)} points, for {size**2} unknowns)"]
     return f"the grid is {' and '.join(faults) or 'too coarse in places'} for size {size}"
@@ -83,10 +83,10 @@ def check_grid(fit: Fit, u: Complexes, unit: float) -> None:
             f"{grid_fault(u, fit.size, unit)}, which makes errors up to {unevenness:.2g} times "
             f"as large: it resolves size {fit.resolved_size()}"
         )
-    elif fit.projection.levels == fit.size or fit.projection.leverage > 0.8:
+    elif fit.projection.levels == fit.size or fit.projection.leverage > 0.7:
         warn(
-            f"{grid_fault(u, fit.size + 1, unit)}: so few points are to spare that the standard "
-            "errors are uncertain, and a state beyond the size may not show"
+            f"the grid is nearly too coarse for size {fit.size}: so few points are to spare that "
+            "the standard errors are uncertain, and a state beyond the size may not show"
         )
 
 
@@ -101,7 +101,7 @@ def check_noise(fit: Fit, supported: int) -> None:
 def size_fault(fit: Fit, chance: float | None) -> str | None:
     if chance is None or chance >= UNLIKELY:
         return None
-    larger = fit.sufficient_size()
+    larger = fit.least_size(fit.size + 1)
     remedy = "try a larger size" if larger is None else f"try size {larger}"
     return (
         f"the data do not fit a state within size {fit.size} (p = {max(chance, 1e-99):.0e}), so "

@@ -16,7 +16,7 @@ from exact.numbers import Exact, working_precision
 from exact.phase_space.kernels import diagonal, sharpening, to_errors, to_matrix
 from exact.phase_space.projection import Projection
 
-POOR = 3.0  # how much the points may raise an error, over an even and complete grid
+POOR = 2.0  # how much the points may raise an error, over an even and complete grid
 UNLIKELY = 1e-3  # the p-value at which the state is taken to exceed the size
 
 
@@ -101,23 +101,26 @@ class Fit:
         # A small size may fail for its misfit alone, so the search comes from above.
         return next((size for size in reversed(sizes) if not too_noisy(size)), 0)
 
-    def p_value(self, size: int | None = None) -> float | None:
+    def p_value(self) -> float | None:
         """The chance of coefficients this large beyond the size, if the state has none there.
 
         They are tested in several sets, each by its χ², since the state may reach one level further
         or many, with coherences or without. The least p-value is multiplied by their number.
         """
-        found, size = self.projection, size or self.size
+        return self._test(self.size, self.projection.covariance)
+
+    def _test(self, size: int, noise: Floats) -> float | None:
+        found = self.projection
         if found.levels <= size:
             return None
-        first, share = found.end(size), self._noise_share(size)
+        first = found.end(size)
         tops = {min(size + more, found.levels) for more in (1, 2, 4, found.levels)}
         sets = [np.arange(first, found.end(top)) for top in tops]
         populations = found.lead + diagonal(found.levels)[size:]
         sets += [populations[:1], populations[:3], populations]
         chances = []
         for chosen in sets:
-            covariance = share * found.covariance[np.ix_(chosen, chosen)]
+            covariance = noise[np.ix_(chosen, chosen)]
             floor = max(found.floor, 1e-12 * float(covariance.diagonal().max()), 1e-300)
             covariance += floor * np.eye(len(chosen))
             values = found.coefficients[chosen]
@@ -127,10 +130,16 @@ class Fit:
             chances.append(_chance((trace - 1) ** 2 / (error**2 + found.floor), 1))
         return min(1.0, len(chances) * min(chances))
 
-    def sufficient_size(self) -> int | None:
-        """The least larger size that passes the test, if there is one that can be tested."""
-        sizes = range(self.size + 1, self.projection.levels)
-        return next((size for size in sizes if (self.p_value(size) or 0) > 10 * UNLIKELY), None)
+    def least_size(self, start: int = 1) -> int | None:
+        """The least size from `start` on that passes the test, if one does."""
+        found = self.projection
+        for size in range(start, found.levels):
+            noise = found.covariance
+            if found.misfits is not None:  # this fit's residuals hold its own misfit
+                noise = max(found.misfits[size], 1e-20 * found.misfits[0]) * np.eye(len(noise))
+            if (self._test(size, noise) or 0) > UNLIKELY:
+                return size
+        return None
 
 
 def _chance(square: float, freedom: int) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,7 +30,7 @@ from exact.measured.sources import (
     read_rows,
 )
 
-WIDE = 6  # a table with more columns than this is a matrix of values
+WIDE = 6  # a table with more rows and columns than this is a matrix of values
 _COUNTERS = {"index", "n", "shot", "t", "time", "sample", "id"}
 
 
@@ -125,7 +126,8 @@ def _values(source: Any, kind: str, columns: Columns, transpose: bool) -> Points
     name, is_sheet = _name(source), is_path(source) and files.is_sheet(source)
     content = load(source) if is_path(source) and not is_sheet else source
     if columns is None and (matrix := _bordered(content, name)) is not None:
-        return _points(matrix[0, 1:], matrix[1:, 0], matrix[1:, 1:], (), name, transpose)
+        matrix = matrix.T if transpose else matrix
+        return _points(matrix[0, 1:], matrix[1:, 0], matrix[1:, 1:], name=name)
     arrays = [] if is_sheet else named_arrays(content, name)[1]
 
     def recognise(header: Sequence[str], present: Sequence[int]) -> list[int]:
@@ -175,7 +177,8 @@ def _bordered(content: Any, name: str) -> Floats | None:
         if not can_be_reread(content):
             return None
         with files.open_sheet(content, NAMES) as sheet:
-            if len(sheet.columns) <= WIDE or axes_named(sheet.header or ()):
+            is_narrow = min(len(sheet.columns), len(list(islice(sheet.ragged(), WIDE + 1)))) <= WIDE
+            if is_narrow or axes_named(sheet.header or ()):
                 return None
         table = read_rows(content)[1]
         if np.isnan(table[0, -1]) and not np.isnan(table[0, 0]):  # spaces leave no corner

@@ -35,7 +35,7 @@ class Projection:
     vacuum_norm: float  # of the first kernel, by which even noise is measured
     floor: float = 0.0  # a variance that no test of a coefficient may go below
     interpolation: float = 0.0  # the error that condensing the samples adds to a coefficient
-    # For values: the residual of the size asked, the largest leverage, and the misfit of each size.
+    # For values: the residual of the size asked, its typical leverage, and the misfit of each size.
     residual: Floats | None = None
     leverage: float = 0.0
     misfits: Floats | None = None
@@ -123,6 +123,8 @@ def project_values(
         rows = np.column_stack([design(part, levels), values[part]])
         triangle = np.linalg.qr(np.vstack([triangle, rows]), "r")
     levels, solution = _determined(triangle[:-1, :-1], lead, len(u))
+    if not levels:
+        return Projection(0, lead, np.zeros(0), np.zeros((0, 0)), solution, 0.0)
     count, end = lead + levels**2, lead + min(size, levels) ** 2
     coefficients = triangle[:count, -1]
     left = np.cumsum(triangle[::-1, -1] ** 2)[::-1]
@@ -140,7 +142,7 @@ def project_values(
         variance[h > 0.8] = misfits[min(size, levels)]
         basis *= np.sqrt(variance)[:, None]
         covariance += basis.T @ basis
-        leverage = max(leverage, float(h.max()))
+        leverage += float(h @ h) / end
     vacuum_norm = float(np.linalg.norm(np.exp(-(np.minimum(np.abs(u), FARTHEST) ** 2))))
     return Projection(
         levels,

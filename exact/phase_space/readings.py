@@ -11,7 +11,7 @@ from exact.measured.arrays import Complexes, Floats, subsample
 from exact.measured.kinds import VALUES
 from exact.numbers import Exact, number
 from exact.phase_space.checks import positivity_fault
-from exact.phase_space.fit import UNLIKELY, Fit
+from exact.phase_space.fit import Fit
 from exact.phase_space.projection import project_values
 
 # The vacuum's variance along the paper's q. Along Re α it is half of that.
@@ -63,16 +63,16 @@ def is_negative(values: Floats, noise: float) -> bool:
 def better_readings(
     q: Floats, p: Floats, values: Floats, given: Reading, fit: Fit
 ) -> list[Reading]:
-    """The other usual readings under which the values are those of a state, the best first.
+    """The usual readings under which the values are those of a smaller state than as `given`.
 
-    Each must give a trace near 1 and a positive matrix. It must pass the test of the size, at
-    least, or else mend the trace or fit the values far better.
+    Each gives a trace near 1 and a positive matrix. Of those, the ones that need the least size are
+    returned: a Husimi function is also a Wigner function, so there may be two.
     """
     count = max(3000, 6 * fit.size**2)
     q, p, values = (subsample(x, count) for x in (q, p, values))
     # A size that is too small must not hide the right reading.
     size = max(fit.size, min(8, math.isqrt(len(values) // 8)))
-    background, found = bool(fit.projection.lead), []
+    background, found = bool(fit.projection.lead), {}
     for variance in {0.25, 0.5, 1.0, given.vacuum_variance}:
         u = Reading("wigner", variance, given.efficiency).u(q, p)
         projection = project_values(u, values, size, size + 1, background)
@@ -85,23 +85,12 @@ def better_readings(
             trace, error = other.trace()
             is_state = abs(trace - 1) < 0.15 and error < 0.15 and not positivity_fault(other)
             if is_state and not (kind == "husimi" and is_negative(values, noise)):
-                found.append((_least_size(other), noise, reading))
-    found.sort(key=lambda trial: trial[:2])
-    readings = [reading for *_, reading in found]
-    if given not in readings:
-        return readings
-    needed = found[readings.index(given)][0]
-    return [reading for least, _, reading in found if least <= min(fit.size, needed - 1)]
-
-
-def _least_size(fit: Fit) -> int:
-    """The least size that leaves no more of a residual than noise, or one more than was fitted."""
-    misfits, points = fit.projection.misfits, fit.projection.residual
-    assert misfits is not None and points is not None
-    if (fit.p_value() or 0) < UNLIKELY and misfits[fit.size] > 1e-20 * misfits[0]:
-        return fit.size + 1
-    enough = misfits[fit.size] * (1 + 5 * fit.size / len(points)) + 1e-20 * misfits[0]
-    return int(np.argmax(misfits <= enough))
+                found[reading] = other.least_size() or size + 1
+    least = min(found.values(), default=0)
+    if given in found and not least <= min(fit.size, found[given] - 1):
+        return []
+    best = [reading for reading, needed in found.items() if needed == least]
+    return sorted(best, key=lambda reading: (len(reading.flags()), reading.flags()))
 
 
 def could_be_husimi(fit: Fit, values: Floats, given: Reading) -> bool:

@@ -128,7 +128,8 @@ def _from_values(
         faults.append("some values are negative, unlike a Husimi function's: try --kind wigner")
     others = better_readings(points.q, points.p, values, reading, fit) if any(faults) else []
     if others:
-        warn(f"the values do not fit {reading.flags()}, but they fit {others[0].flags()}")
+        fitting = ", or ".join(other.flags() for other in others)
+        warn(f"the values do not fit {reading.flags()}, but they fit {fitting}")
     for fault in filter(None, faults):
         warn(fault)
 

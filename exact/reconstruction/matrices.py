@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from typing import Any
 
 from flint import acb, arb
 
-from exact import limits, states
+from exact import files, limits, states
 from exact.convergence import series
 from exact.errors import InputError, unknown
 from exact.numbers import BALLS, Exact, bits_for, integer, working_precision
@@ -31,31 +32,40 @@ METHODS: dict[str, tuple[Callable[..., from_quadratures.Elements], Callable[...,
 
 
 def reconstruct(
-    state: Any,
+    state: object,
     method: str = "quadrature",
     size: int | None = None,
-    lam: Any = None,
+    lam: object = None,
     digits: int = DEFAULT_DIGITS,
     *,
-    s: Any = None,
+    s: object = None,
+    array: str | None = None,
 ) -> Reconstruction:
     """The top `size` × `size` corner of ρ, from the distribution of `state` alone.
 
     Every element of the result is within its `bound` of the truth, and the bound is at most
     10^−digits. `size` defaults to that of a finite state, and `s` may be given in place of `lam`.
-    The methods are
+    `array` picks the state from a file that holds several. The methods are
 
         quadrature       eq. (11), for every state
         finite           eq. (13) at the angles πt/p, for a state of finite size p
         integration      eq. (21), for 0 < |λ| ≤ 1 with Re(1/λ) < 1
         differentiation  eq. (27), for |λ| < 1/2 and wherever else it converges
         resummed         eq. (27) resummed, for |λ| < 1
+
+    >>> print(exact.reconstruct("fock:1", "integration", lam=-1, digits=3))
+    rho of fock:1, 2 x 2, by integration at lam=-1: eq. (21)
+      0        0
+      0  1.00e+0
+    certified error bound: ...
     """
     if not isinstance(method, str) or method not in METHODS:
         raise unknown("method", str(method), METHODS)
     solve, distribution, formula = METHODS[method]
     bits_for(digits)
-    source = states.state(state)
+    if array is not None and not (isinstance(state, str | os.PathLike) and files.exists(state)):
+        raise InputError("array picks from a state's file, and the state is not a file")
+    source = states.state(state if array is None else files.pick(state, array))
     lam = lam_or_s(lam, s)
     lam = None if lam is None else COMPLEX.read(lam, "lam")
     _check_range(method, source, lam)

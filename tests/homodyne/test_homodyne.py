@@ -17,6 +17,7 @@ from scipy import stats
 import exact
 from exact.homodyne import loss, patterns, phases
 from exact.numbers import number
+from tests.measured.calibration import assert_calibrated
 
 pytestmark = pytest.mark.filterwarnings("error::exact.ExactWarning")
 
@@ -65,17 +66,6 @@ def data(count=4000, seed=0):
 
 def deviations(estimate, truth):
     return (estimate.rho - truth) / estimate.error
-
-
-def assert_calibrated(z):
-    """z[seed, m, n], in standard errors: centred, of unit size, and with normal coverage."""
-    seeds = len(z)
-    assert np.abs(z.mean(axis=0)).max() < 3.7 / math.sqrt(seeds)
-    assert np.mean(np.abs(z) ** 2) == pytest.approx(1, abs=0.2)
-    diagonal = np.abs(np.diagonal(z, axis1=1, axis2=2))
-    for width, share in ((1, 0.6827), (2, 0.9545)):
-        spread = math.sqrt(share * (1 - share) / seeds)
-        assert np.mean(diagonal < width) == pytest.approx(share, abs=3 * spread)
 
 
 @pytest.mark.parametrize("scheme", PHASES)
