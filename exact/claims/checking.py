@@ -9,6 +9,7 @@ from exact.claims.certificates import Induction, Use, prove
 from exact.claims.claim import Cited, Claim, Comparison, Definition, Erratum
 from exact.claims.facts import NotProved
 from exact.claims.points import domain
+from exact.claims.reading.operators import deciding as operators
 from exact.claims.results import Result
 from exact.claims.sampling import sample
 from exact.errors import Diverges, InputError, Undecided, Undefined
@@ -22,6 +23,8 @@ def check(claim: Claim, prove: bool = False) -> Result:
         return Result(claim.id, "cited", f"checked: {claim.checked}", assumes=claim.rests_on)
     assert isinstance(claim, Comparison)
     try:
+        if operators.applies(claim) and not claim.erratum:
+            return operators.decide(claim, check, prove)
         return _refute(claim, claim.erratum) if claim.erratum else _confirm(claim)
     except (Undecided, Undefined, Diverges, InputError) as error:
         return Result(claim.id, "undecided", reason=str(error))
@@ -59,7 +62,7 @@ def _proof_in_words(claim: Comparison) -> str:
 
 
 def _refute(claim: Comparison, erratum: Erratum) -> Result:
-    printed = sample(claim)
+    printed = check(replace(claim, erratum=None)) if operators.applies(claim) else sample(claim)
     if not (found := printed.counterexample):
         reason = printed.reason or "it is entered as false, but it holds at all its points"
         return replace(printed, status="failed" if printed.passed else "undecided", reason=reason)

@@ -30,7 +30,7 @@ def _variable(name: str, at: Any, ends: list[Any], **assumptions: bool) -> Any:
 def running(operator: Any, name: str, ends: list[Any], body: Body, scope: Scope, at: Any) -> Any:
     """A Sum, Product or Integral of body(scope) over the variable `name`."""
     above_zero = [bool(end.is_extended_nonnegative) for end in ends]
-    if operator is sympy.Integral:
+    if issubclass(operator, sympy.Integral):
         x = _variable(name, at, ends, real=True, nonnegative=all(above_zero))
     else:
         ends = [scope.whole(end, "the limit of a sum or a product") for end in ends]

@@ -10,6 +10,7 @@ from typing import Any
 
 import sympy
 
+from exact.claims.evaluation.binding import PrincipalValue
 from exact.claims.notation import define
 from exact.claims.reading import calculus, held, nodes
 from exact.claims.reading.parsing import bare, items, kind, parse
@@ -47,6 +48,8 @@ def function(name: str, values: list[Any], scope: Scope, at: Any) -> Any:
         return quantity(
             name, dict(zip(QUANTITIES[name].parameters, values, strict=False)), scope, at
         )
+    if name == "digamma":
+        name, values = "polygamma", [sympy.S.Zero, *values]
     if name == "log" and len(values) == 2:
         above, below = (held.applied(sympy.log, x) for x in values)
         return held.product(above, held.reciprocal(below))
@@ -71,10 +74,6 @@ def _count(name: str, arguments: list[Any], allowed: list[int], at: Any) -> None
     if len(arguments) not in allowed:
         wanted = f"{' or '.join(map(str, allowed))} argument{'s' * (allowed != [1])}"
         raise Unreadable(at, f"{name} takes {wanted}, not {len(arguments)}")
-
-
-def dagger(x: Any) -> Any:
-    return held.applied(sympy.conjugate, x) if x.is_commutative else nodes.Dagger(x)
 
 
 def _listed(tree: Any, example: str, length: int | None = None) -> list[Any]:
@@ -234,11 +233,12 @@ _BY_VALUE: dict[str, tuple[int, Callable[..., Any]]] = {
     "cbrt": (1, lambda x: held.power(x, sympy.Rational(1, 3))),
     "root": (2, lambda x, n: held.power(x, held.reciprocal(n))),
     "Rational": (2, lambda p, q: held.product(p, held.reciprocal(q))),
-    "Dagger": (1, dagger),
+    "Dagger": (1, nodes.dagger),
     **{name: (2, partial(relation, sign)) for sign, name in RELATIONS.items()},
 }
 _FORMS: dict[str, Callable[[list[Any], Scope, Any], Any]] = {
     **{f.__name__: partial(_running, f) for f in (sympy.Sum, sympy.Product, sympy.Integral)},
+    "PrincipalValue": partial(_running, PrincipalValue),
     "Derivative": _derivative,
     "Subs": _subs,
     "Limit": _limit,

@@ -14,6 +14,7 @@ from exact.claims.reading.vocabulary import CONSTANTS, FAMILIES, key
 
 HATTED = OPERATORS | {x: OPERATORS[y] for x, y in zip("nqxXp", "NQQQP", strict=True)}
 HATTED |= {"I": sympy.S.One, "1": sympy.S.One}
+FUNCTION_LETTERS = {*"fghuy", "psi", "phi", "varphi", "rho", "delta", "theta", "chi", "Theta"}
 GATES = {"D": nodes.Displace, "S": nodes.Squeeze}
 
 
@@ -153,7 +154,11 @@ def applied(name: Any, scripts: list[Any], bracket: Any, scope: Scope) -> Any:
     is_raised = any(kind(x) == "superscript" or label(x) in ("!", "†", "*") for x in scripts)
     if is_variable or is_constant or (scope.operators and name in OPERATORS):
         return None
-    if is_raised and name not in ("f", "g", "F", "G", "W", *FAMILIES):
+    holds_a_sum = len(arguments) == 1 and len(getattr(arguments[0], "children", ())) > 2
+    is_like_a_function = name in FUNCTION_LETTERS or (len(name) == 1 and name.isupper())
+    if not is_like_a_function and (is_raised or holds_a_sum):
+        return None
+    if holds_a_sum and scope.value(arguments[0]).has(nodes.Quantum) and name not in tuple("fgFG"):
         return None
     declaration = f"declare the variable with --given '{name} real'"
     raise Unreadable(name, f"{name} is no known function: write {name}*(…) or {declaration}")

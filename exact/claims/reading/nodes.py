@@ -6,6 +6,7 @@ text is read into these, and `adopted` translates a user's SymPy objects into th
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import sympy
@@ -22,7 +23,15 @@ def _node(name: str, typed: str, shown: str = "", base: Any = None) -> Any:
     return node
 
 
+def _as_text(node: Any, printer: Any) -> str:
+    inner = list(map(printer._print, node.args))
+    if not node.typed:
+        return f"Matrix([{', '.join(inner)}])" if type(node) is Grid else f"[{', '.join(inner)}]"
+    return re.sub(r"#(\d)", lambda place: inner[int(place[1])], node.typed)
+
+
 Node = _node("Node", "", base=sympy.Function)
+Node._sympystr = _as_text
 Quantum = _node("Quantum", "")
 
 Lowering = _node("Lowering", "a", base=Quantum)
@@ -70,6 +79,10 @@ _COUNTERPARTS = {
     "Inverse": lambda matrix, *_: held.reciprocal(matrix),
     "IdentityOperator": lambda *_: sympy.S.One,
 }
+
+
+def dagger(x: Any) -> Any:
+    return held.applied(sympy.conjugate, x) if x.is_commutative else Dagger(x)
 
 
 def grid(rows: list[list[Any]]) -> Any:

@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 
+from exact.claims.evaluation.binding import PrincipalValue
 from exact.claims.reading import calculus, held, letters
 from exact.claims.reading.parsing import bare, factors, items, kind, parts, tokens, tree
 from exact.claims.reading.refusal import Unreadable
@@ -15,6 +16,7 @@ from exact.claims.reading.scope import Scope, label, name_in
 from exact.claims.reading.vocabulary import key
 
 Term = Callable[[list[Any], Scope], Any]
+INTEGRALS = ("int", "iint", "principal int")
 LINE = [-sympy.oo, sympy.oo]
 SETS = {"ℝ": LINE, "ℝ2": LINE, "ℤ": LINE, "ℕ0": [sympy.S.Zero, sympy.oo]}
 
@@ -28,7 +30,7 @@ def prefixed(sign: Any, scripts: list[Any], rest: list[Any], scope: Scope, term:
         raise Unreadable(sign, "this has nothing to act on; bracket what starts with a sign")
     below = by_kind["subscript"].children[0] if "subscript" in by_kind else None
     above = letters.exponent(by_kind["superscript"], scope) if "superscript" in by_kind else None
-    if sign.endswith("int"):
+    if sign in INTEGRALS:
         return _integral(sign, below, above, rest, scope, term)
     if below is None:
         raise Unreadable(sign, r"this needs its limits, as in \sum_{k=0}^n or \lim_{x\to 0}")
@@ -133,9 +135,8 @@ def _integral(sign: Any, below: Any, above: Any, rest: list[Any], scope: Scope, 
         if not names:
             return term(rest, within)
         name = names[-1].split()[0]
-        return calculus.running(
-            sympy.Integral, name, ends, lambda s: nested(s, names[:-1]), within, sign
-        )
+        operator = PrincipalValue if sign.startswith("principal") else sympy.Integral
+        return calculus.running(operator, name, ends, lambda s: nested(s, names[:-1]), within, sign)
 
     return nested(scope)
 
@@ -147,9 +148,7 @@ def with_whole_integrands(row: list[Any]) -> list[Any]:
             continue
         closed = set(map(_owner, _differentials(first.children)))
         signs = [parts(x)[0] for x in first.children]
-        unclosed = [
-            j for j, x in enumerate(signs) if x in ("int", "iint") and x.start_pos not in closed
-        ]
+        unclosed = [j for j, x in enumerate(signs) if x in INTEGRALS and x.start_pos not in closed]
         for j, last in enumerate(row[i + 1 :], i + 1) if unclosed else ():
             cut, children = unclosed[-1] + 1, getattr(last, "children", [])
             ends = [

@@ -105,6 +105,8 @@ _TOKEN = re.compile(
             "nothing": r"[\s~$\u200b\ufeff]+|\\[,;:!> \[\]()]|\\(?:label|tag|hspace|begin|end)\*?"
             r"\{[^{}]*\}|\\(?:q?quad|(?:no)?limits|(?:display|text)style|nonumber|notag|[er]m|"
             r"(?:thin|en)space)(?![A-Za-z])",
+            "principal": r"(?:\\mathcal\s*\{?P\}?|(?:\\[a-z]+\{)?[Pp]\.?[Vv]\.?\}?)"
+            r"(?:\s|\\[,;!])*(?:\\int(?![a-z])|∫)|\\fint|⨍",
             "hyper": r"(?:\{\s*\})?_\{?(?P<p>\d)\}?\s*F_\{?(?P<q>\d)\}?",
             "font": rf"(?:\\(?:{_FONTS})\*?\s*\{{|\{{\s*\\rm\b)\s*(?P<word>[A-Za-z]+)\s*\}}",
             "style": rf"\\(?:{_FONTS}|boldsymbol|bm)(?![A-Za-z])",
@@ -158,6 +160,8 @@ def _meaning(match: re.Match[str]) -> Iterator[tuple[str, str]]:
         yield "BEGIN", match["environment"]
     elif kind == "end":
         yield r"\end", text
+    elif kind == "principal":
+        yield "PREFIX", "principal int"
     elif kind == "root":
         yield r"\sqrt[", text
     elif kind == "hyper":

@@ -51,6 +51,10 @@ def read(
             signs += between
             if any(side.has(nodes.Node) for side in sides):
                 _check_unit(tree, scope)
+    if {"P", "Q"} <= scope.free.keys() - declared.keys():
+        scope.hint(r"P and Q are read as numbers; write \hat P and \hat Q for the operators")
+    if {"a", "N"} <= scope.free.keys() - declared.keys():
+        scope.hint(r"a and N are read as numbers; write \hat a and \hat N for the operators")
     found = [x for x in given if not isinstance(x, str)]
     for text in conditions:
         with pointing_into(text):

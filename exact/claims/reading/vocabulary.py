@@ -33,14 +33,14 @@ CONSTANTS = {
 }
 
 # These may stand with no brackets, as in \sin 2x.
-_ELEMENTARY = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot
+_ELEMENTARY = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot asec acsc
 asinh acosh atanh acoth erf erfc erfi arg sign sinc"""
 _OTHERS = """Abs re im conjugate floor ceiling Min Max Mod Heaviside KroneckerDelta atan2 factorial
 factorial2 binomial RisingFactorial FallingFactorial gamma loggamma uppergamma lowergamma polygamma
 digamma beta zeta polylog harmonic fibonacci lucas catalan bernoulli euler hermite hermite_prob
 laguerre assoc_laguerre legendre assoc_legendre gegenbauer jacobi chebyshevt chebyshevu besselj
 bessely besseli besselk airyai airybi expint Ei Si Ci Shi Chi fresnels fresnelc elliptic_k
-elliptic_e LambertW"""
+elliptic_e LambertW airyaiprime airybiprime jn yn"""
 FUNCTIONS: dict[str, Any] = {x: getattr(sympy, x) for x in f"{_ELEMENTARY} {_OTHERS}".split()}
 FUNCTIONS |= {
     "Commutator": nodes.Commutator,
@@ -57,7 +57,20 @@ FUNCTIONS |= {
 # These are read in calls.py.
 FORMS = {
     *["Sum", "Product", "Integral", "Derivative", "Subs", "Limit", "Piecewise", "hyper", "Matrix"],
-    *["sqrt", "cbrt", "root", "Rational", "Dagger", "Eq", "Ne", "Lt", "Le", "Gt", "Ge"],
+    *[
+        "PrincipalValue",
+        "sqrt",
+        "cbrt",
+        "root",
+        "Rational",
+        "Dagger",
+        "Eq",
+        "Ne",
+        "Lt",
+        "Le",
+        "Gt",
+        "Ge",
+    ],
 }
 SYNONYMS = {
     **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "cot", "sinh", "cosh", "tanh")},

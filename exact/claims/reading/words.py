@@ -23,7 +23,7 @@ def neighbours(pieces: list[Piece]) -> Iterator[tuple[Piece, Piece, Piece]]:
 def resolved(pieces: list[Piece], latex: bool, declared: Collection[str]) -> list[Piece]:
     """The pieces with each run of letters made into names, functions or calls."""
     alone = {p.text for p in pieces if p.kind in ("WORD", "NAME") and len(p.text) == 1}
-    alone |= {*declared, *"ie", *"d" * any(p.text in ("int", "iint", "d") for p in pieces)}
+    alone |= {*declared, *"ie", *"d" * any(p.text.endswith("int") or p.text == "d" for p in pieces)}
     found: list[Piece] = []
     for before, piece, after in neighbours(pieces):
         word, called = piece.text, after.kind == "("

@@ -8,10 +8,12 @@ from typing import Any
 from sympy.printing.latex import LatexPrinter
 
 from exact.claims.notation import Named
+from exact.claims.reading.nodes import A, Dagger, Grid, Node
 
 _SIGNS = {"≤": r"\le", "≔": ":=", "diverges": r"\text{ diverges}"}
 _COMMANDS = str.maketrans(
     {"⟨": r"\langle ", "⟩": r"\rangle ", "ρ": r"\rho ", "∞": r"\infty ", "π": r"\pi "}
+    | {"†": r"\dagger "}
 )
 _NAMES = {"lam": r"\lambda", "lam2": r"\lambda'", "|lam|": r"|\lambda|", "n'": "n'"}
 
@@ -21,9 +23,13 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         return _NAMES.get(e.name) or str(super()._print_Symbol(e, style))
 
     def _print_Function(self, e: Any, exp: str | None = None) -> str:
-        if not isinstance(e, Named):
+        if isinstance(e, Grid):
+            rows = r" \\ ".join(" & ".join(map(self._print, row.args)) for row in e.args)
+            return rf"\begin{{pmatrix}}{rows}\end{{pmatrix}}" + (f"^{{{exp}}}" if exp else "")
+        if not isinstance(e, Named | Node):
             return str(super()._print_Function(e, exp))
         look = e.shown or f"{e.func}({','.join(f'#{i}' for i in range(len(e.args)))})"
+        look = "#0^{†}" if e == Dagger(A) else look
         look = re.sub(r"[A-Za-z][A-Za-z.]+", r"\\mathrm{\g<0>}", look)
         look = re.sub("(.)̃", r"\\tilde{\1}", look)
         look = re.sub("(.)̄", r"\\bar{\1}", look)
@@ -32,7 +38,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
     def _print(self, e: Any, **options: Any) -> str:
-        printer = self._print_Function if isinstance(e, Named) else super()._print
+        printer = self._print_Function if isinstance(e, Named | Node) else super()._print
         return str(printer(e, **options))
 
 

@@ -13,6 +13,7 @@ from typing import Any
 import sympy
 
 from exact.claims.notation import Named
+from exact.claims.reading.nodes import Dagger, Grid, Node
 
 ADD, MUL, POWER, ATOM = range(4)
 
@@ -125,20 +126,22 @@ def _is_negative(e: Any) -> bool:
 
 
 def _product(e: Any) -> tuple[str, int]:
-    top, bottom, after = [], [], []
+    top, bottom, after, ordered = [], [], [], []
     negative = False
     for x in e.args if e.is_Mul else [e]:
         if x.is_Rational:
             negative ^= x.p < 0
             top += [sympy.Integer(abs(x.p))] * (abs(x.p) != 1)
             bottom += [sympy.Integer(x.q)] * (x.q != 1)
+        elif x.has(Node):  # operators keep their order
+            ordered.append(x)
         elif x.is_Pow and x.exp.is_Rational and x.exp < 0:
             bottom.append(x.base if x.exp == -1 else sympy.Pow(x.base, -x.exp, evaluate=False))
         elif x.has(sympy.Sum, sympy.Integral, sympy.Product, sympy.Subs) or isinstance(x, Named):
             after.append(x)
         else:
             top.append(x)
-    after.sort(key=_reaches)
+    after = sorted(after, key=_reaches) + ordered
     if bottom:
         rest = [mathml(x, ADD if x is after[-1] and _reaches(x) else MUL) for x in after]
         text = row(
@@ -209,7 +212,13 @@ def _parts(e: Any) -> tuple[str, int]:
         return tag("mn", str(e) if e.p.bit_length() < 10_000 else "[a very long integer]"), ATOM
     if e == -sympy.oo:
         return row(sign("−"), _letters("∞")), ADD
-    if e.is_Rational or e.is_Mul or (e.is_Pow and e.exp.is_Rational and e.exp < 0):
+    if isinstance(e, Grid):
+        rows = (tag("mtr", *(tag("mtd", mathml(x)) for x in line.args)) for line in e.args)
+        return _fenced(tag("mtable", *rows)), ATOM
+    if isinstance(e, Dagger):
+        return tag("msup", mathml(e.args[0], ATOM), sign("†")), POWER
+    divides = e.is_Pow and e.exp.is_Rational and e.exp < 0 and not e.has(Node)
+    if e.is_Rational or e.is_Mul or divides:
         return _product(e)
     if e.is_Add:
         return _sum_of_terms(e), ADD
@@ -223,7 +232,7 @@ def _parts(e: Any) -> tuple[str, int]:
         return _parts(e.body.xreplace(dict(zip(e.parameters, e.args, strict=True))))
     if name == "KroneckerDelta" and any(x.has(sympy.Function) for x in e.args):
         return row(_letters("δ"), _fenced(_listed(e.args))), ATOM  # too large for a subscript
-    if template := (e.shown if isinstance(e, Named) else _LOOKS.get(name)):
+    if template := (e.shown if isinstance(e, Named | Node) else _LOOKS.get(name)):
         return _look(template, e.args), POWER if "^" in template[-6:] else ATOM
     if name in _FENCES:
         return _fenced(mathml(e.args[0]), _FENCES[name]), ATOM

@@ -1,0 +1,279 @@
+"""The verdict on a claim about operators or matrices, from those on its scalar goals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice, product
+from typing import Any
+
+import sympy
+from sympy import Rational, S
+
+from exact.claims.claim import Comparison, Identity, Inequality
+from exact.claims.evaluation.expressions import holds
+from exact.claims.points import axes, domain, points, ranges
+from exact.claims.reading import as_read, held, nodes, printed
+from exact.claims.reading.operators import matrices
+from exact.claims.reading.operators.goals import Goal, Sides
+from exact.claims.reading.operators.reduction import NUMBER, Reduction
+from exact.claims.reading.operators.scalars import Cases
+from exact.claims.results import Result, point_text
+from exact.claims.sampling import sample
+from exact.errors import Undecided
+from exact.numbers import number
+
+Check = Callable[[Comparison], Result]
+Point = dict[Any, Any]
+
+AXIOM = "bargmann-kernels"
+ASSUMES = (
+    "the reduction of operators to their Bargmann kernels, in which a product is that of the "
+    "matrices in the number basis, and a series or an integral is taken element by element"
+)
+WEAKEST_FIRST = ["certified", "exact", "proved"]
+MOST_TRIED, MOST_CASES = 12, 64  # points, before a proof is sought; and cases of a proof
+
+
+def applies(claim: Comparison) -> bool:
+    return bool(claim.left.has(nodes.Node) or claim.right.has(nodes.Node))
+
+
+def decide(claim: Comparison, check: Check, prove: bool = False) -> Result:
+    """`check` decides a scalar claim for all values."""
+    if claim.by is not None or claim.relation == "diverges":
+        raise Undecided("a claim about operators or matrices takes no proof, and can't diverge")
+    if floats := sympy.Tuple(claim.left, claim.right, *claim.given).atoms(sympy.Float):
+        raise Undecided(f"it holds the float {float(min(floats))!r}: write Rational(1, 2)")
+    if not claim.where:
+        result = _Judge(claim, check).everywhere()
+    else:
+        result = _Judge(claim, check).at_its_points()
+        if prove and result.passed:
+            with suppress(Undecided):
+                proof = _Judge(claim, check).everywhere()
+                result = proof if proof.passed else result
+    if not (result.passed and sympy.Tuple(claim.left, claim.right).has(nodes.Quantum)):
+        return result
+    assumes = "; ".join(filter(None, [ASSUMES, result.assumes]))
+    return replace(result, assumes=assumes, uses=(AXIOM, *result.uses))
+
+
+class _Failure(Exception):
+    """It carries the failed result out of the search."""
+
+    def __init__(self, result: Result) -> None:
+        self.result = result
+
+
+class _Judge:
+    def __init__(self, claim: Comparison, check: Check) -> None:
+        self.claim, self.check = claim, check
+        self.results: list[Result] = []
+        self.cases = 0
+
+    def at_its_points(self) -> Result:
+        claim, count, doubts = self.claim, 0, []
+        for point, text in _points_of(claim):
+            try:
+                count += self._at(point, text)
+            except _Failure as failure:
+                return replace(failure.result, scope=ranges(claim))
+            except Undecided as error:
+                doubts.append(f"at {point_text(text)}: {error}" if text else str(error))
+        if doubts or not count:
+            raise Undecided(doubts[0] if doubts else "no point of `where` meets its conditions")
+        scope = f"{count:,} point{'s' * (count != 1)}: {ranges(claim)}"
+        return self._passed(scope if ranges(claim) else "no parameters", "exact")
+
+    def everywhere(self) -> Result:
+        known = Reduction(list(self.claim.given))
+        divisors = [x for x in dict.fromkeys(_divisors(self.claim)) if not known.excludes(x.lhs)]
+        self.claim = claim = replace(self.claim, given=(*self.claim.given, *divisors), where=None)
+        try:
+            met = 0
+            for point in islice(_small_points(claim), MOST_TRIED):
+                with suppress(Undecided):
+                    met += self._at(point, _text(point), refute_only=True)
+            self.results = []
+            self._for_all({}, list(claim.given))
+        except _Failure as failure:
+            return replace(failure.result, scope=domain(claim))
+        except Undecided as error:
+            tried = f"; {met} small point{'s' * (met != 1)} showed no counterexample" * bool(met)
+            return Result(claim.id, "undecided", reason=f"{error}{tried}")
+        if not self.results:
+            raise Undecided("no values meet its conditions")
+        return self._passed(domain(claim), "proved")
+
+    def _passed(self, scope: str, best: str) -> Result:
+        status = min([best, *(x.status for x in self.results)], key=WEAKEST_FIRST.index)
+        digits = [x.digits for x in self.results if x.digits is not None]
+        count = len(self.results)
+        return Result(
+            self.claim.id,
+            status,
+            scope,
+            f"a reduction to {count:,} scalar claim{'s' * (count != 1)}",
+            assumes="; ".join(dict.fromkeys(x.assumes for x in self.results if x.assumes)),
+            uses=tuple(dict.fromkeys(id for x in self.results for id in x.uses)),
+            digits=min(digits) if digits and status == "certified" else None,
+            against_terms=any(x.against_terms for x in self.results),
+        )
+
+    def _reduced(self, values: Point, known: Reduction) -> Iterator[tuple[str, Sides]]:
+        sides = (held.replaced(x, values) for x in (self.claim.left, self.claim.right))
+        for place, left, right in matrices.entrywise(*sides):
+            if place and self.claim.relation != "=":
+                raise Undecided("an inequality needs numbers on its sides, and these are matrices")
+            yield place, Sides(left, right, self.claim.relation, known)
+
+    def _scalar(self, goal: Goal, given: Any = (), relation: str = "=") -> Comparison:
+        more: Any = {"given": given, "read": as_read(list(goal), [relation])}
+        if relation == "=":
+            return Identity(self.claim.id, *goal, **more)
+        return Inequality(self.claim.id, *goal, **more, strict=relation == "<")
+
+    def _at(self, point: Point, text: dict[str, str], refute_only: bool = False) -> bool:
+        """Check one point, and say if it meets the conditions."""
+        if not all(holds(held.replaced(x, point), {}) for x in self.claim.given):
+            return False
+        for divisor in _divisors(self.claim):
+            if not holds(held.replaced(divisor, point), {}):
+                raise Undecided(f"it divides by {printed(divisor.lhs)}, which is 0")
+        doubt = ""
+        for place, sides in self._reduced(point, Reduction([])):
+            where = text | ({"entry": place} if place else {})
+            goals = [self._scalar(x, (), self.claim.relation) for x in sides.goals()]
+            is_open = any(x.left.free_symbols or x.right.free_symbols for x in goals)
+            found = [] if is_open else list(map(sample, goals))
+            if sides.shape == NUMBER and found[0].counterexample:
+                raise _failure(found[0], where)
+            if sides.shape != NUMBER and (is_open or not all(x.passed for x in found)):
+                self._compare_elements(sides, where, few=is_open)
+            found += [] if refute_only or not is_open else map(self.check, goals)
+            reasons = (x.reason or "the kernels seem to differ" for x in found if not x.passed)
+            doubt = doubt or next(reasons, "")
+            self.results += found
+        if doubt:
+            raise Undecided(doubt)
+        return True
+
+    def _compare_elements(self, sides: Sides, where: dict[str, str], few: bool) -> None:
+        for name, goal in islice(sides.elements(), 10 if few else None):
+            if (result := sample(self._scalar(goal))).counterexample:
+                raise _failure(result, where | {"element": name})
+
+    def _for_all(self, values: Point, given: list[Any]) -> None:
+        """Prove it for all values, after the substitution `values`, case by case."""
+        self.cases += 1
+        if self.cases > MOST_CASES:
+            raise Undecided("it has too many special cases")
+        conditions = [held.replaced(x, values) for x in given]
+        if not all(holds(x, {}) for x in conditions if not x.free_symbols):
+            return
+        conditions = [x for x in conditions if x.free_symbols]
+        known = Reduction(conditions)
+        try:
+            goals = [goal for _, sides in self._reduced(values, known) for goal in sides.goals()]
+        except Cases as split:
+            for more, further in split.cases:
+                merged = {x: held.replaced(y, more) for x, y in values.items()} | more
+                self._for_all(merged, given + further)
+            return
+        except Undecided as error:
+            case = point_text({x.name: printed(y) for x, y in values.items()})
+            raise Undecided(f"at {case}: {error}" if case else str(error)) from None
+        for condition, what in dict(known.wanted).items():
+            self._show(condition, conditions, what)
+        for goal in dict.fromkeys(goals or [(S.Zero, S.Zero)]):
+            result = self.check(self._scalar(goal, conditions, self.claim.relation))
+            if found := result.counterexample:
+                self._refute_near(found.point, values)
+            if result.status != "proved":
+                why = result.reason or "it fails" * (not result.passed) or f"it is {result.status}"
+                if (
+                    result.passed
+                    and not sympy.Tuple(self.claim.left, self.claim.right).free_symbols
+                ):
+                    self.results.append(result)
+                    continue
+                shown = as_read(list(goal), [self.claim.relation]).formula
+                raise Undecided(f"it comes down to {shown[:300]}, and for that {why}")
+            self.results.append(result)
+
+    def _show(self, condition: Any, given: list[Any], what: str) -> None:
+        if condition.rel_op in ("<", "<="):
+            result = self.check(self._scalar(condition.args, given, condition.rel_op))
+            if result.status == "proved":
+                self.results.append(result)
+                return
+        raise Undecided(f"{what} is known only if {printed(condition)}: add that to `given`")
+
+    def _refute_near(self, found: dict[str, str], values: Point) -> None:
+        """Look for a matrix element at the counterexample of a scalar goal."""
+        for start in islice(_small_points(self.claim), MOST_TRIED):
+            point = {
+                x: number(found[x.name]).to_sympy() if x.name in found else y
+                for x, y in start.items()
+            }
+            point |= {x: held.replaced(y, point).doit() for x, y in values.items()}
+            with suppress(Undecided):
+                self._at(point, _text(point), refute_only=True)
+
+
+def _failure(result: Result, where: dict[str, str]) -> _Failure:
+    assert result.counterexample
+    return _Failure(replace(result, counterexample=replace(result.counterexample, point=where)))
+
+
+def _text(point: Point) -> dict[str, str]:
+    return {x.name: str(y) for x, y in point.items()}
+
+
+def _points_of(claim: Comparison) -> Iterator[tuple[Point, dict[str, str]]]:
+    """The points of `where`, in SymPy's numbers."""
+    symbols = {getattr(x, "name", ""): x for names, _ in axes(claim) for x in names}
+    spelled = {
+        str(y): y
+        for _, rows in axes(claim)
+        for row in rows
+        for y in row
+        if isinstance(y, sympy.Expr)
+    }
+    for _, text in points(claim):
+        if not all(x in symbols for x in text):
+            raise Undecided("a claim about operators can't hold an arbitrary function")
+        values = {x: spelled[y] if y in spelled else number(y).to_sympy() for x, y in text.items()}
+        yield {symbols[x]: y for x, y in values.items()}, text
+
+
+def _small_points(claim: Comparison) -> Iterator[Point]:
+    """Values for all the symbols, the smallest first. No two symbols share a fraction."""
+    symbols = sorted(sympy.Tuple(claim.left, claim.right, *claim.given).free_symbols, key=str)
+    choices = []
+    for i, x in enumerate(symbols):
+        q = Rational(1, i + 2)
+        reals = [q, -q, 1 + q, -1 - q]
+        values = [S(n) for n in (0, 1, 2, 3, -1, 4, -2)] if x.is_integer else reals
+        if not x.is_real:
+            values = [q + sympy.I * q * q, q, sympy.I * q, -1 - sympy.I * q]
+        wanted = [name for name, true in x.assumptions0.items() if true]
+        choices.append([y for y in values if all(getattr(y, f"is_{name}") for name in wanted)])
+    places = islice(product(*(range(len(x)) for x in choices)), 20_000)
+    for place in sorted(places, key=sum):
+        point = {x: values[i] for x, values, i in zip(symbols, choices, place, strict=True)}
+        with suppress(ArithmeticError):
+            if all(holds(held.replaced(x, point), {}) for x in claim.given):
+                yield point
+
+
+def _divisors(claim: Comparison) -> Iterator[Any]:
+    """That nothing is 0 that the sides divide by. The reduction might cancel it unseen."""
+    both = sympy.Tuple(claim.left, claim.right)
+    for x in sorted(both.atoms(sympy.Pow), key=str) if both.has(nodes.Quantum) else ():
+        base = x.base.args[0] if isinstance(x.base, sympy.Abs) else x.base
+        divides = x.exp.is_negative and not x.has(nodes.Node, sympy.factorial)
+        if divides and base.is_zero is not False and base.free_symbols <= both.free_symbols:
+            yield sympy.Ne(base, 0, evaluate=False)
