@@ -130,6 +130,9 @@ class _Search:
                 ):
                     fitted = constant_factor(self.subject, text)
                     break
+                if len(which) == len(self.at) and after["failed"].any():
+                    # What refuted so near a guess will refute its variants too: try it early.
+                    self.probes = np.insert(self.probes, 1, after["failed"].argmax())
             else:
                 return None
         return [fitted if mistake is FACTOR else mistake.change for mistake in guess]
