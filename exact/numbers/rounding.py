@@ -8,6 +8,7 @@ so a bad guess costs only time.
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
@@ -22,6 +23,8 @@ from exact.numbers.precision import bits_for, working_precision
 Part = Any  # an arb or an mpq
 
 _TINY, _HUGE = 1e-300, 1e300  # between these, a double and the gaps around it are doubles
+_POWERS = [10.0**n for n in range(-300, 301)]
+_BOUNDS = [-x for x in reversed(_POWERS)] + _POWERS
 _WITHIN_HALF = arb(0, 0.5)
 
 
@@ -38,26 +41,53 @@ def to_decimals(parts: Iterable[Part], digits: int) -> list[str | None]:
     point lies in the decade `lead`.
     """
     texts: list[str | None] = []
-    decades: dict[int, tuple[arb, str]] = {}
     lowest, point = "1".ljust(digits, "0"), "." * (digits > 1)
-    floor, log10, append = math.floor, math.log10, texts.append
+    near = far = _decades(digits, 0)
+    bounds, within_half, append = _BOUNDS, _WITHIN_HALF, texts.append
     for x in parts:
         if type(x) is arb:
-            size = abs(float(x))
-            lead = floor(log10(size)) if _TINY < size < _HUGE else _far_decade(x)
-            if lead is not None:
-                if lead not in decades:
-                    decades[lead] = _decade(lead, digits)
-                scale, exponent = decades[lead]
-                if (whole := (x * scale + _WITHIN_HALF).unique_fmpz()) is not None:
-                    text, sign = whole.str(), ""
-                    if text[0] == "-":
-                        text, sign = text[1:], "-"
+            decade = near[bisect(bounds, float(x))]
+            if decade is None:  # beyond the doubles, where its neighbour's range is a good guess
+                if x.is_zero():
+                    append("0")
+                    continue
+                decade = far[bisect(bounds, float(x * far.unit))]
+                if decade is None and (lead := _far_decade(x)) is not None:
+                    far = _decades(digits, 500 * round(lead / 500))
+                    decade = far[bisect(bounds, float(x * far.unit))]
+            if decade is not None:
+                scale, sign, exponent = decade
+                if (whole := (x * scale + within_half).unique_fmpz()) is not None:
+                    text = whole.str()
                     if len(text) == digits and text > lowest:
                         append(f"{sign}{text[0]}{point}{text[1:]}{exponent}")
                         continue
         append(_any_decimal(x, digits))
     return texts
+
+
+class _Decades(dict[int, Any]):
+    """By the place of x/10^centre in `_BOUNDS`: x's sign and exponent as text, after the factor
+    that makes it positive with `digits` digits before the point. None is beyond the bounds.
+    """
+
+    def __init__(self, digits: int, centre: int) -> None:
+        self.digits, self.centre = digits, centre
+        with working_precision(64):
+            self.unit = arb(10) ** -centre
+
+    def __missing__(self, place: int) -> Any:
+        from_zero = place - len(_POWERS)
+        self[place] = None
+        if 0 < abs(from_zero) < len(_POWERS):
+            lead = self.centre + abs(from_zero) - 301
+            with working_precision(bits_for(self.digits) + 64):
+                scale = arb(10) ** (self.digits - 1 - lead) * (1 if from_zero > 0 else -1)
+            self[place] = scale, "-" * (from_zero < 0), f"e{lead:+d}"
+        return self[place]
+
+
+_decades = lru_cache(maxsize=16)(_Decades)
 
 
 def _far_decade(x: arb) -> int | None:
@@ -68,13 +98,6 @@ def _far_decade(x: arb) -> int | None:
     if not mantissa or abs(exponent) > 1 << 40:
         return None
     return math.floor(math.log10(abs(mantissa)) + exponent * math.log10(2))
-
-
-@lru_cache(maxsize=512)
-def _decade(lead: int, digits: int) -> tuple[arb, str]:
-    """The factor that moves `digits` digits before the point, and the exponent as text."""
-    with working_precision(bits_for(digits) + 64):
-        return arb(10) ** (digits - 1 - lead), f"e{lead:+d}"
 
 
 def _any_decimal(x: Part, digits: int) -> str | None:

@@ -1,8 +1,7 @@
-"""The true values at many points, through the tables' recurrences where the points form a grid."""
+"""The true values at many points, by the same paths as the tables."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -16,9 +15,9 @@ from exact.numbers import Exact, Value
 from exact.oracle.floats import START_BITS, Reference, settle
 from exact.oracle.points import Axis, Places
 from exact.quantities import Quantity
-from exact.tables import Grid, rounded
+from exact.tables import at_points
 
-FEW = 16  # points, below which a grid is not worth setting up
+FEW = 16  # points, below which they are taken one by one
 
 
 def value_at(
@@ -41,9 +40,9 @@ def references(
     if not len(at):
         return
     left = np.ones(len(at), bool)
-    # One bad entry stops a grid. Whether it is one of our points shows when they are taken singly.
+    # One bad or undecided point stops the rest, which are then taken singly.
     with suppress(InputError, Undecided):
-        for i, true in _from_grid(quantity, axes, at):
+        for i, true in _together(quantity, axes, at):
             left[i] = False
             yield i, true
     for i in np.flatnonzero(left).tolist():
@@ -53,21 +52,18 @@ def references(
             yield i, None
 
 
-def _from_grid(
+def _together(
     quantity: Quantity, axes: Mapping[str, Axis], at: Places
 ) -> Iterator[tuple[int, Reference]]:
-    """The points' values, if they fill a fair share of a grid, as a triangle does."""
-    used, ranks = zip(*(np.unique(column, return_inverse=True) for column in at.T), strict=True)
-    shape = list(map(len, used))
-    if len(at) < FEW or math.prod(shape) > 2 * len(at):
+    if len(at) < FEW:
         return
-    point_of = np.full(math.prod(shape), -1)
-    point_of[np.ravel_multi_index(ranks, shape)] = np.arange(len(at))
+    used, ranks = zip(*(np.unique(column, return_inverse=True) for column in at.T), strict=True)
     ranges = {
         name: [axis.exact(i) if axis.read else axis.values[i] for i in places.tolist()]
         for (name, axis), places in zip(axes.items(), used, strict=True)
     }
-    for rows, (real, *imag) in rounded(Grid(quantity, ranges), settle, START_BITS):
-        for j, i in enumerate(point_of[rows].tolist()):
-            if i >= 0:
-                yield i, (real[j], imag[0][j] if imag else mpq(0))
+    for points, (real, *imag) in at_points(
+        quantity, ranges, np.stack(ranks, 1), settle, START_BITS
+    ):
+        for j, i in enumerate(points):
+            yield i, (real[j], imag[0][j] if imag else mpq(0))

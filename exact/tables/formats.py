@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import chain, product
+from itertools import chain, product, repeat
 from typing import Any
 
 from exact.numbers import Exact, bits_for, rounding
@@ -50,10 +50,10 @@ class Format:
 
     # One tile. This part may run in another process.
 
-    def results(self, tile: Grid, values: dict[str, list[Any]], tick: Tick) -> list[list[Any]]:
+    def results(self, tile: Grid, tick: Tick) -> list[list[Any]]:
         """A list for each of the value columns: texts, or doubles if `binary`."""
         if self.closed:
-            return self._closed_forms(tile, values, tick)
+            return self._closed_forms(tile, tick)
         if not self.binary:
             each = partial(rounding.to_decimals, digits=self.digits)
             return entries(tile, Rounding(each, self.bits, _negated), tick)
@@ -61,12 +61,10 @@ class Format:
         parts = entries(tile, rule, tick)
         return [[pair[i] for pair in part] for i in (0, 1) for part in parts]
 
-    def _closed_forms(
-        self, tile: Grid, values: dict[str, list[Any]], tick: Tick
-    ) -> list[list[Any]]:
+    def _closed_forms(self, tile: Grid, tick: Tick) -> list[list[Any]]:
         rows = []
-        for row in product(*values.values()):
-            arguments = tile.quantity.complete(dict(zip(values, row, strict=True)))
+        for row in product(*tile.axes.values()):
+            arguments = tile.quantity.complete(dict(zip(tile.axes, row, strict=True)))
             form = tile.quantity.at(arguments).exact()
             rows.append(list(map(self.formula, [form] if tile.real else [form.real, form.imag])))
             tick(1)
@@ -74,8 +72,7 @@ class Format:
 
     def render(self, tile: Grid, segment: int, tick: Tick) -> list[bytes]:
         """The tile's rows, `segment` of them in each item."""
-        values = {name: list(axis) for name, axis in tile.axes.items()}
-        results = self.results(tile, values, tick)
+        results = self.results(tile, tick)
         cells = map(self.cells, self.value_columns(tile), results)
         starts, between, end = [self.start], self.between, self.end
         columns: list[list[str]] = []
@@ -83,8 +80,10 @@ class Format:
             if axis.kind == "state":
                 texts = map(self.text, axis.labels)
             else:
-                texts = map(partial(self.argument, real=axis.real), values[name])
-            labels = [self.key(name) + text + between for text in texts]
+                values = axis.spelled() if self.name in ("csv", "json") else axis
+                texts = map(self.argument, values, repeat(axis.real))
+            key = self.key(name)
+            labels = [f"{key}{text}{between}" for text in texts]
             if len(labels) == 1 and columns:  # a fixed argument joins the column before it
                 labels = [before + labels[0] for before in columns.pop()]
             columns.append(labels)

@@ -6,16 +6,18 @@ import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import count, islice, product, repeat
+from itertools import chain, count, islice, product, repeat
 from operator import add, mul, truediv
 from typing import Any
 
 from flint import acb, arb
+from gmpy2 import mpq
 
 from exact import limits
 from exact.errors import InputError, unknown
 from exact.numbers import Exact
 from exact.numbers.ranges import Range, Run, parse_range
+from exact.numbers.spelling import rational_text
 from exact.quantities import Quantity, lookup
 from exact.tables.inputs import WIDTHS, doubles, nearest
 from exact.tables.many import plain
@@ -23,6 +25,7 @@ from exact.tables.state_axis import StateAxis
 
 __all__ = ["WIDTHS", "Axis", "Grid", "doubles", "make_axis", "nearest", "offsets"]
 
+LONG_RUN = 100  # points, from which on their exact numbers are worth avoiding
 EARLY_CHECKS = 2000  # so many rows have their domain checked before any work is done
 
 
@@ -96,21 +99,38 @@ class Axis(Sequence[Any]):
             return list(map(acb if array.dtype.kind == "c" else arb, array.tolist()))
         return [ball for run in self.points.runs for ball in _run_balls(run)]
 
+    def spelled(self) -> Iterable[Any]:
+        """The values, with those of a long run of rationals already as their text."""
+        if self.kind == "index" or self.inputs != "exact":
+            return self
+        return chain.from_iterable(map(_run_texts, self.points.runs))
+
     def __str__(self) -> str:
         return str(self.points)
 
 
-def _run_balls(run: Run) -> Iterable[Any]:
-    first, step = run.first.rational, run.step.rational
-    if run.size < 100:
-        return map(plain, run.points())
-    if first is None or step is None:
-        return map(
-            add, repeat(plain(run.first)), map(mul, repeat(plain(run.step)), range(run.size))
-        )
+def _numerators(run: Run) -> tuple[Iterable[int], int] | None:
+    """A long run of rationals as integers over one denominator."""
+    if run.size < LONG_RUN or None in (first := run.first.rational, step := run.step.rational):
+        return None
     unit = math.lcm(int(first.denominator), int(step.denominator))
-    whole = islice(count(int(first * unit), int(step * unit)), run.size)
-    return map(truediv, map(arb, whole), repeat(arb(unit)))
+    return islice(count(int(first * unit), int(step * unit)), run.size), unit
+
+
+def _run_balls(run: Run) -> Iterable[Any]:
+    if fractions := _numerators(run):
+        return map(truediv, map(arb, fractions[0]), repeat(arb(fractions[1])))
+    if run.size < LONG_RUN:
+        return map(plain, run.points())
+    return map(add, map(mul, repeat(plain(run.step)), range(run.size)), repeat(plain(run.first)))
+
+
+def _run_texts(run: Run) -> Iterable[Any]:
+    if not (fractions := _numerators(run)):
+        return run.points()
+    tens = 10 ** fractions[1].bit_length()  # a multiple of each denominator whose decimals end
+    points = map(mpq, fractions[0], repeat(fractions[1]))
+    return [str(q) if tens % q.denominator or not q else rational_text(q, True) for q in points]
 
 
 def _parsed(quantity: Quantity, name: str, source: Any) -> Any:

@@ -44,12 +44,11 @@ class Npz(Format):
     binary = True
 
     def render(self, tile: Grid, segment: int, tick: Tick) -> list[bytes]:
-        values = {name: list(axis) for name, axis in tile.axes.items()}
-        results = self.results(tile, values, tick)
+        results = self.results(tile, tick)
         rows = np.zeros(len(tile), record(tile))
         for i, (name, axis) in enumerate(tile.axes.items()):
             convert = int if axis.kind == "index" else float if axis.real else _complex
-            along = axis.labels if axis.kind == "state" else list(map(convert, values[name]))
+            along = axis.labels if axis.kind == "state" else list(map(convert, axis))
             np.moveaxis(rows.reshape(tile.shape)[name], i, -1)[...] = along
         width = len(results) // 2
         for name, parts in (("value", results[:width]), ("residual", results[width:])):
