@@ -201,15 +201,19 @@ class Report:
 
     def _repr_html_(self) -> str:
         subject, several = self._subject, self.points > 1
-        points = [
-            [
-                p.where,
-                p.label,
-                *map(_typeset, (p.got, p.true, p.ulps and short(p.ulps))),
-                p.cause or "",
+
+        def listed(title: str, points: list[Point]) -> str:
+            rows = [
+                [
+                    p.where,
+                    p.label,
+                    *map(_typeset, (p.got, p.true, p.ulps and short(p.ulps))),
+                    p.cause or "",
+                ]
+                for p in points
             ]
-            for p in self.worst
-        ]
+            return display.table([title, "", "got", "true", "ulps", "cause"], rows, "left")
+
         header, *statistics = self._statistics()
         sizes = [[name, *map(display.number, cells)] for name, *cells in statistics]
         return display.block(
@@ -219,7 +223,8 @@ class Report:
             *(display.paragraph("note:", note) for note in self._all_notes()),
             several and display.picture(self.plot, f"the errors of {subject.title}"),
             several and self.max_ulp is not None and display.table(header, sizes),
-            display.table(["worst points", "", "got", "true", "ulps", "cause"], points, "left"),
+            listed("worst points", self.worst),
+            self.failed > 1 and self.smallest and listed("smallest failing point", [self.smallest]),
         )
 
     def _all_notes(self) -> list[str]:
