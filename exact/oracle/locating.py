@@ -16,7 +16,16 @@ from exact.errors import InputError
 from exact.numbers.ranges import Range
 from exact.oracle.columns import Stored
 from exact.oracle.floats import Format
-from exact.oracle.points import Axis, Places, axis_of, count, in_order, number_axis, state_axis
+from exact.oracle.points import (
+    Axis,
+    Places,
+    axis_of,
+    count,
+    in_order,
+    is_state_name,
+    number_axis,
+    state_axis,
+)
 from exact.oracle.subject import Layout
 from exact.quantities import Quantity
 
@@ -134,7 +143,7 @@ def _distinct(
 
 def _state(label: str, labels: Sized, given: Axis | None) -> Any:
     """A table numbers the states that were arrays, and a state's file may have moved."""
-    if given and len(given) == len(labels) == 1 and ":" not in label:
+    if given and len(given) == len(labels) == 1 and not is_state_name(label):
         return given.values[0]
     if (match := re.fullmatch(r"array([1-9]\d{0,5})", label)) and not os.path.exists(label):
         if not given or int(match[1]) > len(given):

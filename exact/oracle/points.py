@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import math
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from functools import cache
@@ -170,9 +171,14 @@ def _states_in(source: Any) -> list[Any]:
     return [source]
 
 
+def is_state_name(text: str) -> bool:
+    """Whether a text spells a state out, as fock:1 and vacuum@loss:0.5 do. A path does not."""
+    return bool(re.match(r"vacuum\b(?!\.)|(gaussian|mixture|superposition)\(|[^:]*:", text))
+
+
 def _is_state(item: Any) -> bool:
     if isinstance(item, str):
-        return ":" in item or exists(item)
+        return is_state_name(item) or exists(item)
     return isinstance(item, (State, os.PathLike)) or type(item).__name__ == "Qobj"
 
 
