@@ -55,7 +55,7 @@ def check(
     'passed at 11 points'
     >>> report = exact.check("laguerre", lambda x: 1 + x, n=1, alpha=0, x="0..5:11")
     >>> print(*report.diagnosis)
-    they are the values at -x: change the sign of x
+    the results are the values at -x: change the sign of x
 
     `implementation` is a function, a file of results, or an array of results for the ranges.
     A range is a number, a list, an array, or text such as "0..99" or "-5..5:101".

@@ -67,7 +67,7 @@ class Mistake:
     weight: Exact | None = None
 
 
-CONJUGATE = Mistake(Change("conjugate", "they are the complex conjugates", "conjugate them"))
+CONJUGATE = Mistake(Change("conjugate", "the results are the complex conjugates", "conjugate them"))
 
 
 def usual_mistakes(subject: Subject, at: Places) -> list[Mistake]:
@@ -126,7 +126,7 @@ def _array_orders(subject: Subject, at: Places) -> Iterator[Mistake]:
     for order in list(permutations(sizes))[1:]:
         if len(shape) > 1 and shape != tuple(sizes[name] for name in order):
             continue
-        finding = f"they are indexed [{', '.join(order)}], not [{', '.join(sizes)}]"
+        finding = f"the results are indexed [{', '.join(order)}], not [{', '.join(sizes)}]"
         remedy = "transpose the values before you store them beside their arguments"
         if not subject.layout.by_row:
             remedy = f"say so with --axes {','.join(order)} (in Python, axes={','.join(order)!r})"
@@ -140,7 +140,7 @@ def _exchanges(subject: Subject, kind: str) -> Iterator[Mistake]:
         takes = dict(zip(names, others, strict=True))
         moved = tuple(name for name in takes if takes[name] != name)
         order = ", ".join(takes[name] for name in moved)
-        finding = f"they have ({order}) in place of ({', '.join(moved)})"
+        finding = f"the results have ({order}) in place of ({', '.join(moved)})"
         remedy = f"exchange {_and(moved)}" if len(moved) == 2 else "put these in order"
         yield Mistake(Change("transposed", finding, remedy, moved), takes=takes)
 
@@ -148,7 +148,7 @@ def _exchanges(subject: Subject, kind: str) -> Iterator[Mistake]:
 def _signs(subject: Subject) -> Iterator[Mistake]:
     for name in _free(subject, "real", "complex"):
         change = Change(
-            "sign", f"they are the values at -{name}", f"change the sign of {name}", (name,)
+            "sign", f"the results are the values at -{name}", f"change the sign of {name}", (name,)
         )
         yield Mistake(change, maps=_mapped([name], neg))
 
@@ -158,7 +158,7 @@ def _shifts(subject: Subject) -> Iterator[Mistake]:
     indices = _free(subject, "index")
     for names in [(name,) for name in indices] + [tuple(indices)] * (len(indices) > 1):
         for step, verb in ((1, "lower"), (-1, "raise")):
-            finding = f"they are the values at {_and([f'{name}{step:+}' for name in names])}"
+            finding = f"the results are the values at {_and([f'{name}{step:+}' for name in names])}"
             remedy = f"{verb} {_and(names)} by 1 where they are computed"
             change = Change("shift", finding, remedy, names, str(step))
             yield Mistake(change, maps=_mapped(names, partial(add, step)))
@@ -173,7 +173,7 @@ def coordinates(subject: Subject) -> tuple[str, ...]:
 
 
 def other_hbar(subject: Subject, hbar: Exact, text: str) -> Mistake:
-    finding = f"they use hbar = {text}"
+    finding = f"the results use hbar = {text}"
     if "hbar" in subject.quantity.parameters:
         change = Change("hbar", finding, f"say so with hbar={text}", ("hbar",), text)
         return Mistake(change, maps=_mapped(["hbar"], lambda _: hbar))
@@ -197,4 +197,4 @@ def constant_factor(subject: Subject, text: str) -> Change:
         remedy = "multiply them by 2*pi, or check a density as wigner or husimi"
     if subject.quantity.name in ("wigner", "husimi") and text == "2*pi":
         remedy += ", or check them as distribution"
-    return Change("factor", f"they are {text} times the true values", remedy, value=text)
+    return Change("factor", f"the results are {text} times the true values", remedy, value=text)
