@@ -1,6 +1,6 @@
 """The loops that a user would write for the tables of tables.py, in mpmath and in python-flint.
 
-    python benchmarks/table_loops.py mpmath|flint QUANTITY DIGITS FILE
+    python benchmarks/table_loops.py mpmath|flint LOOP DIGITS FILE
 
 Each evaluates the closed formula with the library's own special functions, keeps constants out of
 the inner loop, uses the symmetries, and writes one value a line. mpmath works with 10 guard digits,
@@ -11,6 +11,9 @@ precision until the ball is good to the digits. Neither proves its rounding.
 import sys
 from functools import cache
 
+import closed_form_loops
+from closed_form_loops import points
+
 
 class Mpmath:
     def __init__(self, digits, guard):
@@ -20,6 +23,8 @@ class Mpmath:
         self.number, self.complex, self.pi = mp.mpf, mp.mpc, lambda: mp.pi
         self.sqrt, self.exp, self.factorial = mp.sqrt, mp.exp, cache(mp.factorial)
         self.hermite, self.hyp1f1, self.laguerre = mp.hermite, mp.hyp1f1, mp.laguerre
+        self.cos, self.sin, self.cosh, self.tanh = mp.cos, mp.sin, mp.cosh, mp.tanh
+        self.binomial, self.hyp0f1, self.hyp2f1 = mp.binomial, mp.hyp0f1, mp.hyp2f1
         self.text = lambda formula, *arguments: mp.nstr(formula(*arguments), digits)
         self.texts = lambda formula, *arguments: [
             mp.nstr(part, digits) for z in [formula(*arguments)] for part in (z.real, z.imag)
@@ -39,6 +44,10 @@ class Flint:
         self.hermite = lambda n, x: x.hermite_h(n)
         self.hyp1f1 = lambda a, b, x: x.hypgeom_1f1(a, b)
         self.laguerre = lambda n, alpha, x: x.laguerre_l(n, alpha)
+        self.cos, self.sin, self.tanh, self.binomial = arb.cos, arb.sin, arb.tanh, arb.bin_uiui
+        self.cosh = lambda x: x.cosh()
+        self.hyp0f1 = lambda b, x: x.hypgeom_0f1(b)
+        self.hyp2f1 = lambda a, b, c, x: x.hypgeom_2f1(a, b, c)
 
     def cached(self, function):
         """Remember a function's values at each precision."""
@@ -57,11 +66,6 @@ class Flint:
     def texts(self, formula, *arguments):
         z = self.value(formula, arguments)
         return [part.str(self.digits, radius=False) for part in (z.real, z.imag)]
-
-
-def points(L, first, last, count):
-    """i ↦ the i-th point of first..last:count."""
-    return L.cached(lambda i: L.number(first * (count - 1 - i) + last * i) / (count - 1))
 
 
 def hermite_functions(L, x):
@@ -202,5 +206,5 @@ if __name__ == "__main__":
     guard = 20 if name == "pattern" else 10
     L = Mpmath(int(digits), guard) if library == "mpmath" else Flint(int(digits))
     with open(path, "w") as file:
-        for line in globals()[name](L):
+        for line in (vars(closed_form_loops) | globals())[name](L):
             file.write(line + "\n")

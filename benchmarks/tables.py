@@ -1,21 +1,20 @@
-"""`exact table` beside loops in mpmath and python-flint, and its growth with the rows.
+"""`exact table` beside a python-flint loop, for every quantity.
 
-    python benchmarks/tables.py [QUANTITY…]
+    python benchmarks/tables.py [--mpmath] [--growth] [LOOP…]
 
-Each figure is a whole process on one core. The loops are in table_loops.py, and their values are
-compared with the table's. The figures come out as the Markdown tables of docs/tables.md.
+Each figure is the CPU time of a whole process on one core. The loops are in table_loops.py and
+closed_form_loops.py, and their values are compared with the table's. `--mpmath` times the same
+loops in mpmath too, and `--growth` adds tables of a million rows. The figures come out as the
+Markdown tables of docs/tables.md.
 """
 
+import argparse
 import os
+import resource
 import sys
 import tempfile
-from collections import deque
-from concurrent.futures import ProcessPoolExecutor
 from decimal import Decimal
-from itertools import product
 from pathlib import Path
-from time import process_time
-from timeit import repeat
 
 from measure import EXACT, measure
 from table_loops import ket
@@ -27,16 +26,37 @@ def state(size):
     return f"state=[{','.join(f'{c.real}{c.imag:+}j' for c in ket(size))}]"
 
 
-# The digits, the ranges that the loops have too, and a change that gives ten times the rows.
+WIDE = "q=-5..5:300 p=-5..5:300"
+MODES = "m1=0..29 m2=0..29 n1=0..29 n2=0..29"
+# For each loop, the table that it makes. KET4 is the loops' ket of size 4.
 CASES = {
-    "kernel": (50, "n=0..199 m=0..199 lam=-0.49 r=3.5", "n=0..631 m=0..632"),
-    "displacement": (30, "m=0..299 n=0..299 z=2.1+1.3j", "m=0..947 n=0..948"),
-    "laguerre": (30, "n=0..99 alpha=5 x=1..100:600", "x=1..100:6000"),
-    "hermite_function": (30, "n=0..99 x=-10..10:600", "n=0..999"),
-    "y_derivative": (30, "j=0..99 x=-10..10:400", "x=-10..10:4000"),
-    "pattern": (30, "n=0..29 k=0..29 x=-8..8:100", "x=-8..8:1000"),
-    "distribution": (30, f"{state(4)} lam=-1 q=-4..4:120 p=-4..4:120", "q=-4..4:1200"),
-    "quadrature": (30, f"{state(16)} x=-6..6:400 theta=0..3:200", "x=-6..6:4000"),
+    "hermite_function": "hermite_function n=0..99 x=-10..10:600",
+    "one_hermite_function": "hermite_function n=3 x=-10..10:40000",
+    "dawson": "dawson x=-10..10:40000",
+    "y_derivative": "y_derivative j=0..99 x=-10..10:400",
+    "y_element": "y_element j=0..39 m=0..39 n=0..39",
+    "c": "c l=0..599 n=0..599 k=3",
+    "c_inverse": "c_inverse n=0..299 l=0..299 k=3",
+    "pattern": "pattern n=0..29 k=0..29 x=-8..8:100",
+    "laguerre": "laguerre n=0..99 alpha=5 x=1..100:600",
+    "displacement": "displacement m=0..299 n=0..299 z=2.1+1.3j",
+    "kernel": "kernel n=0..199 m=0..199 lam=-0.49 r=3.5",
+    "overlap": "overlap n=0..199 l=0..199 k=2 lam=-1/3 mu=1/4",
+    "markov_kernel": "markov_kernel lam=1/3 q=0.5 p=-0.25 x=-5..5:200 theta=0..3:200",
+    "shift_kernel": "shift_kernel lam=-1/2 lam2=1/4 q=-4..4:200 p=-4..4:200",
+    "rho": "rho state=coherent:2 m=0..199 n=0..199",
+    "quadrature": "quadrature state=KET16 x=-6..6:400 theta=0..3:200",
+    "cat_quadrature": "quadrature state=cat:2 x=-6..6:300 theta=0..3:300",
+    "distribution": "distribution state=KET4 lam=-1 q=-4..4:120 p=-4..4:120",
+    "squeezed_distribution": "distribution state=squeezed:0.3+0.4j lam=-1 q=-4..4:300 p=-4..4:300",
+    "wigner": f"wigner state=cat:2 {WIDE}",
+    "husimi": f"husimi state=cat:1+0.5j {WIDE}",
+    "quadrature_moment": "quadrature_moment state=coherent:1.5 k=0..199 l=0..199",
+    "radial": "radial state=coherent:1.5 lam=-1/2 k=0..39 r=0..5:1000",
+    "radial_derivative": "radial_derivative state=coherent:1.5 lam=-1/2 k=0..99 l=0..599",
+    "squeeze": "squeeze m=0..299 n=0..299 zeta=0.5",
+    "beam_splitter": f"beam_splitter {MODES} theta=0.7",
+    "two_mode_squeeze": f"two_mode_squeeze {MODES} zeta=0.5",
 }
 MILLIONS = [
     ("hermite_function n=0..999 x=-10..10:1000", ".json"),
@@ -45,9 +65,17 @@ MILLIONS = [
 ]
 
 
-def table(name, digits, ranges, path):
-    words = {word.partition("=")[0]: word for word in ranges.split()}
-    return [*EXACT, "table", name, *words.values(), "--digits", str(digits), "-o", path]
+def table(case, digits, path):
+    words = [state(int(w[9:])) if w.startswith("state=KET") else w for w in case.split()]
+    return [*EXACT, "table", *words, "--digits", str(digits), "-o", path]
+
+
+def cpu(command):
+    """(seconds, megabytes). CPU time changes less than wall time does on a busy machine."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    _, megabytes = measure(command)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return sum(after[:2]) - sum(before[:2]), megabytes
 
 
 def compare(ours, theirs, digits):
@@ -58,87 +86,54 @@ def compare(ours, theirs, digits):
         for count, (row, line) in enumerate(zip(rows, other, strict=True), 1):
             parts = line.split(",")
             for a, b in zip(row.split(",")[-len(parts) :], parts, strict=True):
-                if abs(Decimal(a) - Decimal(b)) > Decimal(10) ** (
+                if a != b.strip() and abs(Decimal(a) - Decimal(b)) > Decimal(10) ** (
                     Decimal(a).adjusted() + 1 - digits
                 ):
                     raise SystemExit(f"row {count} differs: {row.strip()} and {line.strip()}")
     return count
 
 
-def share_of_digits(name, digits, ranges):
-    """The part of the time, after start-up, that goes to rounding the balls and writing them."""
-    import exact
-    from exact.numbers import bits_for, working_precision
-    from exact.tables.entries import make_plan
-    from exact.tables.tiling import Grid, Tiling
-
-    ranges = dict(word.split("=") for word in ranges.split())
-
-    def whole():
-        exact.table(name, digits=digits, output=os.devnull, **ranges)
-
-    def balls_only():
-        grid, bits = Grid(name, ranges), bits_for(digits)
-        for tile in map(grid.part, Tiling(grid, bits).boxes()):
-            values = {key: list(axis) for key, axis in tile.axes.items()}
-            plan = make_plan(tile, values)
-            with working_precision(bits + int(plan.loss) + 16):
-                for line in plan.lines(product(*(values[key] for key in plan.outer))):
-                    deque(line, maxlen=0)
-
-    part, total = (
-        min(repeat(f, timer=process_time, number=1, repeat=2)) for f in (balls_only, whole)
-    )
-    return 1 - part / total
-
-
-def speed(name, folder):
-    digits, ranges, larger = CASES[name]
-    ours, theirs = f"{folder}/table.csv", f"{folder}/loop.txt"
-    measure(table(name, digits, ranges, ours))  # so that its bytecode is there
-    runs = {"exact": [], "mpmath": [], "flint": []}
-    for _ in range(3 if name == "kernel" else 1):  # in turn, so that all meet the same machine
-        for library in ("mpmath", "flint"):
-            runs["exact"].append(measure(table(name, digits, ranges, ours)))
-            runs[library].append(measure([*LOOPS, library, name, str(digits), theirs]))
+def speed(name, libraries, folder):
+    digits, ours, theirs = 50 if name == "kernel" else 30, f"{folder}/table.csv", f"{folder}/loop"
+    runs = {key: [] for key in ("exact", *libraries)}
+    for _ in range(2):  # in turn, so that all meet the same machine
+        runs["exact"].append(cpu(table(CASES[name], digits, ours)))
+        for library in libraries:
+            runs[library].append(cpu([*LOOPS, library, name, str(digits), theirs]))
             rows = compare(ours, theirs, digits)
     (seconds, megabytes), *loops = map(min, runs.values())
-    peers = [f"{peer:.1f} s, {peer / seconds:.1f}×" for peer, _ in loops]
-    with ProcessPoolExecutor(1) as apart:  # a child's peak memory starts from its parent's
-        share = apart.submit(share_of_digits, name, digits, ranges).result()
-    longer, more = measure(table(name, digits, f"{ranges} {larger}", ours))
+    peers = " | ".join(f"{peer / seconds:.1f}×" for peer, _ in loops)
     print(
-        f"| `{name}` | {rows:,} | {digits} | {seconds:.2f} s, {megabytes:.0f} MB "
-        f"| {' | '.join(peers)} | {share:.0%} | {longer:.1f} s, {more:.0f} MB |",
+        f"| `{CASES[name]}` | {rows:,} | {seconds:.2f} s, {megabytes:.0f} MB | {peers} |",
         flush=True,
     )
 
 
-def main(names):
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("loops", nargs="*", metavar="LOOP", help=", ".join(CASES))
+    parser.add_argument("--mpmath", action="store_true")
+    parser.add_argument("--growth", action="store_true")
+    args = parser.parse_args()
+    libraries = ["flint"] + ["mpmath"] * args.mpmath
     with tempfile.TemporaryDirectory() as folder:
         # An installed package has its bytecode, so every process here may keep its own.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = f"{folder}/bytecode"
         measure([sys.executable, "-c", "import flint, mpmath, numpy"])
-        print(
-            "| quantity | rows | digits | `exact table` | mpmath | python-flint "
-            "| printing | 10 × the rows |"
-        )
-        print("|---|--:|--:|--:|--:|--:|--:|--:|")
-        for name in names or CASES:
-            speed(name, folder)
-        if not names:
+        print(f"| table | rows | `exact table` | {' | '.join(libraries)} |")
+        print("|---|--:|--:|" + "--:|" * len(libraries))
+        for name in args.loops or CASES:
+            speed(name, libraries, folder)
+        if args.growth:
             print("\n| a million rows | format | time | memory |\n|---|---|--:|--:|")
             for words, suffix in MILLIONS:
-                path = f"{folder}/million{suffix}"
                 options = ["--inputs", "float64"] if suffix == ".npz" else []
-                seconds, megabytes = measure(
-                    [*EXACT, "table", *words.split(), *options, "-o", path]
-                )
+                seconds, megabytes = cpu([*table(words, 20, f"{folder}/million{suffix}"), *options])
                 print(
                     f"| `{words}` | {suffix} | {seconds:.1f} s | {megabytes:.0f} MB |", flush=True
                 )
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

@@ -46,11 +46,12 @@ def to_decimals(parts: Iterable[Part], digits: int) -> list[str | None]:
     bounds, within_half, append = _BOUNDS, _WITHIN_HALF, texts.append
     for x in parts:
         if type(x) is arb:
-            decade = near[bisect(bounds, float(x))]
+            size = float(x)
+            if not size and x.is_zero():
+                append("0")
+                continue
+            decade = near[bisect(bounds, size)] if 0 < abs(size) < math.inf else None
             if decade is None:  # beyond the doubles, where its neighbour's range is a good guess
-                if x.is_zero():
-                    append("0")
-                    continue
                 decade = far[bisect(bounds, float(x * far.unit))]
                 if decade is None and (lead := _far_decade(x)) is not None:
                     far = _decades(digits, 500 * round(lead / 500))

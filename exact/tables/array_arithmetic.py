@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -12,11 +11,12 @@ from exact.numbers import BALLS, Number
 from exact.numbers.arithmetic import Balls
 from exact.quantities.gates import each
 from exact.quantities.jacobi import jacobi
-from exact.tables.many import Ball, Many, alike, apply, as_ball, kind, plain
+from exact.tables.many import Ball, Many, alike, apply, as_ball, kind, plain, together
 from exact.tables.rows import jacobi_entries
 from exact.tables.taylor import hyp1f1_values
 
 HORNER_DEGREE = 400  # above this, Arb's own way to sum a polynomial's series is quicker
+EXACT_BINOMIALS = 64  # up to here they are taken whole, so that a whole number has an exact ball
 
 
 def _any_many(*operands: Any) -> bool:
@@ -52,11 +52,9 @@ class Arrays(Balls):
     def binomial(self, a: Any, k: Any) -> Number:
         if not _any_many(a, k):
             return super().binomial(a, k)
-        if a < 0:
-            return (-1) ** k * self.binomial(k - a - 1, k)
-        return apply(math.comb, a, k, slow=True) if _top(a) <= 64 else self._long_binomial(a, k)
-
-    def _long_binomial(self, a: Any, k: Any) -> Number:
+        if min(_entries(a)) < 0 or max(_entries(a)) <= EXACT_BINOMIALS:
+            pairs = together(a, k)
+            return pairs.lookup(lambda pair: _binomial(*pair))
         inverse = (a - k).lookup(lambda n: 1 / arb.fac_ui(n) if n >= 0 else arb(0))
         return self.factorial(a) * inverse * (1 / self.factorial(k))
 
@@ -102,8 +100,12 @@ class Arrays(Balls):
 ARRAYS = Arrays()
 
 
-def _top(n: Any) -> Any:
-    return max(n.items) if type(n) is Many else n
+def _entries(n: Any) -> list[int]:
+    return n.items if type(n) is Many else [n]
+
+
+def _binomial(a: int, k: int) -> arb:
+    return arb.bin_uiui(a, k) if a >= 0 else (-1) ** k * arb.bin_uiui(k - a - 1, k)
 
 
 @each.register
@@ -118,7 +120,7 @@ def _jacobi(F: Arrays, a: Any, b: Any, d: Any, u: Any, w: Any) -> Number:
     if not _any_many(u, w):
         if not _any_many(a, b, d):
             return jacobi(BALLS, a, b, d, u, w)
-        triples = apply(lambda *triple: triple, a, b, d)
+        triples = together(a, b, d)
         return triples.like(alike(jacobi_entries(triples.items, plain(u), plain(w))))
     if _any_many(a, b, d) or min(a, b) > HORNER_DEGREE:
         u, w = (as_ball(plain(x), complex=True) for x in (u, w))

@@ -65,8 +65,14 @@ class Block(NamedTuple):
     def sizes(self) -> list[int]:
         return [len(group.rows) for group in self.groups]
 
-    def rows(self) -> list[int]:
-        return offsets([[self.first_row], *(group.rows for group in self.groups)])
+    def rows(self) -> Sequence[int]:
+        """The rows, the last group fastest: a `range` if they are evenly spaced."""
+        step = stop = self.groups[-1].rows[1] if self.groups else 1
+        for rows, _ in reversed(self.groups):
+            if not stop or rows != range(0, stop * len(rows), stop):
+                return offsets([[self.first_row], *(group.rows for group in self.groups)])
+            stop *= len(rows)
+        return range(self.first_row, self.first_row + stop, step)
 
     def select(self, dims: Dims, chosen: Sequence[int]) -> Block:
         """The part with some combinations of the groups `dims`, counted with the last fastest."""
@@ -190,9 +196,7 @@ class Evaluation:
         except Split as split:
             todo += self._apart(block, split.keys)
             return
-        rows, all_dims = block.rows(), tuple(range(len(layout.sizes)))
-        for results, part in zip(self.results, rounded, strict=True):
-            deque(map(results.__setitem__, rows, value.like(part).spread(all_dims)), maxlen=0)
+        self._store(block, [value.like(part) for part in rounded])
         left = []
         if unknown:
             undecided += (left := [block.select(value.dims, sorted(unknown))])
@@ -200,7 +204,15 @@ class Evaluation:
             condition, answer = layout.assumed
             others = compress(count(), map((not answer).__eq__, condition.items))
             todo += (left := [block.select(condition.dims, list(others))])
-        self.tick(len(rows) - sum(prod(part.sizes) for part in left))
+        self.tick(prod(layout.sizes) - sum(prod(part.sizes) for part in left))
+
+    def _store(self, block: Block, parts: list[Many]) -> None:
+        rows, all_dims = block.rows(), tuple(range(len(block.groups)))
+        for results, part in zip(self.results, parts, strict=True):
+            if isinstance(rows, range):
+                results[rows.start : rows.stop : rows.step] = part.spread(all_dims)
+            else:
+                deque(map(results.__setitem__, rows, part.spread(all_dims)), maxlen=0)
 
     def _rounded(self, part: Any, value: Many) -> list[Any]:
         if type(part) is Many:

@@ -10,6 +10,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial, reduce
 from itertools import chain, repeat
 from math import prod
 from typing import Any
@@ -68,7 +69,11 @@ def alike(balls: list[Ball]) -> list[Ball]:
 
 
 def kind(x: Any) -> type:
-    return type(x.items[0] if type(x) is Many else x)
+    if type(x) is not Many:
+        return type(x)
+    if x.factors:
+        return acb if acb in map(kind, x.factors) else arb
+    return type(x.items[0])
 
 
 def as_ball(x: Any, complex: bool = False) -> Any:
@@ -78,25 +83,60 @@ def as_ball(x: Any, complex: bool = False) -> Any:
     return x.map(wanted) if type(x) is Many else wanted(x)
 
 
-def apply(function: Callable[..., Any], *operands: Any, slow: bool = False) -> Many:
-    """`function` at each entry. A `slow` one runs in a loop that Ctrl-C can interrupt."""
+def _columns(operands: Sequence[Any]) -> tuple[Layout, Dims, list[Iterable[Any]]]:
     arrays = [x for x in operands if type(x) is Many]
     arrays[0].layout.settle()
     dims = tuple(sorted({dim for x in arrays for dim in x.dims}))
     columns = [x.spread(dims) if type(x) is Many else repeat(x) for x in operands]
+    return arrays[0].layout, dims, columns
+
+
+def apply(function: Callable[..., Any], *operands: Any, slow: bool = False) -> Many:
+    """`function` at each entry. A `slow` one runs in a loop that Ctrl-C can interrupt."""
+    layout, dims, columns = _columns(operands)
     results = map(function, *columns)
-    return Many(arrays[0].layout, dims, [x for x in results] if slow else list(results))  # noqa: C416
+    return Many(layout, dims, [x for x in results] if slow else list(results))  # noqa: C416
+
+
+def together(*operands: Any) -> Many:
+    """The tuple of the operands at each entry."""
+    layout, dims, columns = _columns(operands)
+    return Many(layout, dims, list(zip(*columns, strict=False)))
+
+
+def _operate(operation: Callable[[Any, Any], Any], a: Any, b: Any) -> Many:
+    if operation is operator.truediv:
+        a = as_ball(a)
+    if kind(b) is acb and kind(a) is not acb:  # python-flint is slow with the real one first
+        commutes = operation in (operator.add, operator.mul)
+        a, b = (b, a) if commutes else (as_ball(a, complex=True), b)
+    return apply(operation, a, b)
+
+
+def _product(a: Many, b: Any) -> Many:
+    """a·b as factors that are multiplied out only when needed, the small ones first."""
+    a.layout.settle()
+    if type(b) is not Many:
+        smallest, *others = sorted(a.factors or [a], key=len)
+        factors = [_operate(operator.mul, smallest, b), *others]
+    else:
+        along: dict[Dims, Many] = {}
+        for x in (a.factors or [a]) + (b.factors or [b]):
+            along[x.dims] = _operate(operator.mul, along[x.dims], x) if x.dims in along else x
+        factors = list(along.values())
+    if len(factors) == 1:
+        return factors[0]
+    product = Many(a.layout, tuple(sorted({dim for x in factors for dim in x.dims})), [])
+    product.factors = factors
+    return product
 
 
 def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Any:
     def method(self: Many, other: Any) -> Many:
-        a, b = (plain(other), self) if reflected else (self, plain(other))
-        if operation is operator.truediv:
-            a = as_ball(a)
-        if kind(b) is acb and kind(a) is not acb:  # python-flint is slow with the real one first
-            commutes = operation in (operator.add, operator.mul)
-            a, b = (b, a) if commutes else (as_ball(a, complex=True), b)
-        return apply(operation, a, b)
+        other = plain(other)
+        if operation is operator.mul and not (self.holds_integers and issubclass(kind(other), int)):
+            return _product(self, other)
+        return _operate(operation, other, self) if reflected else _operate(operation, self, other)
 
     return method
 
@@ -139,18 +179,27 @@ def _function(name: str) -> Any:
 class Many:
     """Integers, balls or conditions, with the operations that formulas use on exact numbers."""
 
-    __slots__ = ("dims", "items", "layout")
+    __slots__ = ("_items", "dims", "factors", "layout")
     rational = None  # as for an `Exact` that is not known to be rational
 
     def __init__(self, layout: Layout, dims: Dims, items: list[Any]) -> None:
-        self.layout, self.dims, self.items = layout, dims, items
+        self.layout, self.dims, self._items = layout, dims, items
+        self.factors: list[Many] = []
+
+    @property
+    def items(self) -> list[Any]:
+        if self.factors:
+            factors = sorted(self.factors, key=len)
+            self._items = reduce(partial(_operate, operator.mul), factors).items
+            self.factors = []
+        return self._items
 
     def __len__(self) -> int:
-        return len(self.items)
+        return prod(self.layout.sizes[dim] for dim in self.dims)
 
     @property
     def holds_integers(self) -> bool:
-        return isinstance(self.items[0], int)
+        return issubclass(kind(self), int)
 
     def like(self, items: Iterable[Any]) -> Many:
         self.layout.settle()
@@ -174,6 +223,9 @@ class Many:
         for dim in reversed(dims):
             if dim not in self.dims:
                 run = prod(sizes[later] for later in dims if later > dim)
+                if run == len(items):
+                    items = items * sizes[dim]
+                    continue
                 runs = (items[i : i + run] * sizes[dim] for i in range(0, len(items), run))
                 items = list(chain.from_iterable(runs))
         return items
@@ -217,7 +269,7 @@ class Many:
     cosh, tanh = _function("cosh"), _function("tanh")
 
     def __neg__(self) -> Many:
-        return self.map(operator.neg)
+        return self * -1 if self.factors else self.map(operator.neg)
 
     def __abs__(self) -> Many:
         return self.map(abs)
@@ -232,6 +284,8 @@ class Many:
     def __rpow__(self, base: Any) -> Many:
         if not self.holds_integers:
             raise TypeError("a power must be an index")
+        if type(base) is int and base == -1:
+            return self.lookup(lambda n: -1 if n % 2 else 1)
         return self.lookup(BALLS(base).__pow__)
 
     def sqrt(self) -> Many:

@@ -102,7 +102,7 @@ def jacobi_entries(triples: Sequence[tuple[int, int, Any]], u: Ball, w: Ball) ->
     for d, wanted in planes.items():
         top = max(b for row in wanted.values() for _, b in row)
         singly = sum(len(row) * (a + TERMS_PER_VALUE) for a, row in wanted.items())
-        if (max(wanted) + 10) * (top + 30) > singly:
+        if (max(wanted) + 3) * (top + 30) > singly:
             for a, row in wanted.items():
                 for i, b in row:
                     found[i] = jacobi(BALLS, a, b, d, acb(u), acb(w))
