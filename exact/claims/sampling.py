@@ -136,7 +136,7 @@ def _why_it_fails(claim: Comparison, left: Any, right: Any) -> str:
 
 def _counterexample(point: dict[str, str], left: Any, right: Any) -> Counterexample:
     values = [x for x in (left, right) if isinstance(x, Exact)]
-    digits = comparison.digits_apart(*values) if len(values) == 2 else comparison.SHOWN_DIGITS
+    digits = comparison.digits_to_show(*values) if len(values) == 2 else comparison.SHOWN_DIGITS
     a, b = (
         (comparison.decimal(x, digits), comparison.fraction(x))
         if x in values

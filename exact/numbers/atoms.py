@@ -43,6 +43,9 @@ class Atom:
         """Its value, from enclosures of its arguments."""
         return args[0] if self.name == "base" else acb(getattr(acb, self.name)(*args))
 
+    def conjugate(self) -> Any:
+        """Its conjugate as a number, if it has a rule of its own for that."""
+
     # Each of these is True only where that is known.
 
     @property
@@ -103,6 +106,7 @@ class Variable(Unique):
 
     name = "variable"
     is_whole = False
+    is_integrated = False  # so that its values at single points don't count
 
     def __init__(self) -> None:
         self.variables = frozenset({self})

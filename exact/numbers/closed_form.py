@@ -348,6 +348,8 @@ def _conjugate_factor(atom: Atom, power: Any) -> Exact:
         return same
     if isinstance(atom, Variable):
         raise Undecided("it conjugates a complex variable: declare that symbol real")
+    if power.denominator == 1 and (own := atom.conjugate()) is not None:
+        return own ** int(power)  # type: ignore[no-any-return]
     if atom.name == "exp":
         return atom.args[0].conjugate().exp()  # type: ignore[no-any-return]
     if atom.name == "conjugate":

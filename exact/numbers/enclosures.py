@@ -77,9 +77,9 @@ def rising(*numbers: Any, start: int = START_BITS) -> Iterator[int]:
     return takewhile(lambda bits: bits <= most, precisions(start))
 
 
-def settle(x: Any, question: Callable[[acb], Any]) -> Any:
+def settle(x: Any, question: Callable[[acb], Any], start: int = START_BITS) -> Any:
     """The first answer other than None that `question` gives to ever tighter finite balls."""
-    for bits in rising(x):
+    for bits in rising(x, start=start):
         with working_precision(bits):
             value = ball(x)
             if value.is_finite() and (answer := question(value)) is not None:

@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 
 from exact.claims.evaluation import functions as F
+from exact.claims.evaluation.function_values import whole
 from exact.claims.evaluation.variables import End
 from exact.errors import Undecided
 from exact.numbers import Exact
@@ -44,7 +45,7 @@ def broken_by(symbol: Any, value: Exact) -> str | None:
     if value.variables:
         side = value.known_sign()
         facts = _signs({-1, 0, 1} if side is None else {side})
-        integer = F.whole(value) or None
+        integer = whole(value) or None
         unknown = dict.fromkeys(["even", "odd", "prime", "composite"])
         return _broken(
             symbol,

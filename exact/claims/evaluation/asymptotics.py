@@ -1,7 +1,8 @@
 """Special functions at infinity and at their singular points, for `expansions`.
 
-The remainders are those of the DLMF: §5.11(ii) for Γ and ψ, §13.7(ii) for Tricomi's U, and
-Euler–Maclaurin for ζ. The other functions are written in terms of these.
+The remainders are those of the DLMF: §5.11(ii) for Γ and ψ, §13.7(ii) for Tricomi's U,
+§18.15(ii) for Legendre's P_n, and Euler–Maclaurin for ζ.
+ The other functions are written in terms of these.
 """
 
 # mypy: warn-return-any=False
@@ -15,7 +16,7 @@ from gmpy2 import mpq
 
 from exact.claims.evaluation import functions as F
 from exact.claims.evaluation import special
-from exact.claims.evaluation.function_values import Function, Slope
+from exact.claims.evaluation.function_values import Function, Slope, whole
 from exact.claims.evaluation.functions import EULER, ONE, apply, exp, inverse, log
 from exact.claims.evaluation.power_series import Series
 from exact.errors import Undecided
@@ -84,6 +85,12 @@ def _bessel_series(z: Exact, b: Exact, side: int) -> Exact:
     return special.gamma(b) * F.raised(y * HALF, 1 - b) * _hankel(b - 1, y, ONE, ONE)
 
 
+def _kummer(z: Exact, a: Exact, b: Exact) -> Exact:
+    falling = F.raised(-z, -a) * special.reciprocal_gamma(b - a) * _tricomi(a, b, z)
+    rising = F.raised(z, a - b) * exp(z) * special.reciprocal_gamma(a) * _tricomi(b - a, b, -z)
+    return special.gamma(b) * (falling + rising)
+
+
 def _airy(z: Exact, side: int) -> Exact:
     third, zeta = Exact(mpq(1, 3)), F.power(z * side, mpq(3, 2)) * mpq(2, 3)
     if side > 0:
@@ -107,6 +114,7 @@ def _rewritten(atom: Function, side: int) -> Exact | None:
             (PI - I * (_upper_gamma(F.ZERO, I * w) - _upper_gamma(F.ZERO, -I * w))) * HALF * side
         ),
         "hypgeom_0f1": lambda: _bessel_series(z, rest[0], side),
+        "hypgeom_1f1": lambda: _kummer(z, *rest),
         "gamma_upper": lambda: _upper_gamma(rest[0], z),
         "gamma_lower": lambda: special.gamma(rest[0]) - _upper_gamma(rest[0], z),
         "expint": lambda: exp(-z) * _tricomi(rest[0], rest[0], z) * inverse(z),
@@ -147,6 +155,29 @@ def at_infinity(expander: Any, atom: Function, argument: Series) -> Any:
     if not side or (rewritten := _rewritten(atom, side)) is None:
         raise unknown(atom)
     return expander.of(rewritten)
+
+
+def of_high_degree(expander: Any, atom: Function) -> Any:
+    """P_n(cos θ) by Stieltjes' series, whose rest is less than twice the next term's size."""
+    x, n, a = atom.args
+    if a != HALF or not whole(n) or F.sign(n) < 0 or (1 - x * x).known_sign() != 1 or not x.is_real:
+        raise unknown(atom)
+    sine, frame = (1 - x * x).sqrt(), expander.frame
+    turn = log(x + I * sine)  # iθ
+    front = special.gamma(n + 1) / special.gamma(n + 3 * HALF) * F.power(PI * sine * 2, -HALF)
+    terms = [frame.constant(frame.lift(1))]  # (1/2)_m²/(m!·(n + 3/2)_m·(2 sin θ)^m)
+    for m in range(frame.depth):
+        ratio = frame.lift((m + HALF) ** 2 / (2 * m + 2) / sine)
+        step = _reciprocal(expander, n + m + 3 * HALF).scaled(ratio)
+        terms.append(terms[-1] * step)
+    rest = terms.pop().forgotten().scaled(frame.lift(2))
+    parts = []
+    for side in 1, -1:
+        spin = frame.lift(sine - I * x * side)  # e^{±i(θ − π/2)}
+        series = Series.sum(frame, [rest, *(t.scaled(spin**m) for m, t in enumerate(terms))])
+        wave = exp((turn * (n + HALF) - I * PI / 4) * side)
+        parts.append(expander.times(expander.of(front * wave), {STILL: series}))
+    return expander.total(parts)
 
 
 def _reciprocal(expander: Any, z: Exact) -> Series:

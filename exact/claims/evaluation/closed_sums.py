@@ -84,3 +84,32 @@ def _power_sum(p: mpq, a: Exact) -> Exact:
     if p >= 0 and p == int(p):
         return polynomials.bernoulli(ONE + p, a) / (p + 1)
     return special.digamma(a) if p == -1 else -special.zeta(Exact(-p), a)
+
+
+def power_sums(summand: Exact, k: Variable, first: int) -> Exact | None:
+    """Σ over k ≥ first of terms (k + a)^−s, where a and s may hold outer variables; else None."""
+    parts = []
+    for g, h in separated(summand, k).items():
+        factors = [pair for monomial in g.terms for pair in monomial]
+        bases, s = set(), ZERO
+        for atom, p in factors:
+            if atom is k or atom.name == "base":
+                bases.add(Exact(k) if atom is k else atom.args[0])
+                s -= p
+            elif atom.name == "exp":
+                for moving, c in atom.args[0].split(k).items():
+                    ((inner, times), *others) = moving
+                    if others or times != 1 or inner.name != "log":
+                        return None
+                    bases.add(inner.args[0])
+                    s -= c
+            else:
+                return None
+        line = (bases.pop().coefficients(k) or []) if len(bases) == 1 else []
+        if len(line) != 2 or line[1].known_sign() != 1 or not s.is_real:
+            return None
+        a = line[0] / line[1] + first
+        if a.known_sign() != 1 or (s - 1).known_sign() != 1:
+            return None
+        parts.append(h * F.raised(line[1], -s) * special.zeta(s, a))
+    return Exact.sum(parts)

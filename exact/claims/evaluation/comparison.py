@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import prod
+from math import ceil, prod
 from typing import Any, NamedTuple
 
 from flint import acb, arb
@@ -24,13 +24,18 @@ class Verdict(NamedTuple):
     against_terms: bool = False
 
 
+def _first_bits() -> int:
+    """The least multiple of the usual first precision that can give the digits that are wanted."""
+    return START_BITS * ceil((accuracy.wanted() + LOST_DIGITS) / (0.3 * START_BITS))
+
+
 def equal(left: Exact, right: Exact) -> Verdict:
     """The verdict on left = right, or Undecided."""
     gap = left - right
     if gap.is_zero():
         return Verdict("exact")
     wanted = accuracy.wanted()
-    start = START_BITS * -(-(wanted + LOST_DIGITS) * 10 // (3 * START_BITS))
+    start = _first_bits()
     sharp, closed, found = _sharpened(gap), not computed_in(gap), None
     for bits in rising(left, right, start=start):
         with working_precision(bits):
@@ -98,20 +103,16 @@ def _size_of_terms(x: Exact) -> arb:
 def _sharpened(gap: Exact) -> Exact:
     """The same number, with what is tiny in 1 − erf x and in 1 − tanh x brought out."""
 
-    def factor(atom: Any, power: Any) -> Exact:
-        if atom.name == "erf" and power > 0 and not computed_in(z := atom.args[0]):
-            side = settle(z, lambda x: [1 if x.real > 4 else -1 if x.real < -4 else 0])[0]
-            if side:
-                return F.power((1 - F.apply("erfc", z * side)) * side, power)
-        return Exact.term([(atom, power)])
-
-    if any(atom.name == "erf" for monomial in gap.terms for atom, _ in monomial):
-        terms = gap.terms.items()
-        gap = Exact.sum(prod((factor(*pair) for pair in m), start=Exact(q)) for m, q in terms)
+    errors = [atom.args[0] for m in gap.terms for atom, _ in m if atom.name == "erf"]
+    if not computed_in(gap) and any(settle(z, lambda x: [abs(x.real) > 16])[0] for z in errors):
+        gap = F.without_erf(gap)
     poles = {atom for m in gap.terms for atom, e in m if e < 0 and atom.name == "base"}
     if 0 < len(poles) < 3 and len(gap.terms) < 20:
         numerator, divisor = gap.cleared()
-        return Exact(Computed(lambda: ball(numerator) * ball(divisor), effort=32))
+        effort = min((atom.effort for atom in computed_in(gap)), default=32)
+        return Exact(
+            Computed(lambda: ball(numerator) * ball(divisor), real=gap.is_real, effort=effort)
+        )
     return gap
 
 
@@ -154,7 +155,7 @@ def ordered(left: Exact, right: Exact, strict: bool) -> Verdict:
     if gap.rational is not None:
         return Verdict("exact" if gap.rational > 0 else "failed")
     sharp = _sharpened(gap)
-    for bits in rising(gap, start=max(START_BITS, accuracy.wanted() * 4)):
+    for bits in rising(gap, start=_first_bits()):
         with working_precision(bits):
             difference = ball(sharp).real
         if difference > 0 or difference < 0:
@@ -165,15 +166,8 @@ def ordered(left: Exact, right: Exact, strict: bool) -> Verdict:
     )
 
 
-def gap_in_words(left: Exact, right: Exact) -> str:
-    """How two numbers differ, if their shown digits don't."""
-    if digits_apart(left, right) < MOST_DIGITS:
-        return ""
-    return f"left − right = {decimal(_sharpened(left - right), 6)}"
-
-
-def digits_apart(left: Exact, right: Exact) -> int:
-    """Enough digits to show where two different numbers part."""
+def _digits_apart(left: Exact, right: Exact) -> int:
+    """At which digit two different numbers part."""
 
     def lost(gap: acb) -> Any:
         if gap.contains(0):
@@ -181,15 +175,29 @@ def digits_apart(left: Exact, right: Exact) -> int:
         ratio = ball(left).abs_upper().max(ball(right).abs_upper()) / gap.abs_lower()
         return int(ratio.log_base(10).upper().ceil().unique_fmpz())
 
-    needed = 0 if (left - right).is_zero() else settle(_sharpened(left - right), lost) or 0
-    return min(MOST_DIGITS, max(SHOWN_DIGITS, needed + 4))
+    gap = left - right
+    return 0 if gap.is_zero() else settle(_sharpened(gap), lost, _first_bits()) or 0
+
+
+def digits_to_show(left: Exact, right: Exact) -> int:
+    """Enough digits to show where two different numbers part, unless those are too many."""
+    needed = _digits_apart(left, right) + 4
+    return max(SHOWN_DIGITS, needed) if needed <= MOST_DIGITS else SHOWN_DIGITS
+
+
+def gap_in_words(left: Exact, right: Exact) -> str:
+    """How two numbers differ, if the digits that are shown don't."""
+    if _digits_apart(left, right) + 4 <= MOST_DIGITS:
+        return ""
+    return f"left − right = {decimal(left - right, 6)}"
 
 
 def decimal(x: Exact, digits: int) -> str:
     """Correctly rounded digits, or Arb's [midpoint +/- radius] where they can't be decided."""
     parts = [] if computed_in(x) else [x.real, x.imag]
+    x = _sharpened(x)
     texts: list[Any] = [None, None]
-    for bits in rising(x):
+    for bits in rising(x, start=_first_bits()):
         with working_precision(bits):
             value = ball(x)
             enclosures: list[arb] = [value.real, value.imag]

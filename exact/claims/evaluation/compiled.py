@@ -7,7 +7,8 @@ from typing import Any
 
 from flint import acb
 
-from exact.claims.evaluation.function_values import NAN, Function, off_cut
+from exact.claims.evaluation.balls import NAN
+from exact.claims.evaluation.function_values import Function, off_cut
 from exact.errors import Undecided
 from exact.numbers import Exact
 from exact.numbers.atoms import Atom, Variable
@@ -49,6 +50,8 @@ def function_of(f: Exact, *variables: Variable) -> Callable[..., acb]:
         if atom.name == "base":
             return lambda known, analytic: args[0](known)
         if isinstance(atom, Function) and not atom.is_smooth:
+            if atom.name == "real_sgn":
+                return lambda known, analytic: args[0](known).real_sgn(analytic)
             if atom.name == "__abs__" and atom.args[0].is_real:
                 return lambda known, analytic: args[0](known).real_abs(analytic)
             return lambda known, analytic: NAN if analytic else atom.ball(args[0](known))

@@ -14,7 +14,9 @@ from exact.claims.evaluation import functions as F
 from exact.claims.evaluation import growth
 from exact.claims.evaluation.calculus import substitute
 from exact.claims.evaluation.compiled import function_of
+from exact.claims.evaluation.function_values import whole
 from exact.claims.evaluation.functions import ONE, ZERO
+from exact.claims.evaluation.majorants import POLYNOMIALS, of_polynomial
 from exact.claims.evaluation.series import by_speed, series
 from exact.claims.evaluation.special import gamma
 from exact.claims.evaluation.variables import Index
@@ -112,9 +114,13 @@ def _plane(z: Exact, j: Index, k: Index) -> tuple[Any, Any, Exact]:
 
 def _majorant(term: Term, j: Index, k: Index, share: Any) -> Pair:
     """(A, B) with |term| ≤ |A(j)·B(k)| from the starts of j and k on."""
-    A, B, J, K = term.a, term.b, Exact(j), Exact(k)
+    J, K = Exact(j), Exact(k)
+    factors = [pair for monomial in term.coupled.terms for pair in monomial]
+    plain = prod((_without_polynomials(*pair, share) for pair in factors), start=ONE)
+    (bound,) = _terms(plain, j, k)
+    A, B = term.a * bound.a, term.b * bound.b
     gammas: dict[tuple[Any, Any], list[tuple[Exact, Any]]] = {}
-    (monomial,) = term.coupled.terms
+    (monomial,) = bound.coupled.terms
     for atom, power in monomial:
         z = atom.args[0] if atom.args else ZERO
         if atom.name == "gamma":
@@ -129,13 +135,13 @@ def _majorant(term: Term, j: Index, k: Index, share: Any) -> Pair:
             A, B = A * F.exp(rate * (J - 1)), B * F.exp(rate * K)  # jk ≥ j + k − 1
         else:
             raise Undecided(NO_BOUND)
-    for (alpha, beta), factors in gammas.items():
+    for (alpha, beta), offsets in gammas.items():
         # With X ≥ 3: 1 ≤ Γ(X + Y)/(Γ(X)·Γ(Y + 1)) ≤ share^−X·(1 − share)^−Y, and
         # Γ(X + Y) ≤ Γ(X + Y + d) ≤ Γ(X + Y)·(X + Y + d)^⌈d⌉.
-        least = min(c for c, _ in factors)
-        X, Y, net = J * alpha + least, K * beta, sum(power for _, power in factors)
+        least = min(c for c, _ in offsets)
+        X, Y, net = J * alpha + least, K * beta, sum(power for _, power in offsets)
         F.sign(X - 3)
-        for c, power in factors:
+        for c, power in offsets:
             if power > 0 and c != least:
                 steps = ceil(float(ball(c - least).real.upper()))
                 a, b = _polynomial(X + Y + c - least, power * steps, j, k)
@@ -144,6 +150,18 @@ def _majorant(term: Term, j: Index, k: Index, share: Any) -> Pair:
         if net > 0:
             A, B = A * F.raised(Exact(share), -X * net), B * F.raised(Exact(1 - share), -Y * net)
     return A, B
+
+
+def _without_polynomials(atom: Any, power: Any, rho: Any) -> Exact:
+    """atom^power, or a bound on it if it is a polynomial whose degree or parameter moves."""
+    if (
+        atom.name in POLYNOMIALS
+        and whole(atom.args[1])
+        and power > 0
+        and not atom.args[0].variables
+    ):
+        return F.power(of_polynomial(atom, rho), power)
+    return Exact.term([(atom, power)])
 
 
 def _polynomial(z: Exact, power: Any, j: Index, k: Index) -> Pair:
@@ -204,8 +222,9 @@ def _remembered(factor: Any, j: Index, k: Index) -> Callable[[int, int], acb]:
     """atom^power at (j, k). A function of αj + βk is worked out once for each value."""
     value, known = function_of(Exact.term([factor]), j, k), {}
     try:
-        alpha, beta, _ = _plane(factor[0].args[0], j, k)
-    except Undecided:
+        (moving,) = (z for z in factor[0].args if z.variables)
+        alpha, beta, _ = _plane(moving, j, k)
+    except (Undecided, ValueError):
         return lambda m, n: value((acb(m), acb(n)))
     p, q = int((alpha / beta).numerator), int((alpha / beta).denominator)
 

@@ -74,19 +74,19 @@ class Expander:
                 reduce(self.times, (self._factor(*pair) for pair in moving), self.constant(rest))
                 for moving, rest in f.split(self.x).items()
             ]
-            self._known[f] = self._without_false_leads(self._total(parts), f)
+            self._known[f] = self._without_false_leads(self.total(parts), f)
         return self._known[f]
 
     def constant(self, c: Exact) -> Expansion:
         return {STILL: self.frame.constant(self.frame.lift(c))}
 
-    def _total(self, parts: list[Expansion]) -> Expansion:
+    def total(self, parts: list[Expansion]) -> Expansion:
         phases = {phase for part in parts for phase in part}
         sums = {q: Series.sum(self.frame, (x[q] for x in parts if q in x)) for q in phases}
         return {phase: series for phase, series in sums.items() if series}
 
     def times(self, a: Expansion, b: Expansion) -> Expansion:
-        return self._total([self._term(combined(p, q), a[p] * b[q]) for p in a for q in b])
+        return self.total([self._term(combined(p, q), a[p] * b[q]) for p in a for q in b])
 
     def _term(self, phase: Phase, series: Series) -> Expansion:
         """e^phase·series, with a power of u taken out so that the phase's own is at most 1."""
@@ -116,7 +116,7 @@ class Expander:
                     continue
                 gone = {k for k in series.terms if k[0] < true.order and k not in true.terms}
                 found[phase] = series.part(lambda key, gone=gone: key not in gone)  # type: ignore[misc]
-        return self._total([found])
+        return self.total([found])
 
     def _exactly(self, f: Exact) -> Series:
         """f with exact coefficients, at least as far as its constant term."""
@@ -169,7 +169,7 @@ class Expander:
             if side > 0 or (not side and expansion[phase].floor < expansion[best].floor):
                 best = phase
         parts = [self._term(combined(q, best, -1), series) for q, series in expansion.items()]
-        return best, self.plain(self._total(parts))
+        return best, self.plain(self.total(parts))
 
     # Functions
 
@@ -189,13 +189,16 @@ class Expander:
             if self.centre is None:
                 return {STILL: Series(self.frame, {(mpq(-1), 0): self.frame.lift(self.side)})}
             step = Series(self.frame, {(mpq(1), 0): self.frame.lift(self.side)})
-            return self._total([self.constant(self.centre), {STILL: step}])
+            return self.total([self.constant(self.centre), {STILL: step}])
         if atom.name == "exp":
             return self._exp(atom.args[0])
         if atom.name == "log":
             return {STILL: self._log(atom.args[0])}
         if atom.name == "__abs__":
             return self._power(self.of(atom.args[0].abs2()), mpq(1, 2), True)
+        if atom.name == "real_sgn":
+            z = atom.args[0]
+            return self.times(self.of(z), self._power(self.of(z * z), mpq(-1, 2), True))
         if not isinstance(atom, Function):
             raise Undecided("a series inside it has no expansion near the end of the outer range")
         moving = [i for i, z in enumerate(atom.args) if z.variables]
@@ -204,6 +207,8 @@ class Expander:
         (place,) = moving
         phase, series = self.dominant(self.of(atom.args[place]))
         if growth_of(phase)[0] > 0 or (not phase and series.lead and is_unbounded(series.lead)):
+            if atom.name == "gegenbauer_c" and place == 1:
+                return asymptotics.of_high_degree(self, atom)
             if place or not all(c.is_real for _, c in phase):
                 raise asymptotics.unknown(atom)
             return asymptotics.at_infinity(self, atom, series)

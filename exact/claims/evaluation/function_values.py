@@ -8,76 +8,41 @@ from functools import cached_property
 from math import factorial
 from typing import Any
 
-from flint import acb, acb_series, arb, ctx
+from flint import acb, arb, ctx
 
-from exact.errors import Undecided
+from exact.claims.evaluation.balls import BALLS, NAN
 from exact.numbers import Exact
-from exact.numbers.atoms import Atom, Computed
+from exact.numbers.atoms import Atom, Computed, Variable
 from exact.numbers.enclosures import disc
 from exact.numbers.normal_form import is_whole
-
-NAN = acb("nan")
-
-
-def _negative_degree(*args: acb) -> acb:
-    raise Undecided(
-        "a polynomial of negative degree in it is 0 in some books and not in others, and no zero "
-        "factor removes it: leave that point out with `given`"
-    )
-
-
-def _bernoulli(z: acb, n: acb) -> acb:
-    degree = n.unique_fmpz() if n.is_exact() else None
-    return NAN if degree is None or degree < 0 else z.bernoulli_poly(int(degree))
-
-
-# Those that are not the method of `acb` with their name. The main argument comes first.
-_BALLS: dict[str, Callable[..., acb]] = {
-    "hurwitz": lambda a, s: s.zeta(a),
-    "zeta_less_pole": lambda s: acb_series([s], prec=1).zeta(deflate=True)[0],
-    "airy_ai_prime": lambda z: z.airy()[1],
-    "airy_bi_prime": lambda z: z.airy()[3],
-    "bernoulli_poly": _bernoulli,
-    "whole_power": lambda z, n: z**n,
-    "negative_degree": _negative_degree,
-}
 
 # Each function is meromorphic, and commutes with conjugation, wherever the number that is given
 # here for it is neither 0 nor negative. None stands for a function without a cut.
 _CUTS: dict[str, Callable[..., Exact | None]] = {
     **dict.fromkeys(
         [
-            *(
-                "erf",
-                "erfc",
-                "gamma",
-                "rgamma",
-                "digamma",
-                "zeta",
-                "zeta_less_pole",
-                "sinc",
-                "si",
-                "shi",
-            ),
-            *("airy_ai", "airy_bi", "airy_ai_prime", "airy_bi_prime", "negative_degree"),
-            *("hypgeom_0f1", "hypgeom_1f1", "hermite_h", "laguerre_l", "bernoulli_poly"),
-            "whole_power",
+            *("erf", "erfcx", "gamma", "rgamma", "digamma", "zeta", "zeta_less_pole", "si", "shi"),
+            *("airy_ai", "airy_bi", "airy_ai_prime", "airy_bi_prime", "hypgeom_0f1", "hypgeom_1f1"),
+            *("hermite_h", "laguerre_l", "gegenbauer_c", "jacobi_p", "bernoulli_poly"),
+            *("sinc", "whole_power", "negative_degree"),
         ],
         lambda *args: None,
     ),
-    **dict.fromkeys(
-        ["log", "lgamma", "ci", "chi", "ei", "expint", "gamma_upper", "gamma_lower"],
-        lambda z, *rest: z,
-    ),
-    **dict.fromkeys(["bessel_y", "bessel_k"], lambda z, order: z),
-    **dict.fromkeys(["polylog", "hypgeom_2f1", "elliptic_k", "elliptic_e"], lambda z, *rest: 1 - z),
+    **dict.fromkeys(["log", "lgamma", "ci", "chi", "ei", "bessel_y", "bessel_k"], lambda z, *_: z),
+    **dict.fromkeys(["hypgeom_2f1", "elliptic_k", "elliptic_e"], lambda z, *_: 1 - z),
+    **dict.fromkeys(["gamma_upper", "gamma_lower"], lambda z, a: None if _counts(a) else z),
     **dict.fromkeys(["asin", "acos", "atanh"], lambda z: 1 - z * z),
     **dict.fromkeys(["atan", "asinh"], lambda z: 1 + z * z),
-    **dict.fromkeys(["gegenbauer_c", "jacobi_p"], lambda z, n, *rest: None if whole(n) else z + 1),
     "acosh": lambda z: z - 1,
+    "expint": lambda z, s: None if _counts(1 - s) else z,
+    "polylog": lambda z, s: None if _counts(1 - s) else 1 - z,
     "hurwitz": lambda a, s: None if whole(s) else a,
     "lambertw": lambda z: z + Exact(-1).exp(),
 }
+
+
+def _counts(n: Exact) -> bool:
+    return (n.integer or 0) > 0
 
 
 def whole(x: Exact) -> bool:
@@ -90,13 +55,18 @@ class Region(Computed):
 
 
 class Function(Atom):
-    """Also "hypgeom:p", a pFq; and "arg" and "__abs__", which are real and not holomorphic."""
+    """Also "hypgeom:p", a pFq; and "arg", "__abs__" and "real_sgn", which are not holomorphic."""
 
     def ball(self, *args: acb) -> acb:
+        if self.name == "hypgeom_2f1":  # Arb must be told of differences that are whole
+            _, a, b, c = self.args
+            gaps = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
+            fixed = {name: gap.is_integer for name, gap in gaps.items()}
+            return args[0].hypgeom_2f1(*args[1:], **fixed)
         if self.name.startswith("hypgeom:"):
             upper = 1 + int(self.name.partition(":")[2])
             return args[0].hypgeom(list(args[1:upper]), list(args[upper:]))
-        return acb((_BALLS.get(self.name) or getattr(acb, self.name))(*args))
+        return acb((BALLS.get(self.name) or getattr(acb, self.name))(*args))
 
     @cached_property
     def cut(self) -> Exact | None:
@@ -108,7 +78,7 @@ class Function(Atom):
 
     @property
     def is_smooth(self) -> bool:
-        return self.name not in ("arg", "__abs__")
+        return self.name not in ("arg", "__abs__", "real_sgn")
 
     @property
     def is_positive(self) -> bool:
@@ -162,8 +132,6 @@ def _is_holomorphic(function: Function, args: list[acb], place: int) -> bool:
     if not function.is_smooth or (function.name == "bernoulli_poly" and place):
         return False
     z = args[0]
-    if function.name == "hurwitz" and not place:
-        return whole(function.args[1]) or off_cut(z)
     if place or function.cut is None:
         return True
     if function.name.startswith("hypgeom:"):
@@ -184,6 +152,10 @@ def taylor(
 
     def moved(step: acb) -> list[acb]:
         return [x + step if i == place else x for i, x in enumerate(args)]
+
+    if place:  # so that nothing is concluded from the exact value of the argument that moves
+        loose = [Exact(Variable()) if i == place else x for i, x in enumerate(function.args)]
+        function = type(function)(function.name, *loose)
 
     found: list[Any] = []
     for halvings in range(-1, 48):

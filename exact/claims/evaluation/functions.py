@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from math import prod
 from typing import Any
 
 from flint import arb
@@ -170,6 +171,24 @@ class _Odd(Function):
         return erf(*args)
 
 
+def without_erf(f: Exact) -> Exact:
+    """f with each erf z written as ±(1 − exp(−z²)·erfcx(±z)), so that what is tiny stands alone."""
+
+    def factor(atom: Any, power: Any) -> Exact:
+        if atom.name == "erf" and power > 0 and power == int(power):
+            z = atom.args[0]
+            if (side := z.real.known_sign()) is not None:
+                side = side or 1
+                rest = exp(-z * z) * Exact(Function("erfcx", z * side))
+                return ((1 - rest) * side) ** int(power)
+        return Exact.term([(atom, power)])
+
+    if not any(atom.name == "erf" for monomial in f.terms for atom, _ in monomial):
+        return f
+    terms = f.terms.items()
+    return Exact.sum(prod((factor(*pair) for pair in m), start=Exact(q)) for m, q in terms)
+
+
 def sinc(x: Exact) -> Exact:
     if x.variables:
         return Exact(Function("sinc", x))
@@ -187,18 +206,39 @@ def modulus(x: Exact) -> Exact:
         return Exact(Function("__abs__", x))
 
 
+def signum(x: Exact) -> Exact:
+    """x/|x|. Under an integral, Arb's integrator may be left to find where it jumps."""
+    if not x.is_real:
+        return x * inverse(modulus(x))
+    try:
+        return Exact(sign(x))
+    except Undecided:
+        if not x.variables or not all(variable.is_integrated for variable in x.variables):
+            raise
+        return Exact(Function("real_sgn", x))
+
+
 def apply(name: str, *args: Exact) -> Exact:
     """The `Function` with this name."""
     if name in _SIMPLIFIED:
         return _SIMPLIFIED[name](*args)
     if name.startswith("hypgeom") and not args[0]:
         return ONE
+    if name == "ei" and args[0].variables and args[0].known_sign() == -1:
+        return -apply("expint", -args[0], ONE)  # which is holomorphic there
     if name in _ZERO_AT_ZERO and not args[0]:
         return ZERO
     return finite(Exact(Function(name, *args)), name.partition(":")[0])
 
 
-_SIMPLIFIED = {"exp": exp, "log": log, "erf": erf, "sinc": sinc, "__abs__": modulus}
+_SIMPLIFIED = {
+    "exp": exp,
+    "log": log,
+    "erf": erf,
+    "sinc": sinc,
+    "__abs__": modulus,
+    "real_sgn": signum,
+}
 _ZERO_AT_ZERO = {"asin", "atan", "asinh", "atanh", "si", "shi", "polylog", "lambertw"}
 
 

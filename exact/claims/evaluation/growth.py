@@ -292,6 +292,7 @@ def _bernoulli(T: int, n: Exact, z: Exact) -> tuple[arb, Exact]:
 _RULES: dict[str, Any] = {
     "base": lambda x, T, z: size(z, x, T),
     "__abs__": lambda x, T, z: size(z, x, T),
+    "real_sgn": lambda x, T, z: Size(arb(0), arb(1)),
     "exp": _exponential,
     "gamma": _gamma,
     "erf": _erf,

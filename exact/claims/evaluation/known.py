@@ -11,6 +11,7 @@ from flint import arb
 
 from exact.claims.evaluation import functions as F
 from exact.claims.evaluation import polynomials, special
+from exact.claims.evaluation.function_values import whole
 from exact.claims.evaluation.functions import ONE, ZERO, apply, cosh, exp, inverse, sign, sinh
 from exact.claims.evaluation.special import binomial, floor, gamma, rising_factorial
 from exact.errors import Undecided
@@ -46,6 +47,11 @@ def _atan2(y: Exact, x: Exact) -> Exact:
     return -I * F.log((x + I * y) * F.power(x * x + y * y, -HALF))
 
 
+def _step(x: Exact, at_zero: Exact) -> Exact:
+    side = F.signum(x) if x.is_real else Exact(sign(x))
+    return (side + 1) * HALF if side else at_zero
+
+
 def _fresnel(side: int, z: Exact) -> Exact:
     """C(z) + side·i·S(z)."""
     return (1 + I * side) * HALF * F.erf((1 - I * side) * PI.sqrt() * z * HALF)
@@ -63,8 +69,15 @@ def _euler(n: Exact, x: Exact | None = None) -> Exact:
     return polynomials.euler(n, x)
 
 
-def _spherical(bessel: Any, n: Exact, z: Exact) -> Exact:
-    return (PI * HALF).sqrt() * F.power(z, -HALF) * bessel(n + HALF, z)
+def _spherical_j(n: Exact, z: Exact) -> Exact:
+    front = PI.sqrt() * HALF * F.raised(z * HALF, n) * special.reciprocal_gamma(n + 3 * HALF)
+    return front * special.hypergeometric([], [n + 3 * HALF], z * z / -4)
+
+
+def _spherical_y(n: Exact, z: Exact) -> Exact:
+    if whole(n):
+        return special.alternating(n + 1) * _spherical_j(-n - 1, z)
+    return (PI * HALF).sqrt() * F.power(z, -HALF) * apply("bessel_y", z, n + HALF)
 
 
 FUNCTIONS: dict[str, Any] = {
@@ -98,8 +111,8 @@ FUNCTIONS: dict[str, Any] = {
     "im": lambda x: x.imag,
     "arg": F.argument,
     "Abs": F.modulus,
-    "sign": lambda x: Exact(sign(x)) if x.is_real else x * inverse(F.modulus(x)),
-    "Heaviside": lambda x, at_zero: (at_zero, ONE, ZERO)[sign(x)],
+    "sign": F.signum,
+    "Heaviside": _step,
     "floor": floor,
     "ceiling": lambda x: -floor(-x),
     "frac": lambda x: x - floor(x),
@@ -136,8 +149,8 @@ FUNCTIONS: dict[str, Any] = {
     "jacobi": polynomials.jacobi,
     "besselj": partial(special.bessel, -1),
     "besseli": partial(special.bessel, 1),
-    "jn": partial(_spherical, partial(special.bessel, -1)),
-    "yn": partial(_spherical, partial(_last_first, "bessel_y")),
+    "jn": _spherical_j,
+    "yn": _spherical_y,
     "LambertW": partial(_of_one, "lambertw"),
     **{
         name: partial(_of_one, name)

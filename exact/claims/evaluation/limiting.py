@@ -13,6 +13,7 @@ from exact.claims.evaluation import functions as F
 from exact.claims.evaluation.assumptions import check_value, require_symbol
 from exact.claims.evaluation.binding import Evaluate, Point, as_source, end_of, rebuilt
 from exact.claims.evaluation.expansions import EXACT_DEPTHS, TINY, Expander, growth_of
+from exact.claims.evaluation.function_values import whole
 from exact.claims.evaluation.integration import between
 from exact.claims.evaluation.power_series import CONSTANT, Frame, dominance, is_unbounded
 from exact.claims.evaluation.variables import End, Index
@@ -118,14 +119,14 @@ def _of_ranges(body: Any, symbol: Any, point: Point, X: Index, evaluate: Evaluat
                     e.function, e.variables[0], *path[:2], rest, evaluate, path[2]
                 )
         elif not others and X.is_whole and _is_endless(*ends, X):
-            whole = rebuilt(type(e), e.function, sympy.Tuple(*e.limits[0][:2], sympy.oo))
-            return factor * evaluate(whole, rest)
+            endless = rebuilt(type(e), e.function, sympy.Tuple(*e.limits[0][:2], sympy.oo))
+            return factor * evaluate(endless, rest)
     return None
 
 
 def _is_endless(start: End, end: End, X: Index) -> bool:
     fixed = isinstance(start, Exact) and not start.variables
-    return fixed and isinstance(end, Exact) and F.whole(end) and _reached(end, X) == inf
+    return fixed and isinstance(end, Exact) and whole(end) and _reached(end, X) == inf
 
 
 def _reached(end: End, X: Index) -> End:

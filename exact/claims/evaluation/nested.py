@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from math import prod
 from typing import Any
 
@@ -18,11 +19,13 @@ from exact.claims.evaluation import functions as F
 from exact.claims.evaluation import growth
 from exact.claims.evaluation.calculus import Nested, derivative, separated, substitute
 from exact.claims.evaluation.closed_integrals import closed_integral
+from exact.claims.evaluation.closed_sums import power_sums
 from exact.claims.evaluation.compiled import function_of
 from exact.claims.evaluation.double_series import double_series
 from exact.claims.evaluation.function_values import Region
+from exact.claims.evaluation.majorants import RADII, majorant
 from exact.claims.evaluation.quadrature import integral as plain_integral
-from exact.claims.evaluation.series import converges_absolutely, series
+from exact.claims.evaluation.series import by_speed, converges_absolutely, series
 from exact.claims.evaluation.variables import Index, Near, Span
 from exact.errors import Diverges, Undecided
 from exact.numbers import Exact
@@ -58,6 +61,9 @@ class InnerSeries(Nested):
     def substituted(self, x: Variable, value: Exact) -> Exact:
         return self.termwise(lambda term: substitute(term, x, value))
 
+    def conjugate(self) -> Exact:
+        return self.termwise(Exact.conjugate)
+
     def differentiated(self, x: Variable) -> Exact:
         slope = around = derivative(self.summand, x)
         while near := [v for v in around.variables if isinstance(v, Near)]:
@@ -71,8 +77,11 @@ class InnerSeries(Nested):
         return self.termwise(lambda term: derivative(term, x), slope)
 
 
-def summed(summand: Exact, k: Index, first: int) -> Exact:
-    """Σ over k ≥ first. The summand may hold outer variables, and inner series."""
+def summed(summand: Exact, k: Index, first: int, any_order: bool = False) -> Exact:
+    """Σ over k ≥ first. The summand may hold outer variables, and inner series.
+
+    With `any_order`, an outer series is to be summed only if the double one converges absolutely.
+    """
     plain, inner = _parts(summand, k)
     if summand.variables - {k}:
         if inner:
@@ -81,6 +90,8 @@ def summed(summand: Exact, k: Index, first: int) -> Exact:
         with suppress(Undecided):
             if all(converges_absolutely(g, k) for g in groups):
                 return Exact.sum(h * series(g, k, first) for g, h in groups.items())
+        if not any_order and (closed := power_sums(summand, k, first)) is not None:
+            return closed
         return Exact(InnerSeries(summand, k, first))
     total = F.ZERO
     for factors, g in inner.items():
@@ -131,20 +142,38 @@ def integral(f: Exact, x: Span, principal: bool = False) -> Exact:
 def _by_fubini(factors: Any, g: Exact, x: Span) -> Exact:
     """∫ g·Σ t = Σ ∫ g·t, where Σ ∫ |g·t| is finite."""
     ((S, power), *others) = factors
-    general = None if others or power != 1 else closed_integral(g * S.summand, x)
-    if general is None:
-        raise Undecided("no closed form")
-    for moving, h in separated(g * S.summand, x).items():
-        size = closed_integral(prod(_modulus(*pair) for m in moving.terms for pair in m) * F.ONE, x)
-        if size is None or not converges_absolutely(size * h, S.k):
-            raise Undecided("no majorant")
-    return S.termwise(lambda term: plain_integral(g * term, x), general)
+    if others or power != 1:
+        raise Undecided("it is a product of series")
+    general = g * S.summand
+    sizes = _integrated_majorants(general, x, S.k)
+    if (closed := closed_integral(general, x)) is not None:
+        return S.termwise(lambda term: plain_integral(g * term, x), closed)
+    if any(by_speed(size, S.k)[1] for size in sizes):
+        raise Undecided("it falls too slowly to be cut off")
+    integrals = cache(lambda i: plain_integral(g * S.term_at(i), x))
+
+    def enclose() -> tuple[acb, arb]:
+        first = max(S.first, S.k.start)
+        size = max(ball(integrals(i)).abs_upper() for i in range(S.first, first + 8))
+        size = size if size > 0 else function_of(sizes[0], S.k)(acb(first)).abs_lower().min(1)
+        for end in range(first + 8, first + MOST_TERMS, 8):
+            rest = sum(growth.tail(f, S.k, end) for f in sizes)
+            if rest <= size * arb(2) ** -(2 * ctx.prec // 3) and end >= S.k.start:
+                return sum((ball(integrals(i)) for i in range(S.first, end)), disc(rest)), size
+        raise Undecided(f"a series under an integral in it needs more than {MOST_TERMS:,} terms")
+
+    real = general.is_real and S.k.start <= S.first
+    return F.finite(Exact(Computed(enclose, real=real, effort=2)), "an integral of a series in it")
 
 
-def _modulus(atom: Any, power: Any) -> Exact:
-    if atom.name == "whole_power":
-        return F.power(F.raised(F.modulus(atom.args[0]), atom.args[1]), power)
-    return F.modulus(Exact.term([(atom, power)]))
+def _integrated_majorants(f: Exact, x: Span, k: Index) -> list[Exact]:
+    """Formulas in k whose moduli add up to ∫ |f| dx or more, and have finite sums."""
+    for rho in RADII:
+        parts = [(closed_integral(majorant(g, rho), x), h) for g, h in separated(f, x).items()]
+        sizes = [size * h for size, h in parts if size is not None]
+        if len(sizes) == len(parts) and all(converges_absolutely(size, k) for size in sizes):
+            return sizes
+    raise Undecided("no majorant")
 
 
 def _truncated(plain: Exact, inner: dict[Any, Exact], x: Span) -> tuple[acb, arb]:

@@ -83,7 +83,10 @@ def gegenbauer(n: Exact, a: Exact, x: Exact) -> Exact:
         return _below_zero(n + a * 2, 2, x, n, a)
     if (fixed := degree(n)) is not None:
         return _recurrence(_gegenbauer_step, fixed, a, x)
-    if whole(n) and x * x == 1:
+    if not whole(n):
+        series = hypergeometric([-n, n + a * 2], [a + HALF], (1 - x) * HALF)
+        return binomial(n + a * 2 - 1, n) * series
+    if x * x == 1:
         return F.raised(x, n) * binomial(n + a * 2 - 1, n)
     return apply("gegenbauer_c", x, n, a)
 
@@ -91,6 +94,8 @@ def gegenbauer(n: Exact, a: Exact, x: Exact) -> Exact:
 def jacobi(n: Exact, a: Exact, b: Exact, x: Exact) -> Exact:
     if is_pole(n + 1):
         return _below_zero(n + a + 1, 3, x, n, a, b)
+    if not whole(n):
+        return binomial(n + a, n) * hypergeometric([-n, n + a + b + 1], [a + 1], (1 - x) * HALF)
     if (fixed := degree(n)) is None:
         return apply("jacobi_p", x, n, a, b)
     return Exact.sum(

@@ -156,7 +156,7 @@ def _end(f: Exact, x: Span, end: End, side: int) -> Tail | None:
     """None where the integrand is holomorphic, or falls exponentially towards ∞."""
     if isinstance(end, Exact):
         regular = function_of(f, x)(ball(end) + disc(arb(2) ** -80), True).is_finite()
-        kinked = any(atom.name == "__abs__" for atom in f.atoms())
+        kinked = any(atom.name in ("__abs__", "real_sgn") for atom in f.atoms())
         if regular or (kinked and function_of(f, x)(ball(end)).is_finite()):
             return None
         return Tail(f, x, end, side)
@@ -179,12 +179,18 @@ def _end(f: Exact, x: Span, end: End, side: int) -> Tail | None:
 
 def _enclose(f: Exact, x: Span, tails: list[Tail | None], atom: Computed) -> tuple[acb, arb]:
     bits, bounded = ctx.prec, isinstance(x.high, Exact)
-    value, a = function_of(f, x), ball(x.low)
+    steady = f if bounded else F.without_erf(f)
+    value, a = function_of(steady, x), ball(x.low)
     width = ball(x.high - x.low).real if bounded else arb(1)  # type: ignore[operator]
     steps = [width * j / 17 for j in range(1, 17)]
     steps = steps if bounded else [arb(2) ** (arb(j) / 2) / 3 for j in range(-4, 16)]
     # The tolerance follows the integrand's size, which may be 1e-300.
     heights = [y.abs_upper() for y in (value(a + step) for step in steps) if y.is_finite()]
+    if sum(not value(a + step + disc(arb(2) ** -100), True).is_finite() for step in steps) > 2:
+        raise Undecided(
+            "an integrand in it runs along a branch cut, or is not smooth: write it in functions "
+            "of positive arguments"
+        )
     size = max(heights, default=arb(1)) * width.min(1)
     tolerance = size * arb(2) ** (28 - bits)
 
@@ -206,10 +212,13 @@ def _enclose(f: Exact, x: Span, tails: list[Tail | None], atom: Computed) -> tup
     # Next to a singular end, digits are lost in forming x and in what cancels.
     lost = [-u.log_base(2) for u, tail in zip((near, far), tails, strict=True) if tail]
     extra = 32 + 2 * int(float(max(lost))) if lost else 0
-    with working_precision(bits + extra):
-        b = ball(x.high) - far if bounded else acb(1 / far if tails[1] else T)
-        total += rest + _between(f, x, ball(x.low) + near, b, tolerance, bits, atom)
-    return total, size
+    for more in extra, extra + bits:  # the second is for functions that Arb evaluates with a loss
+        with working_precision(bits + more):
+            b = ball(x.high) - far if bounded else acb(1 / far if tails[1] else T)
+            middle = _between(steady, x, ball(x.low) + near, b, tolerance, bits, atom)
+        if middle.rad() < tolerance.max(middle.abs_lower() * arb(2) ** (28 - bits)) * 2**16:
+            break
+    return total + rest + middle, size
 
 
 def _between(f: Exact, x: Span, a: acb, b: acb, tolerance: arb, bits: int, atom: Computed) -> acb:

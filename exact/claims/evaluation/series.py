@@ -80,6 +80,34 @@ def _refuse_divergent(summand: Exact, k: Index, real: bool) -> None:
             raise Diverges("the terms of its series do not tend to zero", direction)
 
 
+class _Terms:
+    """Adds up the terms of a series, at a higher precision where they would lose too much."""
+
+    def __init__(self, summand: Exact, k: Index, first: int, extra: int = 0) -> None:
+        self.summand, self.k, self.done = summand, k, first
+        self.bits = ctx.prec
+        self.total, self.size = acb(0), arb(0)  # the sum so far, and its largest term
+        self._compile(self.bits + extra)
+
+    def _compile(self, bits: int) -> None:
+        with working_precision(bits):
+            self.working, self.value = bits, function_of(self.summand, self.k)
+
+    def add_until(self, end: int) -> None:
+        with working_precision(self.working):
+            terms = [self.value(acb(j)) for j in range(self.done, end)]
+            more = sum(terms, acb(0))
+            size = max([self.size, *(x.abs_lower() for x in terms)])
+            total = self.total + more
+        # Arb's polynomials lose bits in proportion to their degree.
+        lossy = more.is_finite() and more.rad() > size * arb(2) ** (32 - self.bits)
+        if lossy and self.working < 8 * self.bits and not computed_in(self.summand):
+            self._compile(2 * self.working)
+            return self.add_until(end)
+        self.total, self.size, self.done = total, size.max(more.rad()).lower(), end
+        return None
+
+
 def _geometric(summand: Exact, k: Index, first: int) -> tuple[acb, arb]:
     """Terms that fall at least geometrically: add them until the rest is below the rounding."""
     too_many = Undecided(
@@ -88,46 +116,27 @@ def _geometric(summand: Exact, k: Index, first: int) -> tuple[acb, arb]:
     )
     if not growth.tail(summand, k, first + MOST_TERMS).is_finite():
         raise too_many
-    bits = ctx.prec
-    working, value = bits, function_of(summand, k)
-    result, scale, done = acb(0), arb(0), first
-    while True:
-        step = max(done + max(24, (done - first) // 2), k.start)
-        with working_precision(working):
-            terms = [value(acb(j)) for j in range(done, step)]
-            more = sum(terms)
-            largest = max(scale, *(x.abs_lower() for x in terms))
-        # Arb's polynomials lose bits in proportion to their degree.
-        lossy = more.is_finite() and more.rad() > largest * arb(2) ** (32 - bits)
-        if lossy and working < 8 * bits and not computed_in(summand):
-            working *= 2
-            with working_precision(working):
-                value = function_of(summand, k)
-            continue
-        result, scale, done = result + more, largest.max(more.rad()), step
-        rest = growth.tail(summand, k, done)
-        if done < k.start:
-            continue
-        if rest <= scale * arb(2) ** (16 - ctx.prec) or not result.is_finite():
-            break
-        if done - first > MOST_TERMS:
-            if rest <= scale * arb(2) ** -120:
-                break
+    terms = _Terms(summand, k, first)
+    while terms.total.is_finite():
+        terms.add_until(max(terms.done + max(24, (terms.done - first) // 2), k.start))
+        rest, last = growth.tail(summand, k, terms.done), terms.done - first > MOST_TERMS
+        tolerance = terms.size * arb(2) ** (-120 if last else 16 - ctx.prec)
+        if terms.done >= k.start and rest <= tolerance:
+            return terms.total + disc(rest), terms.size
+        if last:
             raise too_many
-    return result + disc(rest), scale
+    return terms.total, terms.size
 
 
 def _algebraic(tail: Tail, k: Index, first: int) -> tuple[acb, arb]:
     """Terms that fall like a power of k: add the first, and sum the expansion of the others."""
-    with working_precision(ctx.prec + 32):
-        value = function_of(tail.f, k)
-        scale = max(value(acb(j)).abs_upper() for j in range(first, first + 32))
-    least = max(32, 2 * first, k.start).bit_length()
-    found = tail.enclose(
-        least, max(least, MOST_TERMS.bit_length()), scale * arb(2) ** (24 - ctx.prec)
-    )
+    terms = _Terms(tail.f, k, first, extra=32)
+    terms.add_until(first + 32)
+    least = max(terms.done, k.start).bit_length()
+    tolerance = terms.size * arb(2) ** (24 - ctx.prec)
+    found = tail.enclose(least, max(least, MOST_TERMS.bit_length()), tolerance)
     count = int((1 / found[0]).unique_fmpz()) if found else 0
     if not found or count < k.start:
         raise Undecided(f"a series in it needs more than {MOST_TERMS:,} terms before it settles")
-    with working_precision(ctx.prec + 32):
-        return sum((value(acb(j)) for j in range(first, count)), found[1]), scale
+    terms.add_until(count)
+    return terms.total + found[1], terms.size

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from math import inf, prod
 from typing import Any
@@ -25,6 +26,7 @@ from exact.claims.evaluation.series import tends_to_zero
 from exact.claims.evaluation.variables import End, Index
 from exact.errors import Diverges, Undecided, Undefined
 from exact.numbers import Exact
+from exact.numbers.atoms import Variable
 
 Term = Callable[[Exact], Exact]
 
@@ -163,7 +165,7 @@ def _series(term: Term, start: Exact, step: int, width: int, as_row: bool = Fals
     if as_row and not all(tends_to_zero(x, v) for x in terms for v in x.variables):  # type: ignore[arg-type]
         raise Undecided("the terms of a double series in it could not be shown to tend to zero")
     try:
-        return Exact.sum(terms) + summed(summand, j, first)
+        return Exact.sum(terms) + summed(summand, j, first, as_row)
     except Diverges as error:
         error.direction *= Exact.sum(terms).is_real
         raise
@@ -221,9 +223,34 @@ def product_of(e: Any, point: Point, evaluate: Evaluate) -> Exact:
         if indices.stop < indices.start:
             raise Undecided("a product in it has reversed limits: bound them with Min or Max")
         return prod((factor(Exact(j)) for j in indices), start=ONE)
+    assert isinstance(start, Exact) and isinstance(end, Exact)
+    for y in start, end:
+        check_value(k, y)
+    with suppress(Undecided):
+        if F.sign(end - start) >= 0:
+            parts = sympy.Mul.make_args(body)
+            return prod(
+                (_rising(x, k, start, end - start + 1, point, evaluate) for x in parts), start=ONE
+            )
     raise Undecided(
         f"the length of the product over {k.name} moves with an outer series or limit: write it "
         "with factorials or rf"
+    )
+
+
+def _rising(
+    factor: Any, k: Any, start: Exact, count: Exact, point: Point, evaluate: Evaluate
+) -> Exact:
+    """Π (αk + β)^p over `count` indices from `start`, for a whole p."""
+    base, p = factor.as_base_exp() if factor.has(k) and factor.is_Pow else (factor, sympy.S.One)
+    i = Variable()
+    line = evaluate(base, point | {k: start + Exact(i)}).coefficients(i) or []
+    if len(line) == 1:
+        return F.raised(evaluate(factor, point | {k: start}), count)
+    if len(line) != 2 or not p.is_Integer or line[1].variables:
+        raise Undecided("it is not linear")
+    return F.power(
+        F.raised(line[1], count) * special.rising_factorial(line[0] / line[1], count), int(p)
     )
 
 

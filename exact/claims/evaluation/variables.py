@@ -72,7 +72,7 @@ class Index(Variable):
 class Span(Variable):
     """All reals between `low` and `high`. A property may fail at finitely many of them."""
 
-    is_real = True
+    is_real = is_integrated = True
 
     def __init__(self, low: End, high: End) -> None:
         super().__init__()
@@ -141,7 +141,7 @@ class Near(Variable):
     def sign_of(self, x: Exact) -> int | None:
         # Under an integral, a case that changes would hide a δ in the derivative.
         there = self.centre.variables | x.variables
-        if any(isinstance(v, Span) for v in there):
+        if any(v.is_integrated for v in there):
             return None
         if any(atom.variables and not _is_continuous(atom) for atom in x.atoms()):
             return None

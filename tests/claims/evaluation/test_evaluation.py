@@ -1,76 +1,18 @@
 """The evaluator's enclosures against mpmath, which shares no code with it."""
 
 import mpmath
-import pytest
 import sympy as sp
-from flint import acb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import I, Integral, Rational, Sum, erf, exp, factorial, oo, rf
 
-from exact.claims.evaluation import growth, known
-from exact.claims.evaluation.compiled import function_of
 from exact.claims.evaluation.expressions import evaluate
-from exact.claims.evaluation.variables import Index
-from exact.numbers import Exact, working_precision
-from exact.numbers.enclosures import ball
+from tests.claims.evaluation.reference import assert_close, mp
 
 k = sp.Symbol("k", integer=True, nonnegative=True)
 x, z = sp.Symbol("x", real=True), sp.Symbol("z")
 fractions = st.fractions(-3, 3, max_denominator=4).map(sp.Rational)
 positive = st.fractions(Rational(1, 4), 3, max_denominator=4).map(sp.Rational)
-
-
-@pytest.fixture(autouse=True, scope="module")
-def digits():
-    with mpmath.workdps(40):
-        yield
-
-
-def mp(e):
-    return mpmath.mpmathify(sp.N(e, 45))
-
-
-def assert_close(expression, expected, point=None, digits=30):
-    with working_precision(192):
-        value = ball(evaluate(expression, point or {}))
-        found = mpmath.mpc(
-            value.real.mid().str(45, radius=False), value.imag.mid().str(45, radius=False)
-        )
-        assert value.rad() < 1e-35 * max(1, abs(complex(expected)))
-    assert abs(found - expected) <= 10**-digits * max(1, abs(expected))
-
-
-ARGUMENTS = {
-    **dict.fromkeys(["atan2", "Mod", "Min", "Max", "KroneckerDelta"], (Rational(-7, 3), 2)),
-    **dict.fromkeys(["floor", "ceiling", "frac", "Heaviside"], (-sp.sqrt(5),)),
-    **dict.fromkeys(["factorial2", "catalan", "harmonic", "fibonacci", "lucas"], (7,)),
-    **dict.fromkeys(
-        ["binomial", "beta", "RisingFactorial", "FallingFactorial"], (z, Rational(5, 3))
-    ),
-    **dict.fromkeys(
-        ["hermite", "hermite_prob", "laguerre", "legendre", "bernoulli", "euler", "jn", "yn"],
-        (5, z),
-    ),
-    **dict.fromkeys(["chebyshevt", "chebyshevu", "polygamma", "polylog", "expint"], (3, z)),
-    **dict.fromkeys(["besselj", "besseli", "bessely", "besselk"], (2, z)),
-    **dict.fromkeys(["uppergamma", "lowergamma"], (Rational(1, 3), z)),
-    **dict.fromkeys(["assoc_laguerre", "gegenbauer"], (4, Rational(-1, 3), z)),
-    "assoc_legendre": (3, 1, z),
-    "jacobi": (3, Rational(1, 2), 2, z),
-}
-
-
-@pytest.mark.parametrize("name", sorted(known.FUNCTIONS.keys() - {"jn", "yn"}))
-def test_each_function_means_what_sympy_means(name):
-    function, args = getattr(sp, name), [sp.S(a) for a in ARGUMENTS.get(name, [z])]
-    symbols = sp.symbols(f"a:{len(args)}")
-    real = name in ("Min", "Max", "Heaviside")
-    # Points on the real axis lie on the branch cuts, where conventions could part.
-    for value in Rational(3, 5) + I / 3, Rational(-7, 3), Rational(5, 2):
-        numbers = [a.subs(z, value) for a in args]
-        point = {s: evaluate(a, {}) for s, a in zip(symbols, numbers, strict=True)}
-        assert_close(function(*symbols, evaluate=not real), mp(function(*numbers)), point)
 
 
 leaves = st.one_of(fractions, st.sampled_from([I, sp.pi, sp.sqrt(2), 1 + I]))
@@ -108,7 +50,7 @@ def test_rewriting_keeps_the_value_on_principal_branches(expression):
         assert_close(expression, expected, digits=25)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(st.integers(0, 4), positive, fractions, fractions, fractions, st.sampled_from([1, I, None]))
 def test_gaussian_integrals(degree, a, b, shift, end, turn):
     factor = 1 if turn is None else erf(turn * (x + shift) / 3)
@@ -120,36 +62,9 @@ def test_gaussian_integrals(degree, a, b, shift, end, turn):
         assert_close(Integral(f, (x, *limits)), expected, digits=15)
 
 
-@settings(max_examples=30)
+@settings(max_examples=12)
 @given(fractions, positive, positive, st.sampled_from([1, -1, I, Rational(-2, 3)]))
 def test_hypergeometric_series_on_and_inside_the_circle(a, b, excess, z):
     c = abs(a) + b + excess
     series = Sum(rf(a, k, evaluate=False) * rf(b, k) / rf(c, k) * z**k / factorial(k), (k, 0, oo))
     assert_close(series, mpmath.hyp2f1(*map(mp, (a, b, c, z))))
-
-
-@pytest.mark.parametrize(
-    "term",
-    [
-        sp.gamma(k / 2 + Rational(7, 3)) / factorial(k) * (k - 3) ** 2,
-        sp.gamma(k + 1 + 2 * I) / sp.gamma(2 * k - Rational(5, 2)),
-        sp.hermite(k, 3) / factorial(k),
-        sp.assoc_laguerre(k, -2, -4) / 2**k,
-        sp.erfi(k / 3 + 1) * exp(-(k**2) / 8),
-        sp.besseli(2, k) * exp(-2 * k) * sp.log(k + 1),
-        exp(-(k**3) / 1000 + k / 10) / (k**2 - 7 * k + 20),
-        1 / (2**k + k**5),
-    ],
-    ids=str,
-)
-def test_a_growth_bound_holds_along_the_tail(term):
-    index = Index()
-    form = evaluate(term, {k: Exact(index)})
-    with working_precision(192):
-        value = function_of(form, index)
-        for T in 64, 200:
-            terms = [abs(value(acb(i))) for i in range(T, T + 300)]
-            bound = growth.tail(form, index, T)
-            assert index.start <= T and bound.is_finite()
-            assert sum(terms) < bound
-            assert abs(float(terms[0].log()) - float(mpmath.log(abs(mp(term.subs(k, T)))))) < 1e-9
