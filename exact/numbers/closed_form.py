@@ -6,6 +6,7 @@ so a number that reduces to a rational is that rational. The converse can fail; 
 or the question stays undecided.
 """
 
+# mypy: warn-return-any=False
 from __future__ import annotations
 
 from collections.abc import Callable
@@ -110,7 +111,7 @@ class Exact(Ring):
         if self.is_zero():
             return 0
         if not self.variables:
-            return settle(self, sign_of_ball)  # type: ignore[no-any-return]
+            return settle(self, sign_of_ball)
         if len(signs := {q > 0 for q in self.terms.values()}) == 1 and all(
             is_positive(atom) for monomial in self.terms for atom, _ in monomial
         ):
@@ -349,14 +350,14 @@ def _conjugate_factor(atom: Atom, power: Any) -> Exact:
     if isinstance(atom, Variable):
         raise Undecided("it conjugates a complex variable: declare that symbol real")
     if power.denominator == 1 and (own := atom.conjugate()) is not None:
-        return own ** int(power)  # type: ignore[no-any-return]
+        return own ** int(power)
     if atom.name == "exp":
-        return atom.args[0].conjugate().exp()  # type: ignore[no-any-return]
+        return atom.args[0].conjugate().exp()
     if atom.name == "conjugate":
-        return atom.args[0]._raised(int(power))  # type: ignore[no-any-return]
+        return atom.args[0]._raised(int(power))
     if atom.name == "base" and (power.denominator == 1 or atom.args[0].is_off_cut()):
         base = atom.args[0]
-        return same if base.is_real else base.conjugate()._kept(power)  # type: ignore[no-any-return]
+        return same if base.is_real else base.conjugate()._kept(power)
     if atom.is_symmetric and (power.denominator == 1 or atom.is_positive):
         mirrored = [x if x.is_real else x.conjugate() for x in atom.args]
         return same if mirrored == list(atom.args) else atom.at(*mirrored)._raised(int(power))

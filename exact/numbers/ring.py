@@ -1,5 +1,6 @@
 """Sums and products of exact numbers: the part of `Exact` that needs no decision about a branch."""
 
+# mypy: warn-return-any=False
 from __future__ import annotations
 
 from collections.abc import Iterable

@@ -106,7 +106,7 @@ def _rewritten(atom: Function, side: int) -> Exact | None:
     rules: dict[str, Any] = {
         "sinc": lambda: z.sin() * inverse(z),
         "erf": lambda: (
-            (1 - exp(-z * z) * _tricomi(*[Exact(HALF)] * 2, z * z) / w / PI.sqrt()) * side
+            (1 - exp(-z * z) * _tricomi(Exact(HALF), Exact(HALF), z * z) / w / PI.sqrt()) * side
         ),
         "atan": lambda: PI * HALF * side - apply("atan", inverse(z)),
         "asinh": lambda: log(w + (1 + z * z).sqrt()) * side,
@@ -256,7 +256,7 @@ def _asin(z: Exact) -> Exact:
     return -I * log(I * z + (1 - z * z).sqrt())
 
 
-_BY_LOGARITHMS = {
+_BY_LOGARITHMS: dict[str, Any] = {
     "asin": _asin,
     "acos": lambda z: PI * HALF - _asin(z),
     "acosh": lambda z: log(z + (z + 1).sqrt() * (z - 1).sqrt()),

@@ -49,12 +49,13 @@ def _bessel_series(z: acb, b: acb) -> acb:
 
 
 def _bessel_k(z: acb, order: acb) -> acb:
-    """For a real ν and Re z > 0, |K_ν(z)| ≤ K_ν(Re z), which rises with |ν| and falls with z."""
+    """For |ν| ≤ n + 1/2 and Re z ≥ x > 0, |K_ν(z)| ≤ K_(n+1/2)(x) ≤ √(π/2x)·e^−x·(1 + n/x)ⁿ."""
     if not (order.imag.is_zero() and z.real > 0):
         return z.bessel_k(order)
-    least, wide = z.real.lower(), z.rad() > z.real.lower() / 1024
-    with working_precision(32 + int(min(3 * float(least), 256))):
-        top = least.bessel_k((order.abs_upper() + (not wide)).upper())
+    x = z.real.lower()
+    wide = z.rad() > x / 1024
+    n = (order.abs_upper() + (-0.5 if wide else 0.5)).upper().ceil().max(0)
+    top = (arb.pi() / (2 * x)).sqrt() * (-x).exp() * (1 + n / x) ** n
     if wide:
         return disc(top)
     return _from_midpoint(lambda y: y.bessel_k(order), z, top * z.rad(), 3 * z.abs_upper())

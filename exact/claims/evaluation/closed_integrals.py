@@ -30,7 +30,7 @@ def closed_integral(f: Exact, x: Span) -> Exact | None:
     """The integral over the range of x, or None."""
     groups = _with_logarithms(f, x).split(x)
     try:
-        return Exact.sum(_gaussian(c, *shape, x) for shape, c in _shapes(groups, x).items())
+        return Exact.sum(_gaussian(c, Q, L, x) for (Q, L), c in _shapes(groups, x).items())
     except _NoClosedForm:
         pass
     try:

@@ -48,10 +48,10 @@ def double_series(t: Exact, j: Index, k: Index, corner: tuple[int, int]) -> Exac
         raise Undecided("a series in it lies too deep inside other series or integrals")
     terms = list(_terms(t, j, k))
     with working_precision(START_BITS):
-        majorants = [[_majorant(x, j, k, share) for x in terms] for share in SHARES]
+        tried = [tuple(_majorant(x, j, k, share) for x in terms) for share in SHARES]
         majorants = [
             pairs
-            for pairs in dict.fromkeys(map(tuple, majorants))  # type: ignore[misc]
+            for pairs in dict.fromkeys(tried)
             if not any(by_speed(A, j)[1] or by_speed(B, k)[1] for A, B in pairs)
         ]
     if not majorants:
@@ -87,7 +87,8 @@ def double_series(t: Exact, j: Index, k: Index, corner: tuple[int, int]) -> Exac
 def _terms(t: Exact, j: Index, k: Index) -> Iterator[Term]:
     groups: dict[Pair, Exact] = {}
     for monomial, q in t.terms.items():
-        parts = {frozenset(x): ONE for x in ({j}, {k}, {j, k})} | {frozenset(): Exact(q)}
+        parts: dict[Any, Exact] = {frozenset(x): ONE for x in ({j}, {k}, {j, k})}
+        parts[frozenset()] = Exact(q)
         for atom, power in monomial:
             if atom.name != "exp":
                 parts[atom.variables] *= Exact.term([(atom, power)])

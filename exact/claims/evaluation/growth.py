@@ -1,5 +1,6 @@
 """Bounds on how each function grows as its argument, or its degree, goes to infinity."""
 
+# mypy: warn-return-any=False
 from __future__ import annotations
 
 from functools import lru_cache

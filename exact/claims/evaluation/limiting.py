@@ -118,8 +118,8 @@ def _of_ranges(body: Any, symbol: Any, point: Point, X: Index, evaluate: Evaluat
                 return factor * between(
                     e.function, e.variables[0], *path[:2], rest, evaluate, path[2]
                 )
-        elif not others and X.is_whole and _is_endless(*ends, X):
-            endless = rebuilt(type(e), e.function, sympy.Tuple(*e.limits[0][:2], sympy.oo))
+        elif not others and X.is_whole and _is_endless(ends[0], ends[1], X):
+            endless = rebuilt(e.func, e.function, sympy.Tuple(*e.limits[0][:2], sympy.oo))
             return factor * evaluate(endless, rest)
     return None
 
@@ -145,11 +145,11 @@ def _path(ends: list[End], X: Index) -> tuple[End, End, bool] | None:
     if len(ends) == 4 and reached[3] == reached[0]:
         ends, reached = ends[2:] + ends[:2], reached[2:] + reached[:2]
     for i, (y, goal) in enumerate(zip(ends, reached, strict=True)):
-        if isinstance(goal, Exact) and y != goal and F.sign(y - goal) != (-1) ** i:  # type: ignore[operator]
+        if isinstance(goal, Exact) and y != goal and F.sign(y - goal) != (-1) ** i:
             return None
     if len(ends) == 2:
         return reached[0], reached[1], False
     alike = len(ends) == 4 and all(isinstance(y, Exact) for y in (*ends[1:3], reached[1]))
-    if alike and ends[1] + ends[2] == reached[1] * 2:  # type: ignore[operator]
+    if alike and ends[1] + ends[2] == reached[1] * 2:
         return reached[0], reached[3], True
     return None

@@ -178,7 +178,7 @@ def _integrated_majorants(f: Exact, x: Span, k: Index) -> list[Exact]:
 
 def _truncated(plain: Exact, inner: dict[Any, Exact], x: Span) -> tuple[acb, arb]:
     """The integral with each series cut off, widened by a bound that holds throughout the range."""
-    low, width = ball(x.low).real, ball(x.high - x.low).real  # type: ignore[operator]
+    low, width = ball(x.low).real, ball(x.high - x.low).real
     cells = [
         acb((low + width * i / PIECES).union(low + width * (i + 1) / PIECES)) for i in range(PIECES)
     ]

@@ -195,10 +195,29 @@ class Series:
 
     def composed(self, coefficients: Sequence[Any], rest: arb) -> Series:
         """g(h) for this small h, where |g(h) − Σ_{n<m} c_n·h^n| ≤ rest·|h|^m for m coefficients."""
+        if not self.frame.exact and self.terms and all(not (j or p % 1) for p, j in self.terms):
+            return self._composed_by_arb(coefficients, rest)
         result = Series(self.frame, {}, mpq(0), rest)
         for c in reversed(coefficients):
             result = result * self + self.frame.constant(c)
         return result
+
+    def _composed_by_arb(self, coefficients: Sequence[acb], rest: arb) -> Series:
+        """The same Horner's rule, for a polynomial in u: it is ten times as quick."""
+        frame, m = self.frame, len(coefficients)
+        order = min(self.order, self.floor * m, mpq(frame.depth + 1))
+        length, u = int(-(-order // 1)), acb(frame.u0.union(0))
+        h = acb_poly([self.terms.get((n, 0), 0) for n in range(int(max(self.terms)[0]) + 1)])
+        size, cut = self.bound(0), frame.largest(length - order, 0)
+        own = self.error * frame.largest(self.order - order, 0)
+        result, error = acb_poly([]), arb(0)
+        for c in reversed(coefficients):
+            product = result * h + c
+            error = error * size + result(u).abs_upper() * own
+            error += product.right_shift(length)(u).abs_upper() * cut
+            result = product.truncate(length)
+        error += rest * self.bound(self.floor) ** m * frame.largest(self.floor * m - order, 0)
+        return Series(frame, {(mpq(n), 0): c for n, c in enumerate(result.coeffs())}, order, error)
 
     def analytic(self, coefficients: Sequence[Any], R: Any, M: arb) -> Series:
         """g(h), from Taylor coefficients of a function g that is at most M within R of 0."""

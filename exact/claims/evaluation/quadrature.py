@@ -113,7 +113,8 @@ def _moved(
 
 def _pieces(f: Exact, x: Span, ends: list[Any]) -> Iterator[tuple[Exact, Span]]:
     """The integrand on each part of the range, turned so that no part starts at −∞."""
-    for low, high in pairwise([-inf, F.ZERO, inf] if ends == [-inf, inf] else ends):
+    ends = [-inf, F.ZERO, inf] if ends == [-inf, inf] else ends
+    for low, high in pairwise(ends):
         yield _moved(f, x, -high, inf, -1) if low == -inf else _moved(f, x, low, high)
 
 
@@ -142,12 +143,15 @@ def _piece(f: Exact, x: Span) -> Exact:
     """The integral from a finite start, with no singular point that is known inside."""
     if not f:
         return f
-    low: Any = x.low
     real = f.is_real
+    tails: list[Tail | None] = []
+
+    def look_at(end: End, side: int) -> Exact:
+        tails.append(_end(f, x, end, side))
+        return F.ZERO
+
     with working_precision(START_BITS):
-        ends = [partial(_end, f, x, low, 1), partial(_end, f, x, x.high, -1)]
-        tails: list[Any] = []
-        added(lambda end=end: tails.append(end()) or F.ZERO for end in ends)  # type: ignore[misc, func-returns-value]
+        added([partial(look_at, x.low, 1), partial(look_at, x.high, -1)])
     value = Computed(lambda: _enclose(f, x, tails, value), real=real, effort=4 if any(tails) else 8)
     return F.finite(Exact(value), "an integral in it")
 
@@ -181,7 +185,7 @@ def _enclose(f: Exact, x: Span, tails: list[Tail | None], atom: Computed) -> tup
     bits, bounded = ctx.prec, isinstance(x.high, Exact)
     steady = f if bounded else F.without_erf(f)
     value, a = function_of(steady, x), ball(x.low)
-    width = ball(x.high - x.low).real if bounded else arb(1)  # type: ignore[operator]
+    width = ball(x.high - x.low).real if bounded else arb(1)
     steps = [width * j / 17 for j in range(1, 17)]
     steps = steps if bounded else [arb(2) ** (arb(j) / 2) / 3 for j in range(-4, 16)]
     # The tolerance follows the integrand's size, which may be 1e-300.

@@ -63,7 +63,9 @@ def by_speed(f: Exact, x: Index) -> tuple[Exact, Exact]:
 def tends_to_zero(f: Exact, k: Index) -> bool:
     """True only if it does."""
     with working_precision(START_BITS):
-        return all(x.trend() < (*LEVEL, 0) and x.high.is_finite() for x in growth.sizes(f, k, FAR))
+        return not f.variables - {k} and all(
+            x.trend() < (*LEVEL, 0) and x.high.is_finite() for x in growth.sizes(f, k, FAR)
+        )
 
 
 def converges_absolutely(f: Exact, k: Index) -> bool:

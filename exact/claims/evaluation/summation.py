@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import inf, prod
 from typing import Any
 
@@ -134,7 +134,7 @@ def _rays(k: Any, start: End, end: End) -> list[tuple[Exact, int]]:
 
 
 def _infinite(term: Term, k: Any, start: End, end: End, width: int) -> Exact:
-    return added(lambda ray=ray: _series(term, *ray, width) for ray in _rays(k, start, end))  # type: ignore[misc]
+    return added(partial(_series, term, first, step, width) for first, step in _rays(k, start, end))
 
 
 def _general(term: Term, start: Exact, step: int, width: int) -> tuple[Index, list[Exact], Any]:
@@ -153,8 +153,8 @@ def _general(term: Term, start: Exact, step: int, width: int) -> tuple[Index, li
     return j, parts, head
 
 
-def _series(term: Term, start: Exact, step: int, width: int, as_row: bool = False) -> Exact:
-    """Σ term(k) over k = start, start + step, …"""
+def _series(term: Term, start: Exact, step: int, width: int, row: Exact | None = None) -> Exact:
+    """Σ term(k) over k = start, start + step, …, which may be the given row of a triangle."""
     j, parts, head = _general(term, start, step, width)
     summand = Exact.sum(parts)
     # Brackets may be set only round terms that tend to zero.
@@ -162,10 +162,10 @@ def _series(term: Term, start: Exact, step: int, width: int, as_row: bool = Fals
         raise Undecided("the terms of a series in it could not be shown to tend to zero")
     summand.is_real  # noqa: B018 (asking may raise the start of j, which the head must know)
     first, terms = j.start, [term(k) for k in head()]
-    if as_row and not all(tends_to_zero(x, v) for x in terms for v in x.variables):  # type: ignore[arg-type]
+    if row is not None and not all(tends_to_zero(x, v) for x in terms for v in row.variables):  # type: ignore[arg-type]
         raise Undecided("the terms of a double series in it could not be shown to tend to zero")
     try:
-        return Exact.sum(terms) + summed(summand, j, first, as_row)
+        return Exact.sum(terms) + summed(summand, j, first, any_order=row is not None)
     except Diverges as error:
         error.direction *= Exact.sum(terms).is_real
         raise
@@ -197,7 +197,7 @@ def _triangle(
         def term(at: Exact) -> Exact:
             return evaluate(front, point | {n: at}) * evaluate(summand, point | {n: at, k: index})
 
-        return _series(term, special.extreme(1, Exact(first), index - c), 1, 1, as_row=True)
+        return _series(term, special.extreme(1, Exact(first), index - c), 1, 1, row=index)
 
     try:
         return _series(row, start, 1, 1)
@@ -266,6 +266,8 @@ def _infinite_product(factor: Term, start: Exact, step: int, width: int) -> Exac
     first, front = j.start, prod(map(factor, head()), start=ONE)
     try:
         return front * F.exp(summed(logarithm, j, first))
+    except Undecided as error:
+        raise Undecided(f"a product in it is summed by its logarithms, and {error}") from None
     except Diverges as error:
         if error.direction < 0 or front.is_zero():
             return ZERO

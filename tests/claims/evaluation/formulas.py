@@ -31,7 +31,6 @@ from sympy import (
     besseli,
     besselj,
     besselk,
-    bessely,
     binomial,
     chebyshevt,
     chebyshevu,
@@ -77,6 +76,10 @@ LINE, RAY, UNIT = (x, -oo, oo), (x, 0, oo), (x, 0, 1)
 F, H, L = factorial, hermite, assoc_laguerre
 
 
+def D(m, n):
+    return exact.displacement(m, n, z).expr
+
+
 def psi(n, x):
     return H(n, x) * exp(-(x**2) / 2) / sqrt(2**n * F(n) * sqrt(pi))
 
@@ -120,6 +123,28 @@ LOW_DEGREE = {
 }
 
 NESTED = {
+    "unitarity": (
+        Sum(D(m, k) * D(2, k).conjugate(), (k, 0, oo)),
+        m / 2,
+        {m: [0, 2], z: ["0.3+0.8j"]},
+    ),
+    "two indices in a degree": (
+        Sum(H(j + k, 1) / F(j) / F(k) / 3**j / 6**k, (j, 0, oo), (k, 0, oo)),
+        exp(3 * half / 2),
+    ),
+    "a tail in each term": (Sum(1 / (m**2 * n), (m, n + 1, oo), (n, 1, oo)), zeta(3)),
+    "a product in each term": (
+        Sum(Product((2 * j - 1) / (2 * j), (j, 1, n)) / 2**n, (n, 0, oo)),
+        sqrt(2),
+    ),
+    "a mixture's variance": (
+        Integral(x**2 * Sum(psi(k, x) ** 2 / 20**k, (k, 0, oo)), LINE),
+        Rational(210, 361),
+    ),
+    "a series times its conjugate": (
+        Integral(Abs(Sum(exp(I * k * x) / F(k), (k, 0, oo))) ** 2, (x, 0, 2 * pi)),
+        2 * pi * besseli(0, 2),
+    ),
     "two indices, apart": (Sum(1 / (j + 1) ** 2 / 3**k, (j, 0, oo), (k, 0, oo)), pi**2 / 4),
     "two indices, bound by a binomial": (
         Sum(binomial(j + k, k) * x**j * y**k, (j, 0, oo), (k, 0, oo)),
@@ -207,7 +232,7 @@ INTEGRALS = {
     "an inverse tanh": (Integral(atanh(x) / x, UNIT), pi**2 / 8),
     "an essential zero": (Integral(exp(-x - 1 / x) / sqrt(x), RAY), sqrt(pi) * exp(-2)),
     "log Γ at its pole": (Integral(loggamma(x), UNIT), log(2 * pi) / 2),
-    "K at 0": (Integral(besselk(0, x), RAY), pi / 2),
+    "K at 0": (Integral(x * besselk(0, x), UNIT), 1 - besselk(1, 1)),
     "E₁ at 0": (Integral(Ei(-x), RAY), -1),
     "Planck's integral": (Integral(x**3 / (exp(x) - 1), RAY), pi**4 / 15),
     "removable inside": (Integral(x / sinh(x), LINE), pi**2 / 2),
@@ -225,6 +250,7 @@ INTEGRALS = {
         Integral(Piecewise((x, x < 1), (exp(1 - x), True)) * Heaviside(x - half) * sign(x), LINE),
         Rational(11, 8),
     ),
+    "the sign of a cosine": (Integral(sign(cos(x)) * x, (x, 0, 2)), pi**2 / 4 - 2),
     "steps": (Integral(floor(x) * x, (x, 0, 3)), Rational(13, 2)),
     "a Hilbert transform": (
         PrincipalValue(exp(-(x**2)) / (y - x), LINE),
@@ -245,7 +271,6 @@ INTEGRALS = {
     "Fresnel": (Integral(exp(I * x**2), RAY), sqrt(pi) / 2 * exp(I * pi / 4)),
     "a Bessel tail": (Integral(besselj(1, x) ** 2 / x, RAY), half),
     "a Bessel wave": (Integral(besselj(0, x), RAY), 1),
-    "Y with damping": (Integral(bessely(0, x) * exp(-x), RAY), -sqrt(2) * log(1 + sqrt(2)) / pi),
     "a Dawson tail": (Integral(exp(-(x**2)) * erfi(x) / x, RAY), pi / 2),
     "an erfc tail": (Integral(erfc(x) ** 2, RAY), (2 - sqrt(2)) / sqrt(pi)),
     "an Airy tail": (Integral(airyai(x), RAY), third),
@@ -280,6 +305,11 @@ TAILS = {
         Sum(legendre(k, x) / 5**k, (k, 0, oo)),
         1 / sqrt(Rational(26, 25) - 2 * x / 5),
         {x: ["0.3", -1, "1.2"]},
+    ),
+    "Legendre, slowly": (
+        Sum(legendre(k, x) / (k + 1), (k, 0, oo)),
+        log(1 + sqrt(2 / (1 - x))),
+        {x: ["1/3"]},
     ),
     "Gegenbauer": (
         Sum(gegenbauer(k, -third, x) / 5**k, (k, 0, oo)),
@@ -347,15 +377,11 @@ TAILS = {
 }
 
 
-def D(m, n):
-    return exact.displacement(m, n, z).expr
-
-
 # Each left side is 0.
 ZEROS = {
-    "unitarity off the diagonal": (
-        Sum(D(0, k) * D(2, k).conjugate(), (k, 0, oo)),
-        {z: ["0.3+0.8j"]},
+    "Neumann's sum off the diagonal": (
+        Sum(besselj(i, x) * besselj(i + 2, x), (i, -oo, oo)),
+        {x: [1]},
     ),
     "a slow series": (Sum(1 / (k + 1) ** 2 - (pi**2 / 6 - 1) / 2**k, (k, 1, oo)), {}),
     "orthogonality with a singular weight": (

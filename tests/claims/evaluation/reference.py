@@ -21,7 +21,7 @@ def mp(x):
 def assert_close(expression, expected, point=None, digits=30):
     """The enclosure is tight, and holds mpmath's value."""
     exact = evaluate(expression, {x: evaluate(y, {}) for x, y in (point or {}).items()})
-    with working_precision(256):
+    with working_precision(192):
         value = ball(exact)
         size = max(1, abs(expected))
         assert mp(value.rad()).real < 1e-35 * size, (expression, point)

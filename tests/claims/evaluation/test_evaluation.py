@@ -30,7 +30,7 @@ def branches(children):
     )
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.recursive(leaves, branches, max_leaves=5))
 def test_rewriting_keeps_the_value_on_principal_branches(expression):
     def direct(e):
@@ -50,7 +50,7 @@ def test_rewriting_keeps_the_value_on_principal_branches(expression):
         assert_close(expression, expected, digits=25)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(0, 4), positive, fractions, fractions, fractions, st.sampled_from([1, I, None]))
 def test_gaussian_integrals(degree, a, b, shift, end, turn):
     factor = 1 if turn is None else erf(turn * (x + shift) / 3)

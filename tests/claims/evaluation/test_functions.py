@@ -1,5 +1,5 @@
 """Every function that the evaluator knows, against mpmath: at complex points, on and beside its
-cuts, and where a series ends. Conjugates and derivatives are tested too, since they need the cuts."""
+cuts, and where a series ends. Conjugates and derivatives too, since they need the cuts."""
 
 import random
 
@@ -23,12 +23,18 @@ def fibonacci(n, z):
 
 
 # name: (mpmath's function, the lists of arguments, in which z moves)
-ALONE = ["exp", "log", "cosh", "sinh", "tanh", "coth", "sech", "csch", "cos", "sin", "tan", "cot", "sec", "csc", "sinc", "asin", "acos", "atan", "acot", "asec", "acsc", "asinh", "acosh", "atanh", "acoth", "erf", "erfc", "erfi", "fresnelc", "fresnels", "gamma", "factorial", "loggamma", "airyai", "airybi", "re", "im", "arg", "sign"]
+ALONE = [
+    *("exp", "log", "cosh", "sinh", "tanh", "coth", "sech", "csch", "cos", "sin", "tan", "cot"),
+    *("sec", "csc", "sinc", "asin", "acos", "atan", "acot", "asec", "acsc", "asinh", "acosh"),
+    *("atanh", "acoth", "erf", "erfc", "erfi", "fresnelc", "fresnels", "gamma", "factorial"),
+    *("loggamma", "airyai", "airybi", "re", "im", "arg", "sign"),
+]
 DEGREES = [0, 1, 4, third, skew]
 ORDERS = [0, 2, -3, third, -half, skew]
 COMPLEX = {
     **{name: (getattr(M, name), [(z,)]) for name in ALONE},
-    **{name: (getattr(M, name.lower()), [(z,)]) for name in ["Si", "Ci", "Shi", "Chi", "Ei", "LambertW"]},
+    **{name: (getattr(M, name.lower()), [(z,)]) for name in ("Si", "Ci", "Shi", "Chi", "Ei")},
+    "LambertW": (M.lambertw, [(z,)]),
     "conjugate": (M.conj, [(z,)]),
     "Abs": (abs, [(z,)]),
     "airyaiprime": (lambda z: M.airyai(z, 1), [(z,)]),

@@ -1,4 +1,4 @@
-"""Claims of each kind that needs a bound: the true ones pass, and those that are nearly true fail."""
+"""Claims of each kind that needs a bound: the true ones pass, and the nearly true fail."""
 
 import pytest
 import sympy as sp
@@ -81,7 +81,7 @@ def test_a_zero_is_certified_against_the_size_of_its_terms(name):
         (erfc(x * 50), 0),
         (tanh(5000 * x), 1),
         (Sum((-100 * x) ** k / factorial(k) / (k + 1), (k, 0, oo)) - 1 / (100 * x), 0),
-        (Integral(cos(50 * x * t) / sp.cosh(t), (t, 0, oo)), 0),
+        (Integral(cos(25 * x * t) / sp.cosh(t), (t, 0, oo)), 0),
     ],
     ids=str,
 )
@@ -92,19 +92,19 @@ def test_a_tiny_number_is_not_zero(left, right):
 
 
 def test_more_digits_show_a_near_miss(tmp_path, capsys):
-    """By Poisson's formula the two sides differ by 2·exp(−25π²), which is 1.4e-107 of them."""
-    near = Identity("near", 2 * Sum(exp(-(k**2) / 25), (k, 0, oo)) - 1, 5 * sqrt(pi))
+    """By Poisson's formula the two sides differ by 2·exp(−50π²), which is 1e-214 of them."""
+    near = Identity("near", 2 * Sum(exp(-(k**2) / 50), (k, 0, oo)) - 1, sqrt(50 * pi))
     found = result(near)
     assert (found.status, found.digits) == ("certified", 45)
-    assert 100 <= result(near, digits=100).digits <= 106
-    assert result(near, digits=110).status == "failed"
+    assert 100 <= result(near, digits=100).digits <= 214
+    assert result(near, digits=220).status == "failed"
     assert result(Identity("basel", Sum(1 / k**2, (k, 1, oo)), pi**2 / 6), digits=300).digits >= 300
     with pytest.raises(exact.InputError, match="30 digits or more"):
         result(near, digits=5)
-    text = "2*Sum(exp(-k^2/25), (k,0,oo)) - 1 = 5*sqrt(pi)"
+    text = "2*Sum(exp(-k^2/50), (k,0,oo)) - 1 = sqrt(50*pi)"
     assert main(["verify", "--formula", text, "--digits", "60", "--jobs", "1"]) == 0
     assert "digits" in capsys.readouterr().out
-    assert main(["verify", "--formula", text, "--digits", "120", "--jobs", "1"]) == 1
+    assert main(["verify", "--formula", text, "--digits", "220", "--jobs", "1"]) == 1
 
 
 @pytest.mark.parametrize(
@@ -115,11 +115,11 @@ def test_more_digits_show_a_near_miss(tmp_path, capsys):
         (Inequality("a", 3 - 2 * Integral(1 / x, (x, 0, 1)), -100, strict=True), "certified"),
         (Inequality("a", 0, Integral(1 / x, (x, 1, 0))), "failed"),
         (Inequality("a", 0, Sum(-(2**k), (k, 0, oo))), "failed"),
-        (Inequality("a", 9, sqrt(Sum(log(k) / k, (k, 1, oo)))), "certified"),
+        (Inequality("a", 9, sqrt(Sum(log(k) / k, (k, 1, oo)), evaluate=False)), "certified"),
         (Inequality("a", Sum(1 / k**2, (k, 1, oo)), oo, strict=True), "certified"),
         (Inequality("a", harmonic_series, oo, strict=True), "failed"),
         (Inequality("a", 1, 1 / harmonic_series), "undecided"),
-        (Inequality("a", 1, exp(-harmonic_series)), "undecided"),
+        (Inequality("a", 1, exp(-harmonic_series, evaluate=False)), "undecided"),
         (Inequality("a", 0, Sum((-2) ** k, (k, 0, oo))), "undecided"),
         (Inequality("a", 0, I + harmonic_series), "undecided"),
         (Inequality("a", I, harmonic_series), "undecided"),
