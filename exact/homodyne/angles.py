@@ -13,6 +13,7 @@ import numpy as np
 from exact import files
 from exact.errors import InputError, quoted
 from exact.measured.arrays import Floats, as_floats
+from exact.measured.kinds import contradiction
 from exact.measured.running import warn
 from exact.measured.sources import (
     Columns,
@@ -50,6 +51,8 @@ def by_angle(phases: Any, quadratures: Any, columns: Columns) -> tuple[Floats, F
         quadratures = [_unpadded(quadratures[key]) for key in keys]
         if len(names) == 1:
             return pair_up(_angles(phases, names), quadratures[0])
+        if objection := contradiction(names, "homodyne"):
+            warn(objection)
         if order := _order_of_arrays(names, _angles(phases, names), paths):
             names, quadratures = [names[i] for i in order], [quadratures[i] for i in order]
     angles = _angles(phases, names)

@@ -32,6 +32,10 @@ def check_kind(phases: Floats, quadratures: Floats) -> None:
                 "the phases are spread like a quadrature, with a tail at each end: "
                 "pairs (q, p) fit --kind heterodyne"
             )
+    elif len(angles := np.unique(phases[:: len(phases) // 1000 + 1])) == 2:
+        first, second = (quadratures[phases == angle] for angle in angles)
+        if len(first) == len(second) and look_like_phases(first, second):
+            warn("the quadratures of the first angle are spread like phases: leave out --phases")
     elif len(phases) >= 30 and quadratures.min() >= 0 > phases.min():
         warn("no quadrature is negative, but some phases are: if they are swapped, use --columns")
 

@@ -30,8 +30,8 @@ def read_samples(
         return by_angle(phases, picked(quadratures, array), columns)
     data = picked(phases, array)
     keys = list(data) if isinstance(data, dict) else []
-    # The keys 0 and 1 are a table's columns.
-    if keys not in ([], [0, 1]) and all(isinstance(key, int | float) for key in keys):
+    are_columns = columns is not None or keys in ([], [0, 1], [1, 2])
+    if not are_columns and all(isinstance(key, int | float) for key in keys):
         return pair_up(keys, list(data.values()))
     theta, x = zip(*(_pairs(source, columns) for source in paths_in(data) or [data]), strict=True)
     return joined(theta), joined(x)

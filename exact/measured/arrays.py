@@ -19,7 +19,7 @@ def as_floats(values: Any, what: str) -> Floats:
     if hasattr(values, "__len__") and getattr(values, "ndim", None) != 0:
         limits.check("rows", getattr(values, "size", len(values)), f"the number of {what}")
     if np.ma.is_masked(values):
-        raise InputError(f"some {what} are masked: leave those samples out of both arrays")
+        raise InputError(f"some {what} are masked: leave those rows out of every array")
     try:
         array = np.asarray(values)
     except ValueError:

@@ -78,7 +78,7 @@ def values_named(header: Sequence[str], skip: Sequence[int]) -> dict[int, tuple[
 def kinds_named(header: Sequence[str]) -> tuple[str, ...]:
     """The kinds that columns of these names can be. Names that say nothing allow all."""
     axes = axes_named(header)
-    has_phase = any(set(words(title)) & set(PHASE) for title in header)
+    has_phase = any(word.rstrip("0123456789") in PHASE for title in header for word in words(title))
     values = {kind for kinds in values_named(header, axes or ()).values() for kind in kinds}
     if values:
         kinds = tuple(kind for kind in VALUES if kind in values)

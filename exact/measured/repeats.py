@@ -33,10 +33,14 @@ def check_repeats(setting: Floats, x: Floats) -> None:
         sum(map(_beyond_steps, groups)) / sum(map(len, groups)),
     )
     if share > SHARE and share * len(x) > 20:
-        warn(
-            f"{share:.0%} of the samples repeat others, more than a digitiser's steps explain: "
-            "they are not independent, so the standard errors are too small"
-        )
+        warn_of_repeats(share)
+
+
+def warn_of_repeats(share: float) -> None:
+    warn(
+        f"{share:.0%} of the samples repeat others, more than a digitiser's steps explain: "
+        "they are not independent, so the standard errors are too small"
+    )
 
 
 def _in_runs(x: Floats) -> float:

@@ -64,10 +64,10 @@ def picked(source: Any, array: str | None) -> Any:
     return [files.pick(path, array) for path in paths]
 
 
-def load(path: files.FilePath) -> Any:
-    """What a file holds that is no sheet. Single numbers among its arrays are settings."""
+def load(path: files.FilePath, settings: bool = False) -> Any:
+    """What a file holds that is no sheet. Single numbers among its arrays are `settings`."""
     content = files.load_json(path) if files.file_kind(path) == "json" else files.load_arrays(path)
-    if isinstance(content, dict):
+    if isinstance(content, dict) and not settings:
         arrays = {k: x for k, x in content.items() if isinstance(x, list | dict) or np.size(x) > 1}
         content = arrays or content
     return content
@@ -85,13 +85,16 @@ def named_arrays(content: Any, name: str) -> tuple[list[str] | None, list[Any]]:
             return list(content[0]), [[row.get(key) for row in content] for key in content[0]]
         if len(content) <= 3 and any(is_nested(part) or np.size(part) > MANY for part in content):
             return None, list(content)
-    table = np.array(content, object) if isinstance(content, list | tuple) else np.asarray(content)
+    table = (
+        np.array(content, object) if isinstance(content, list | tuple) else np.asanyarray(content)
+    )
     if table.dtype.names:
         return list(table.dtype.names), [table[field] for field in table.dtype.names]
     if table.ndim == 1 and not is_nested(table):
         return None, [table]
     if table.ndim != 2:
-        raise InputError(f"{name} is not a table with a row for each sample or point")
+        shape = f": its shape is {table.shape}" * (table.ndim > 2)
+        raise InputError(f"{name} is not a table with a row for each sample or point{shape}")
     return None, list(table if len(table) < table.shape[1] else table.T)
 
 
@@ -100,7 +103,7 @@ def is_nested(values: Any) -> bool:
     if getattr(values, "ndim", 1) != 1 or isinstance(values, str):
         return bool(getattr(values, "ndim", 0) > 1)
     first = next(iter(values), None) if hasattr(values, "__len__") else None
-    return hasattr(first, "__len__") and not isinstance(first, str) and np.ndim(first) > 0
+    return isinstance(first, list | tuple) or getattr(first, "ndim", 0) > 0
 
 
 def read_columns(
@@ -141,7 +144,8 @@ def read_columns(
             indices = choose(header, sheet.columns)
             arrays = list(_floats(sheet, indices).T)
     else:
-        header, every = named_arrays(load(source) if is_path(source) else source, name)
+        content = load(source, settings=chosen is not None) if is_path(source) else source
+        header, every = named_arrays(content, name)
         held = dict(zip(header or (), every, strict=False))
         listing = f"; it holds {files.listing(held)}" if held and is_path(source) else ""
         indices = choose(header, range(len(every)), listing)
@@ -220,9 +224,8 @@ def read_axis(source: Any, what: str) -> Floats:
     except InputError as error:
         raise type(error)(f"the {what} are no file, nor a range: {error}") from None
     ends = as_floats([[str(run.first), str(run.at(run.size - 1))] for run in runs], what)
-    return np.concatenate(
-        [np.linspace(*pair, run.size) for pair, run in zip(ends, runs, strict=True)]
-    )
+    sizes = [run.size for run in runs]
+    return np.concatenate([np.linspace(a, b, n) for (a, b), n in zip(ends, sizes, strict=True)])
 
 
 def holds_a_vector(path: files.FilePath) -> bool:
@@ -249,6 +252,8 @@ def _parse_columns(columns: Columns, roles: Sequence[str]) -> list[int | str] | 
 
 
 def _find(header: Header, present: Sequence[int], column: int | str) -> int:
+    if not present:
+        raise InputError("it holds no numbers")
     if isinstance(column, int):
         if column - 1 not in present:
             span = f"{present[0] + 1} to {present[-1] + 1}"

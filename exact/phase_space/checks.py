@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from exact.measured.arrays import Complexes, Floats, subsample
+from exact.measured.repeats import SHARE, warn_of_repeats
 from exact.measured.running import warn
 from exact.measured.shapes import form_a_grid, look_like_phases
 from exact.phase_space.fit import POOR, UNLIKELY, Fit
@@ -90,12 +91,26 @@ def check_grid(fit: Fit, u: Complexes, unit: float) -> None:
         )
 
 
+def check_rows(u: Complexes, values: Floats) -> None:
+    """A point may be measured again, but with noise it does not give the same value again."""
+    if len(np.unique(u)) == len(u):
+        return
+    rows = len(np.unique(np.column_stack([u.real, u.imag, values]), axis=0))
+    are_counts = len(np.unique(values)) < rows / 2  # as of a few shots at each point
+    if rows < (1 - SHARE) * len(u) and not are_counts:
+        warn_of_repeats(1 - rows / len(u))
+
+
 def check_noise(fit: Fit, supported: int) -> None:
     if fit.error.max() > UNKNOWN:
         warn(
-            f"the noise is amplified {fit.amplification():.3g} times at size {fit.size}, which "
-            f"leaves elements unknown: these data support size {supported}"
+            f"errors up to {fit.error.max():.2g} leave elements unknown: at size {fit.size} the "
+            f"noise is amplified by {fit.amplification():.3g}, and these data support size {supported}"
         )
+
+
+def p_text(chance: float) -> str:
+    return f"p = {chance:.2g}" if chance > 1e-20 else "p < 1e-20"
 
 
 def size_fault(fit: Fit, chance: float | None) -> str | None:
@@ -104,7 +119,7 @@ def size_fault(fit: Fit, chance: float | None) -> str | None:
     larger = fit.least_size(fit.size + 1)
     remedy = "try a larger size" if larger is None else f"try size {larger}"
     return (
-        f"the data do not fit a state within size {fit.size} (p = {max(chance, 1e-99):.0e}), so "
+        f"the data do not fit a state within size {fit.size} ({p_text(chance)}), so "
         f"the estimate can be biased beyond its errors: {remedy}"
     )
 

@@ -14,6 +14,7 @@ from exact.measured.arrays import Complexes, Floats
 from exact.measured.estimate import USEFUL
 from exact.numbers import Exact, working_precision
 from exact.phase_space.kernels import diagonal, sharpening, to_errors, to_matrix
+from exact.phase_space.photons import excess_chance
 from exact.phase_space.projection import Projection
 
 POOR = 2.0  # how much the points may raise an error, over an even and complete grid
@@ -124,11 +125,20 @@ class Fit:
             floor = max(found.floor, 1e-12 * float(covariance.diagonal().max()), 1e-300)
             covariance += floor * np.eye(len(chosen))
             values = found.coefficients[chosen]
-            chances.append(_chance(values @ np.linalg.solve(covariance, values), len(chosen)))
-        if found.residual is None:  # samples have the trace 1, wherever the rest of it lies
-            trace, error = self._combine(np.isin(np.arange(first), diagonal(size)) * 1.0)
+            square = float(values @ np.linalg.solve(covariance, values))
+            if found.rings is not None:  # the spread about 0, as the hypothesis has it
+                square /= 1 + square / found.rings.sum()
+            chances.append(_chance(square, len(chosen)))
+        if found.rings is not None:  # samples have the trace 1, wherever the rest of it lies
+            trace, error = self._combine(np.isin(np.arange(first), diagonal(size)).astype(float))
             chances.append(_chance((trace - 1) ** 2 / (error**2 + found.floor), 1))
+            # This one is the sharpest, so it gets as large a share as all the others.
+            return min(1.0, 2 * len(chances) * min(chances), 2 * excess_chance(found.rings, size))
         return min(1.0, len(chances) * min(chances))
+
+    def unnoticed(self) -> float:
+        """The population just beyond the size that the test would find about half of the time."""
+        return 3.5 * math.sqrt(self._variances(self._weights(self.size + 1)[-1:])[0])
 
     def least_size(self, start: int = 1) -> int | None:
         """The least size from `start` on that passes the test, if one does."""

@@ -97,9 +97,12 @@ def _amplitudes(source: Any) -> Any:
         return None
     content = load(source) if is_path(source) else source
     arrays = list(content.values()) if isinstance(content, dict) else [content]
-    if len(arrays) > 1 or (isinstance(arrays[0], list | tuple) and is_nested(arrays[0])):
+    if len(arrays) != 1 or (isinstance(arrays[0], list | tuple) and is_nested(arrays[0])):
         return None
-    return np.asanyarray(arrays[0]) if np.iscomplexobj(arrays[0]) else None
+    if len(getattr(arrays[0], "columns", ())) > 1 or not np.iscomplexobj(arrays[0]):
+        return None
+    amplitudes = np.asanyarray(arrays[0])
+    return amplitudes if amplitudes.imag.any() else None
 
 
 def read_values(
@@ -196,8 +199,10 @@ def _bordered(content: Any, name: str) -> Floats | None:
         if header is not None or len(arrays) <= WIDE:
             return None
         (whole,) = content.values() if isinstance(content, dict) else [content]
-        table = np.asarray(whole)
-        table = table if table.dtype.kind == "f" else as_floats(table, "values")
+        table = np.asanyarray(whole)
+        table = (
+            table if table.dtype.kind == "f" else as_floats(table, "values")
+        )  # a corner may be nan
     if not all(_is_axis(border) for border in (table[0, 1:], table[1:, 0])):
         raise InputError(
             f"{name} is a matrix with no axes in its first row and column: give them as in "

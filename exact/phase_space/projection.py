@@ -18,6 +18,7 @@ from exact.homodyne.patterns import DEGREE, cell_points, edges, interpolate, pol
 from exact.measured.arrays import Complexes, Floats
 from exact.output import progress
 from exact.phase_space.kernels import FARTHEST, kernels
+from exact.phase_space.photons import ring_counts
 
 SINGULAR = 1e-11  # a kernel whose new part is smaller than this, on the points, is not determined
 CELLS = 1 << 21  # of the design matrix at a time
@@ -35,6 +36,7 @@ class Projection:
     vacuum_norm: float  # of the first kernel, by which even noise is measured
     floor: float = 0.0  # a variance that no test of a coefficient may go below
     interpolation: float = 0.0  # the error that condensing the samples adds to a coefficient
+    rings: Floats | None = None  # for samples: their counts by radius
     # For values: the residual of the size asked, its typical leverage, and the misfit of each size.
     residual: Floats | None = None
     leverage: float = 0.0
@@ -56,8 +58,8 @@ def project_samples(u: Complexes, levels: int) -> Projection:
     covariance = 4 * (square - np.outer(mean, mean)) / (len(u) - 1)
     # Where no sample fell, a kernel seems certain, though one more sample could move it.
     floor = 1 / len(u) ** 2 + 1e-6 * float(covariance.diagonal().max())
-    missed = 2 * _interpolation_error(levels)
-    return Projection(levels, 0, 2 * mean, covariance, np.eye(levels**2), 1.0, floor, missed)
+    missed, rings = 2 * _interpolation_error(levels), ring_counts(u)
+    return Projection(levels, 0, 2 * mean, covariance, np.eye(levels**2), 1.0, floor, missed, rings)
 
 
 @lru_cache(maxsize=64)
@@ -121,7 +123,7 @@ def project_values(
     triangle = np.zeros((lead + levels**2 + 1,) * 2)
     for part in progress(list(_blocks(len(u), levels)), unit="block"):
         rows = np.column_stack([design(part, levels), values[part]])
-        triangle = np.linalg.qr(np.vstack([triangle, rows]), "r")
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, rows]), "r"))
     levels, solution = _determined(triangle[:-1, :-1], lead, len(u))
     if not levels:
         return Projection(0, lead, np.zeros(0), np.zeros((0, 0)), solution, 0.0)
@@ -166,7 +168,7 @@ def _determined(triangle: Floats, lead: int, points: int) -> tuple[int, Floats]:
     while levels and np.abs(solution).max() * scale * SINGULAR > 1:
         levels -= 1
         solution = solution[: lead + levels**2, : lead + levels**2]
-    return levels, solution
+    return levels, np.asarray(solution, float)
 
 
 def _blocks(count: int, levels: int) -> Iterator[slice]:

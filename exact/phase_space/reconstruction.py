@@ -19,15 +19,17 @@ from exact.measured.running import warn
 from exact.phase_space.checks import (
     check_grid,
     check_noise,
+    check_rows,
     check_samples,
     grid_fault,
+    p_text,
     positivity_fault,
     residual_fault,
     rounding,
     size_fault,
     trace_fault,
 )
-from exact.phase_space.fit import Fit
+from exact.phase_space.fit import UNLIKELY, Fit
 from exact.phase_space.kernels import kernel_error, sharpening
 from exact.phase_space.points import Points
 from exact.phase_space.projection import predict, project_samples, project_values
@@ -41,7 +43,7 @@ from exact.phase_space.readings import (
 
 SPARE = 3  # levels beyond the size that are fitted at least, to test it
 BINS = 41  # along an axis of the samples' histogram
-LARGEST = 1e100  # of a number in the data, in the vacuum's units: its square must be a double
+LARGEST = 1e30  # of a number in the data, in the vacuum's units: its powers must be doubles
 
 
 def estimate(points: Points, kind: str, options: Options) -> Estimate:
@@ -51,8 +53,10 @@ def estimate(points: Points, kind: str, options: Options) -> Estimate:
     limits.check("fit_size", size, "the size of the fit")
     if len(points.q) < 2:
         raise InputError(f"a standard error takes at least 2 rows, not {len(points.q)}")
-    if not max(np.abs(points.q).max(), np.abs(points.p).max()) < LARGEST * min(reading.unit, 1):
+    if not max(np.abs(points.q).max(), np.abs(points.p).max()) < LARGEST * reading.unit:
         raise InputError("q or p is out of all proportion: check --columns and --vacuum-variance")
+    if not 1 / LARGEST < reading.vacuum_variance < LARGEST:
+        raise InputError("the vacuum variance is out of all proportion: use other units")
     usual = VACUUM_VARIANCE[kind]
     if reading.vacuum_variance == usual and any(map(are_amplitudes, points.names[:2])):
         warn(
@@ -102,7 +106,7 @@ def _from_values(
     points: Points, measured: Floats, reading: Reading, size: int, options: Options
 ) -> Estimate:
     offset = options.offset
-    if not np.abs(measured).max() < LARGEST * min(reading.scale, 1):
+    if not np.abs(measured).max() < LARGEST * reading.scale:
         raise InputError("a value is out of all proportion: check --columns")
     known = 0.0 if offset is None or offset.value is None else real_offset(offset)
     background = offset is not None and offset.value is None
@@ -118,18 +122,22 @@ def _from_values(
     assert residual is not None and projection.misfits is not None
     fit = Fit(projection, size, reading.lam, reading.scale)
     check_grid(fit, u, reading.unit)
+    check_rows(u, values)
 
     # Rounding is no random noise, so a residual of that size can't be tested, and needs no test.
     is_exact = math.sqrt(projection.misfits[size]) <= rounding(measured)
     chance = 1.0 if is_exact else fit.p_value()
     misfit = size_fault(fit, chance) or (None if is_exact else residual_fault(u, residual))
     faults = [misfit, trace_fault(fit), positivity_fault(fit)]
-    if reading.kind == "husimi" and is_negative(values, math.sqrt(projection.misfits[-1])):
-        faults.append("some values are negative, unlike a Husimi function's: try --kind wigner")
-    others = better_readings(points.q, points.p, values, reading, fit) if any(faults) else []
+    noise = math.sqrt(projection.misfits[-1])
+    is_no_husimi = reading.kind == "husimi" and is_negative(values, noise)
+    is_doubtful = any(faults) or is_no_husimi
+    others = better_readings(points.q, points.p, values, reading, fit) if is_doubtful else []
     if others:
         fitting = ", or ".join(other.flags() for other in others)
         warn(f"the values do not fit {reading.flags()}, but they fit {fitting}")
+    elif is_no_husimi:
+        warn("some values are negative, unlike a Husimi function's: try --kind wigner or parity")
     for fault in filter(None, faults):
         warn(fault)
 
@@ -168,11 +176,13 @@ def _result(
 ) -> Estimate:
     supported, amplification = fit.supported_size(), fit.amplification()
     check_noise(fit, supported)
-    tested = (
-        "these data cannot test" if chance is None else f"a test gives p = {max(chance, 1e-99):.2g}"
-    )
+    tested = "these data cannot test."
+    if chance is not None:
+        tested = f"a test gives {p_text(chance)}."
+    if chance is not None and chance >= UNLIKELY and (unnoticed := fit.unnoticed()) > 1e-3:
+        tested += f" It could miss a population of {min(unnoticed, 1):.1g} in the next level."
     findings = (
-        f"The fit assumes that the state lies within size {fit.size}, for which {tested}.",
+        f"The fit assumes that the state lies within size {fit.size}, for which {tested}",
         f"The noise is amplified by a factor of {amplification:.3g}. "
         f"These data support size {supported}"
         f"{' or more' * (supported == fit.projection.levels)}, with errors up to {USEFUL:g}.",

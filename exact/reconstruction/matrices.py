@@ -63,9 +63,11 @@ def reconstruct(
         raise unknown("method", str(method), METHODS)
     solve, distribution, formula = METHODS[method]
     bits_for(digits)
-    if array is not None and not (isinstance(state, str | os.PathLike) and files.exists(state)):
-        raise InputError("array picks from a state's file, and the state is not a file")
-    source = states.state(state if array is None else files.pick(state, array))
+    if array is not None:
+        if not (isinstance(state, str | os.PathLike) and files.exists(state)):
+            raise InputError("array picks from a state's file, and the state is not a file")
+        state = files.pick(state, array)
+    source = states.state(state)
     lam = lam_or_s(lam, s)
     lam = None if lam is None else COMPLEX.read(lam, "lam")
     _check_range(method, source, lam)

@@ -6,7 +6,7 @@ import math
 import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from flint import acb
 
@@ -60,7 +60,6 @@ def draw_result(
     """
     lines = [line for note in notes for line in textwrap.wrap(note, 170)]
     size = (11, 4.4) if errors is None else (13, 7.6 + 0.16 * len(lines))
-    drawing: Figure
     with figure(path, figsize=size) as drawing:
         if errors is None:
             source, matrix = drawing.subplots(1, 2)
@@ -73,7 +72,7 @@ def draw_result(
             drawing.supxlabel("\n".join(lines), fontsize=9, parse_math=False)
         draw_matrix(matrix, rho)
         drawing.suptitle(title, parse_math=False)
-    return drawing
+    return cast("Figure", drawing)
 
 
 def _draw_populations(axes: Any, rho: Any, errors: Any) -> None:

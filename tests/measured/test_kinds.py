@@ -51,6 +51,7 @@ def test_names(header, kinds):
         ("heterodyne", "I,Q", "", 2),
         ("heterodyne", "# q,p", "", 2),
         ("heterodyne", "I,Q", "--columns I,Q", 0),
+        ("heterodyne", "I,Q", "--phases 0,pi/2", 0),
         ("heterodyne", "x,y", "", 2),
         ("heterodyne", "", "", 0),
         ("heterodyne", "phase,x", "", 0),
@@ -73,6 +74,12 @@ def test_the_kind_that_fits_is_named(cli, tmp_path, true, header, flags, status)
     run = cli("reconstruct", "--data", tmp_path / "a.csv", "--size", 2, *flags.split())
     assert run.status == status
     assert any(true in line.partition("--kind")[2] for line in run.err.splitlines())
+
+
+def test_pairs_are_not_taken_for_two_angles_in_silence(cli, tmp_path):
+    np.savetxt(tmp_path / "a.txt", DATA["homodyne"])
+    run = cli("reconstruct", "--data", tmp_path / "a.txt", "--size", 2, "--phases", "0,pi/2")
+    assert "leave out --phases" in run.err
 
 
 def test_axes_named_as_amplitudes_need_their_variance(cli, tmp_path):

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import exact
 from exact.numbers import number
-from exact.phase_space import kernels, projection
+from exact.phase_space import kernels, photons, projection
 from tests.measured import calibration, drawn
 from tests.measured.drawn import RHO
 
@@ -165,6 +166,18 @@ def test_heterodyne_samples_beyond_the_size_are_noticed(alpha):
     assert "within size 3" in warnings_of(q, p, 3, kind="heterodyne")
 
 
+def test_the_radii_notice_a_mixed_level_and_are_calibrated():
+    rng = np.random.default_rng(0)
+
+    def chances(populations):
+        levels = rng.choice(len(populations), (150, 2000), p=populations)
+        counts = map(photons.ring_counts, np.sqrt(rng.gamma(levels + 1)))
+        return np.array([photons.excess_chance(rings, 2) for rings in counts])
+
+    assert stats.kstest(chances([0.5, 0.5]), "uniform").pvalue > 0.01
+    assert np.mean(chances([0.4, 0.4, 0.2]) < 0.0005) > 0.8
+
+
 @pytest.mark.parametrize("spelling", ["%.4f", "%.5g", "%.17g"])
 def test_rounding_is_no_misfit(spelling):
     values = [float(spelling % x) for x in drawn.wigner(np.diag([0, 1.0]), Q, P)]
@@ -188,6 +201,9 @@ def test_a_wrong_scale_a_background_and_smoothing_are_noticed():
     q, p, values = noisy("wigner")
     assert "the trace is 0.6" in warnings_of((q, p, 0.65 * values), size=3, kind="wigner")
     assert "--offset" in warnings_of((q, p, values - 0.01), size=3, kind="wigner")
+    assert "50% of the samples repeat" in warnings_of(
+        np.tile((q, p, values), 2), size=3, kind="wigner"
+    )
     noise = np.random.default_rng(0).normal(0, 0.003, len(q))
     shared = drawn.wigner(RHO, q, p) + noise + np.roll(noise, 1)
     assert re.search("correlated|within size", warnings_of((q, p, shared), size=3, kind="wigner"))
@@ -248,6 +264,8 @@ def test_the_plot_shows_the_data_the_fit_and_the_residual(scattered):
         ((Q, P, Q), {"size": 100}, "EXACT_MAX_FIT_SIZE"),
         ((Q, P, Q[1:]), {}, "shapes"),
         ((Q, P, Q * math.nan), {}, r"values\[0\] is nan"),
+        (np.ma.masked_less(np.c_[Q, P, Q], -3), {}, "masked"),
+        ({}, {}, "need q, p and a value"),
         ((Q, P, Q * 1e200), {}, "out of all proportion"),
         ((Q * 1e200, P, Q), {}, "out of all proportion"),
         ((Q + 1000, P, Q), {}, "too small.*undetermined"),
