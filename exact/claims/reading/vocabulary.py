@@ -33,8 +33,8 @@ CONSTANTS = {
 }
 
 # These may stand with no brackets, as in \sin 2x.
-_ELEMENTARY = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot asec acsc
-asinh acosh atanh acoth erf erfc erfi arg sign sinc"""
+_ELEMENTARY = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan
+acot asec acsc asinh acosh atanh acoth erf erfc erfi arg sign sinc"""
 _OTHERS = """Abs re im conjugate floor ceiling Min Max Mod Heaviside KroneckerDelta atan2 factorial
 factorial2 binomial RisingFactorial FallingFactorial gamma loggamma uppergamma lowergamma polygamma
 digamma beta zeta polylog harmonic fibonacci lucas catalan bernoulli euler hermite hermite_prob

@@ -13,9 +13,10 @@ from __future__ import annotations
 from typing import Any
 
 import sympy
-from sympy import Abs, I, S, cosh, exp, pi, re, sinh, sqrt
+from sympy import I, S, cosh, exp, pi, sinh, sqrt
 
-from exact.claims.reading.operators.scalars import F, Knowledge, any_root, is_real, tidy, vanishes
+from exact.claims.reading import held
+from exact.claims.reading.operators.scalars import F, Knowledge, any_root, is_real, modulus, real_part, tidy, vanishes
 from exact.errors import Undecided
 from exact.states.bargmann import Form, composed, gaussian
 
@@ -45,6 +46,8 @@ def exponential(H: Symbol, known: Knowledge) -> Form:
     if A == B == f == g == 0:
         return gaussian(F, [[0, exp(C)], [exp(C), 0]], c=exp(h))
     delta = C if A == 0 or B == 0 else any_root(tidy(C * C - A * B))
+    if delta != C and not is_real(delta) and not is_real(I * delta):
+        delta = known.folded(delta, long=0)
     if known.is_zero(delta, WHAT):
         delta, first, second, third = S.Zero, S.One, S.Half, S.One / 6
     else:
@@ -53,45 +56,44 @@ def exponential(H: Symbol, known: Knowledge) -> Form:
     if A == 0 or B == 0:  # then F(t) = e^{−tC}
         end, vacuum = exp(-C), S.One
     else:
-        end = cosh(delta) - C * first
-        vacuum = exp(-C / 2) * _inverse_root(end, delta, C, is_unitary(H), known)
+        end = known.folded(cosh(delta) - C * first)
+        vacuum = exp(-C / 2) * _inverse_root(delta, C, first, is_unitary(H), known)
     quadratic = gaussian(F, [[A * first / end, 1 / end], [1 / end, B * first / end]], c=vacuum)
+    first, second, third = map(known.folded, (first, second, third))
     # For the linear part L and its commutator M with the quadratic part, Magnus' series ends at
     # [L, M] = g·p − f·q.
     p, q = f * C - g * A, f * B - g * C
     phase = h + third * (g * p - f * q) / 2
-    return composed(F, _of_linear(first * f + second * p, first * g + second * q, phase), quadratic)
+    linear = _of_linear(first * f + second * p, first * g + second * q, phase)
+    return composed(F, linear.map(known.folded), quadratic.map(known.folded)).map(known.folded)
 
 
-def _inverse_root(end: Any, delta: Any, C: Any, unitary: bool, known: Knowledge) -> Any:
+def _inverse_root(delta: Any, C: Any, first: Any, unitary: bool, known: Knowledge) -> Any:
     """F(1)^{−1/2}, continued along t. Each way below shows that F(t) has no zero on the way."""
     shows, zero = known.shows, S.Zero
-    damping = tidy(re(C))
-    if is_real(delta) and shows(damping, zero, strict=False):
-        return 1 / sqrt(end)  # Re F(t) ≥ 1
-    if delta != 0:
-        # F(t) = e^{−tΔ}·(1 + q·e^{2tΔ})/(1 + q). If |q·e^{2tΔ}| < 1 at both ends, it is so between
-        # them, and both brackets stay in the right half-plane.
-        for root in (delta, -delta):
-            ratio = tidy(C / root)
-            turns = is_real(I * root)
-            if shows(zero, re(ratio)) and (
-                turns or shows(Abs(1 - ratio) * exp(2 * re(root)), Abs(1 + ratio))
-            ):
-                return exp(root / 2) / sqrt((1 + ratio) / 2 + (1 - ratio) / 2 * exp(2 * root))
+    principal = 1 / sqrt(known.folded(cosh(delta) - C * first))
+    damping, turns = real_part(C), is_real(I * delta)
+    grows = is_real(delta) or (unitary and shows(zero, tidy(delta**2), strict=False))
+    if grows and shows(damping, zero, strict=False):
+        return principal  # Re F(t) ≥ 1
+    # F(t) = e^{−tΔ}·(1 + q·e^{2tΔ})/(1 + q), with q = (Δ − C)/(Δ + C), for either sign of Δ. If
+    # |q·e^{2tΔ}| < 1 at both ends, it is so between them, and both brackets keep to the right.
+    for root in (delta, -delta) if delta != 0 else ():
+        ratio = tidy(C / root)
+        late = (1 - ratio) * exp(2 * root)
+        if shows(zero, real_part(ratio)) and (turns or shows(modulus(late), modulus(1 + ratio))):
+            return exp(root / 2) / sqrt(known.folded((1 + ratio + late) / 2))
     # For real Δ², Re F(t) has at most one zero as long as |Im tΔ| < π.
-    if is_real(I * delta) and damping == 0 and not unitary:
-        known.need(Abs(I * delta), pi / 2, WHAT)
-    elif is_real(delta) or (is_real(I * delta) and not unitary):
-        if not is_real(delta):
-            known.need(Abs(I * delta), pi, WHAT)
-        known.need(zero, (end + (C - damping) * (sinh(delta) / delta if delta else 1)), WHAT)
-    elif unitary and shows(zero, tidy(delta**2)):
-        pass  # Δ is real after all
-    elif unitary or not shows(cosh(Abs(delta)) + Abs(C / delta) * sinh(Abs(delta)), S(2)):
-        # The last test shows that |F(t) − 1| < 1.
-        raise Undecided(
-            "the sign of a square root in the exponential is not known for all values: give its "
-            "parameters values in `where`"
-        )
-    return 1 / sqrt(end)
+    if grows or (turns and not unitary):
+        if not grows:
+            known.need(modulus(I * delta), pi / 2 if damping == 0 else pi, WHAT)
+        if damping != 0:
+            known.need(zero, cosh(delta) - damping * first, WHAT)
+        return principal
+    size = modulus(delta)
+    if shows(held.applied(cosh, size) + modulus(C / delta) * held.applied(sinh, size), S(2)):
+        return principal  # |F(t) − 1| < 1
+    raise Undecided(
+        "the exponential may not exist, or the sign of its square root is not known; if it has "
+        "parameters, give them values in `where`"
+    )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import product
 from typing import Any
 
@@ -14,6 +13,7 @@ from exact.claims.reading import held
 from exact.claims.reading.operators import kernels
 from exact.claims.reading.operators.kernels import Term
 from exact.claims.reading.operators.reduction import BRA, KET, NUMBER, Reduction, common_shape
+from exact.claims.reading.operators.scalars import typical
 from exact.errors import Undecided
 
 Goal = tuple[Any, Any]
@@ -88,18 +88,4 @@ class Sides:
                 yield left, right
 
     def _alike(self, x: Any, y: Any) -> bool:
-        if x == y:
-            return True
-        gap = self.known.unmasked(x - y)
-        symbols = sorted(gap.free_symbols, key=str)
-        point = {z: _typical(z, i) for i, z in enumerate(symbols)}
-        with suppress(TypeError, ValueError, ArithmeticError):
-            return abs(complex(gap.xreplace(point).evalf(60, maxn=80))) < 1e-45
-        return False
-
-
-def _typical(x: Any, i: int) -> Any:
-    if x.is_integer:
-        return S(2 * i + 3 - bool(x.is_even))
-    size = sympy.Rational(7 + 4 * i, 37 + 6 * i) * (-1 if x.is_nonpositive else 1)
-    return size if x.is_real else sympy.I * size + (0 if x.is_imaginary else S.One / 7)
+        return bool(x == y or not typical(self.known.unmasked(x - y)))

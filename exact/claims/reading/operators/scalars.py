@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any
 
 import sympy
@@ -15,6 +15,8 @@ from exact.claims.evaluation.expressions import evaluate, holds
 from exact.claims.reading import held
 from exact.claims.reading.printing import printed
 from exact.errors import Undecided
+from exact.numbers import working_precision
+from exact.numbers.enclosures import ball
 from exact.numbers.symbols import Symbols
 
 # SymPy may evaluate these. It never sees the other functions, some of which it gets wrong.
@@ -23,6 +25,7 @@ _OPEN = (
     *(sympy.sin, sympy.cos, sympy.tan, sympy.Abs, sympy.conjugate, sympy.re, sympy.im),
     *(sympy.factorial, sympy.Min, sympy.Max, sympy.floor),
 )
+LONG = 25  # nodes of an expression
 _PROPERTIES = ("integer", "real", "nonnegative", "positive")
 
 
@@ -38,6 +41,8 @@ class Cases(Exception):
 
 def tidy(x: Any) -> Any:
     """x as a quotient in lowest terms, so that most zeros show."""
+    if not x.free_symbols:
+        return _constant(x)
     x = x.replace(
         lambda y: isinstance(y, HyperbolicFunction | TrigonometricFunction),
         lambda y: y.rewrite(sympy.exp),
@@ -48,18 +53,55 @@ def tidy(x: Any) -> Any:
     return sympy.cancel(sympy.expand(x))
 
 
+def _constant(x: Any) -> Any:
+    """A number, in its shortest form if that is a plain one."""
+    with suppress(ArithmeticError):
+        value = evaluate(x, {})
+        if value.is_zero():
+            return sympy.S.Zero
+        if len(value.terms) <= 2 and sympy.count_ops(short := value.to_sympy()) <= 8:
+            return short
+    return x
+
+
+def typical(x: Any) -> complex | None:
+    """Roughly the value at one ordinary point. It only saves work that would come to nothing."""
+
+    def chosen(y: Any, i: int) -> Any:
+        if y.is_integer:
+            return sympy.Integer(2 * i + 3 - bool(y.is_even))
+        size = sympy.Rational(7 + 4 * i, 37 + 6 * i) * (-1 if y.is_nonpositive else 1)
+        return size if y.is_real else sympy.I * size + (0 if y.is_imaginary else size / 3)
+
+    point = {y: chosen(y, i) for i, y in enumerate(sorted(x.free_symbols, key=str))}
+    with suppress(ArithmeticError), working_precision(200):
+        found = ball(evaluate(x, {y: evaluate(value, {}) for y, value in point.items()}))
+        return 0j if found.contains(0) else complex(found)
+    return None
+
+
 def vanishes(x: Any) -> bool:
-    return bool(x == 0 or tidy(x) == 0)
+    return bool(x == 0 or (not typical(x) and tidy(x) == 0))
 
 
 def is_real(x: Any) -> bool:
+    if not x.free_symbols:
+        return vanishes(held.applied(sympy.im, x))
     return bool(x.is_real) or vanishes(x - sympy.conjugate(x))
+
+
+def real_part(x: Any) -> Any:
+    return tidy(sympy.re(x, evaluate=bool(x.free_symbols)))
+
+
+def modulus(x: Any) -> Any:
+    return sympy.Abs(x, evaluate=bool(x.free_symbols))
 
 
 def any_root(square: Any) -> Any:
     """One of the two square roots, as plain as can be: t for t², and |ζ| for ζ·ζ̄."""
     outside, inside = sympy.S.One, sympy.S.One
-    for factor in sympy.Mul.make_args(sympy.factor(square)):
+    for factor in sympy.Mul.make_args(sympy.factor(square) if square.free_symbols else square):
         base, exponent = factor.as_base_exp()
         pairs = exponent // 2 if exponent.is_Integer else 0
         outside, inside = outside * base**pairs, inside * base ** (exponent - 2 * pairs)
@@ -75,7 +117,8 @@ class Tidy(Symbols):
     """SymPy's arithmetic, with each root taken of factors whose signs can be seen."""
 
     def sqrt(self, x: Any) -> Any:
-        return sympy.sqrt(sympy.factor(tidy(self(x))))
+        x = tidy(self(x))
+        return sympy.sqrt(sympy.factor(x) if x.free_symbols else x)
 
 
 F = Tidy()
@@ -137,6 +180,16 @@ class Knowledge:
             if e.free_symbols & self.bound:
                 self.bound.add(self.masks[e])
         return self.masks[e]
+
+    def folded(self, x: Any, long: int = LONG) -> Any:
+        """A long constant as one symbol. SymPy would take minutes over a product of such."""
+        x = sympy.sympify(x)
+        if not list(islice(sympy.preorder_traversal(x), long, long + 1)):
+            return x
+        if not x.free_symbols <= set(self.masks.values()):
+            return x
+        whole = self.unmasked(x)
+        return x if whole.free_symbols else self.masks.setdefault(whole, sympy.Dummy("c"))
 
     def unmasked(self, e: Any) -> Any:
         return held.replaced(e, {mask: x for x, mask in self.masks.items()}) if self.masks else e
