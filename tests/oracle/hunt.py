@@ -57,7 +57,7 @@ def spoiled(values, rng):
     spike = np.arange(values.size) == rng.randrange(values.size)
     return {
         "noise": values + 0.3 * size * noise,
-        "spike": values + size * spike * rng.choice([0.31, 1e6]),
+        "spike": values + size * spike * rng.choice([1.31, 1e6]),
         "offset": values + 0.37 * size,
         "power": values * (np.abs(values) / size) ** 0.7 + 0.13 * size * spike,
     }
