@@ -4,15 +4,30 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Bad input. The message is one line that names the cause."""
+    """Bad input. The message is one line that names the cause.
+
+    >>> exact.hermite_function(-1, 0)
+    Traceback (most recent call last):
+    exact.errors.InputError: n must be 0 or more, not -1
+    """
 
 
 class LimitError(InputError):
-    """Input past one of the limits in `exact.limits`."""
+    """Input past one of the limits in `exact.limits`.
+
+    >>> exact.hermite_function(10**6, 0)
+    Traceback (most recent call last):
+    exact.errors.LimitError: n is 1,000,000, past the limit of 100,000; set EXACT_MAX_INDEX ...
+    """
 
 
 class Undecided(ArithmeticError):
-    """No precision within the limit settled the question, so no answer is given."""
+    """No precision within the limit settled the question, so no answer is given.
+
+    >>> exact.dawson(1) == exact.dawson(1).ball()
+    Traceback (most recent call last):
+    exact.errors.Undecided: a ball is no one number: ...
+    """
 
 
 class Undefined(ZeroDivisionError):
@@ -32,7 +47,15 @@ class Diverges(ArithmeticError):
 
 
 class ExactWarning(UserWarning):
-    """A result is given, with something that its user should know."""
+    """A result is given, with something that its user should know.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as notes:
+    ...     warnings.simplefilter("always", ExactWarning)
+    ...     rounded = exact.state([0.71, 0.71])
+    >>> print(notes[0].message)
+    the array is taken as it stands, ... its squared norm is 1.0082, not 1
+    """
 
 
 def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:

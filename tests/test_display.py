@@ -4,6 +4,7 @@ from html.parser import HTMLParser
 
 import pytest
 
+import exact
 from exact import display
 
 HOSTILE = '<script>alert("$x$")</script> &amp; \\(y\\)'
@@ -33,6 +34,13 @@ class Page(HTMLParser):
 def test_a_users_text_stays_text(make):
     page = Page(make(HOSTILE))
     assert HOSTILE in page.text and "script" not in page.tags
+
+
+@pytest.mark.parametrize("lam", ["0.3", "0.1,0.3"])
+def test_a_cancellation_shows_its_figures_and_its_plot(lam):
+    report = exact.cancellation("thermal:1", lam=lam, digits=5)
+    page = Page(report._repr_html_())
+    assert {"img", "table"} <= set(page.tags) and "digits lost" in page.text
 
 
 def test_a_decimal_gets_its_powers_of_ten():

@@ -63,6 +63,10 @@ def cancellation(
     `digits` is the relative accuracy for which terms are counted, and `noise` the size of the
     noise in each datum. If `lam` is a range ("0..0.5:51") or a list, the result is a `Sweep`.
     `s` may be given in place of `lam`.
+
+    >>> report = cancellation("thermal:1", lam="1/4", digits=5)
+    >>> report.converges, report.sum
+    (True, '5.0000e-1')
     """
     if series not in SERIES:
         raise unknown("series", str(series), SERIES)

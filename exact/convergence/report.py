@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from typing import Any
 
+from exact import display
 from exact.convergence.figures import json_number, text
 from exact.convergence.measure import Noise, Rounded, Trace
 from exact.numbers import Exact
@@ -39,7 +40,12 @@ class Summation:
 
 @dataclass(frozen=True, kw_only=True)
 class Cancellation(Summation):
-    """The paper's series for ρ_{n+k,n}, with its resummation under `resummed`."""
+    """The paper's series for ρ_{n+k,n}, with its resummation under `resummed`.
+
+    >>> report = exact.cancellation("thermal:2", lam="0.9")
+    >>> report.converges, report.resummed.converges
+    (False, True)
+    """
 
     state: State
     series: str
@@ -79,7 +85,8 @@ class Cancellation(Summation):
 
         return draw_report(self, path)
 
-    def __str__(self) -> str:
+    def _told(self) -> tuple[list[str], list[list[str]], list[str]]:
+        """The verdicts, the table of figures with its header, and the notes."""
         named: dict[str, Summation] = {self.name: self}
         if self.resummed is not None:
             named["resummed"] = self.resummed
@@ -92,12 +99,25 @@ class Cancellation(Summation):
             elif not s.converges and s.rate is not None and s.rate > 1:
                 lines.append(f"  its terms grow by a factor of {s.rate:.6g} each")
         measured = {name: s for name, s in named.items() if s.terms is not None}
+        rows = [["", *measured]] if measured else []
         if measured:
-            rows = [[label, *map(cell, measured.values())] for label, cell in self._rows()]
-            lines += ["", *_table([["", *measured], *rows], left=1)]
-        if "resummed" in measured and self.lam:
-            lines += ["", "Resumming does not remove the sensitivity to noise in the derivatives."]
-        return "\n".join([*lines, *self.notes])
+            rows += [[label, *map(cell, measured.values())] for label, cell in self._rows()]
+        noisy = ["", "Resumming does not remove the sensitivity to noise in the derivatives."]
+        return lines, rows, noisy * bool("resummed" in measured and self.lam) + self.notes
+
+    def __str__(self) -> str:
+        lines, rows, notes = self._told()
+        return "\n".join([*lines, *(["", *_table(rows, left=1)] if rows else []), *notes])
+
+    def _repr_html_(self) -> str:
+        (title, *lines), rows, notes = self._told()
+        return display.block(
+            display.paragraph(display.strong(title)),
+            *map(display.paragraph, lines),
+            display.picture(self.plot, "the terms and the partial sums"),
+            rows and display.table(rows[0], _typeset(rows[1:])),
+            *map(display.paragraph, filter(None, notes)),
+        )
 
     def _rows(self) -> list[tuple[str, Callable[[Any], str]]]:
         kind = "absolute" if self.exactly_zero else "relative"
@@ -133,7 +153,11 @@ class Cancellation(Summation):
 
 
 class Sweep(list[Cancellation]):
-    """A report for each λ of a range."""
+    """A report for each λ of a range.
+
+    >>> [report.converges for report in exact.cancellation("thermal:2", lam="0.1,0.9")]
+    [True, False]
+    """
 
     def to_json(self) -> dict[str, Any]:
         return {"format": 1, "sweep": [report.to_json() for report in self]}
@@ -144,7 +168,9 @@ class Sweep(list[Cancellation]):
 
         return draw_sweep(self, path)
 
-    def __str__(self) -> str:
+    def _told(self) -> tuple[str, list[list[str]]]:
+        """The title, and the table with its two header rows."""
+
         def cells(report: Cancellation, s: Any) -> list[str]:
             gain = s.noise and s.noise.amplification
             return [_lost(report, s), "-" if s.terms is None else f"{s.terms:,}", _cell(gain)]
@@ -154,7 +180,23 @@ class Sweep(list[Cancellation]):
         first = self[0]
         title = f"{first.element} is {first.sum}; terms are for {first.digits} digits"
         top = ["", first.name, "", "", "resummed", "", ""]
-        return "\n".join([title, *_table([top, ["lam", *heads, *heads], *rows], left=0)])
+        return title, [top, ["lam", *heads, *heads], *rows]
+
+    def __str__(self) -> str:
+        title, rows = self._told()
+        return "\n".join([title, *_table(rows, left=0)])
+
+    def _repr_html_(self) -> str:
+        title, (top, *rows) = self._told()
+        return display.block(
+            display.paragraph(display.strong(title)),
+            display.picture(self.plot, "the digits lost at each λ"),
+            display.table(top, _typeset(rows)),
+        )
+
+
+def _typeset(rows: list[list[str]]) -> list[list[str]]:
+    return [list(map(display.number, row)) for row in rows]
 
 
 def _lost(report: Cancellation, s: Summation) -> str:

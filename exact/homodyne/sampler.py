@@ -28,6 +28,10 @@ def sample(
     The phases are random over [0, 2π), or else the given ones, repeated in turn. `efficiency`
     adds detector loss, scaled so that the vacuum keeps its variance 1/2. The same `seed` gives
     the same samples; None gives fresh ones.
+
+    >>> phases, quadratures = exact.sample_homodyne("fock:1", 10_000)
+    >>> round(float(quadratures.var()), 1)  # n + 1/2
+    1.5
     """
     whole = number(count)
     if not (whole.is_integer and int(whole) > 0):
