@@ -41,6 +41,11 @@ def locate(
 
     `order` names the axes of an array of values.
     """
+    if missing := quantity.missing([*stored.arguments, *ranges]):
+        raise InputError(
+            f"{quantity.signature} needs {', '.join(missing)}: {stored.name} has no such column, "
+            f"so give {missing[0]}=RANGE, or a file of arguments before it"
+        )
     names = in_order(quantity, {**stored.arguments, **ranges})
     extra = {name: points for name, points in ranges.items() if name not in stored.arguments}
     shape = stored.values.shape
