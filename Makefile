@@ -38,3 +38,8 @@ $(BIN)/python:
 .PHONY: hunt-diagnoses
 hunt-diagnoses: .venv/has-package
 	$(BIN)/python tests/oracle/hunt.py
+
+# Random operators against large truncated matrices, in a few minutes: no element or verdict may differ.
+.PHONY: hunt-operators
+hunt-operators: .venv/has-test
+	$(BIN)/python -m tests.claims.reading.truncated 300

@@ -92,6 +92,8 @@ def _chain(tree: Any, scope: Scope) -> Any:
     for sign in signs:
         if sign not in calls.RELATIONS:
             raise Unreadable(sign, "this can't stand here")
+        if any(x == "!" and x.end_pos == sign.start_pos for x in tokens(tree) if sign == "="):
+            raise two_readings(sign, "n ≠ 0", "n! = 0")
     return sympy.And(*map(calls.relation, signs, sides, sides[1:]))
 
 

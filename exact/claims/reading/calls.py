@@ -21,6 +21,9 @@ from exact.errors import InputError, LimitError
 from exact.quantities import QUANTITIES
 
 RELATIONS = {"=": "Eq", "!=": "Ne", "<": "Lt", "<=": "Le", ">": "Gt", ">=": "Ge"}
+# How many of a function's first arguments are indices.
+_INDEXED = {"KroneckerDelta": 2, "binomial": 2, "factorial": 1, "hermite": 1, "laguerre": 1}
+_INDEXED |= {"assoc_laguerre": 1, "legendre": 1, "chebyshevt": 1, "chebyshevu": 1}
 _defined: dict[tuple[Any, ...], Any] = {}
 
 
@@ -48,6 +51,8 @@ def function(name: str, values: list[Any], scope: Scope, at: Any) -> Any:
         return quantity(
             name, dict(zip(QUANTITIES[name].parameters, values, strict=False)), scope, at
         )
+    if name in _INDEXED and any(x is sympy.I for x in values[: _INDEXED[name]]):
+        raise Unreadable(at, "i is the imaginary unit: for an index, say --given 'i integer ≥ 0'")
     if name == "digamma":
         name, values = "polygamma", [sympy.S.Zero, *values]
     if name == "log" and len(values) == 2:

@@ -16,6 +16,7 @@ PAIRS = {
 }
 BARS = {r"\lvert": r"\rvert", "⟨": "bra|", "|ket": "⟩", "open:": ":close", "invisible": "AT"}
 CLOSING = {*PAIRS.values(), *BARS.values()}
+_GOES_ON = ("RELATION", "SIGN", "TIMES", "")  # after the break of a line
 _ENDS_A_VALUE = {"NUMBER", "NAME", "MARK", *CLOSING}
 
 
@@ -75,7 +76,11 @@ def tidied(pieces: list[Piece]) -> list[Piece]:
 def _without_alignment(pieces: list[Piece]) -> list[Piece]:
     kept: list[Piece] = []
     depth = 0
-    for _, piece, after in neighbours(pieces):
+    for i, (_, piece, after) in enumerate(neighbours(pieces)):
+        if piece.kind == "\\\\" and not depth and kept and kept[-1].kind not in _GOES_ON:
+            first = next((x for x in pieces[i:] if x.kind not in ("&", "\\\\")), NOTHING)
+            if first.kind not in _GOES_ON:
+                raise two_readings(first.start, "each formula by itself", r"\times for a product")
         depth += (piece.kind == "BEGIN") - (piece.kind == r"\end")
         if piece.kind == "COMMA" and depth and after.kind in ("&", "\\\\", r"\end"):
             continue

@@ -23,6 +23,22 @@ _IN_A_SET = re.compile(
     r"(?P<names>.+?)\s*(?:\bin\b|∈|\\in(?![a-z]))\s*(?:\\mathbb\s*|\\)?\{?(?P<set>[RCZNℝℂℤℕ])\}?"
     r"(?:_\{?0\}?)?"
 )
+_IN_AN_INTERVAL = re.compile(
+    r"(?P<x>.+?)\s*(?:\bin\b|∈|\\in(?![a-z]))\s*(?P<a>[(\[])(?P<low>[^,]+),(?P<high>[^,]+)(?P<b>[)\]])"
+)
+_ENVIRONMENT = r"\{[a-z]*(?:matrix|cases)\}"
+_CUTS = re.compile(
+    r"(?P<word>\\(?:text|textrm|mathrm|mbox)\{\s*(?:for all|for|if|when|with|given)\s*\}"
+    r"|(?<=\s)(?:for all|for|if|when|with|given)(?=\s)|\\forall|∀)|(?P<gap>\\q?quad)"
+    rf'|\\[\\\[\],;()]|"[^"]*"|(?P<opening>\\begin{_ENVIRONMENT}|[(\[{{])'
+    rf"|(?P<closing>\\end{_ENVIRONMENT}|[)\]}}])|[,;]"
+)
+_RELATION = re.compile(r"[=<>≤≥≠∈]|\\(?:[lgn]eq?|in)(?![a-z])|real|complex|integer")
+_TAG = r"\([A-Z]?[\d.]+[a-z]?\)"  # an equation's number
+_ASIDE = re.compile(
+    rf"\s*(?:{_TAG}[\s$]*|(?![-+=<>&\s]|\\(?:times|cdot|[lg]e)).*(?:{_RELATION.pattern}).*)"
+)
+_LAYOUT = re.compile(r"\\q?quad|\$|\\[\]),;]|\\(?:end|label)\{(?![a-z]*matrix|cases)[^{}]*\}")
 _BOUNDS = {"positive": " > 0", "nonnegative": " ≥ 0", "negative": " < 0", "nonpositive": " ≤ 0"}
 
 
@@ -63,7 +79,7 @@ def declarations(given: list[str]) -> tuple[dict[str, Any], list[str]]:
     for text in (part for whole in given for part in clauses(whole)):
         match = _declaration(text)
         if not match:
-            conditions.append(text)
+            conditions += _bounds(text) or [text.replace("!=", " ≠")] * bool(text.strip())
             continue
         found = match.groupdict()
         words = [x.rstrip("s") for x in (found.get("words") or _SETS[found["set"]]).split()]
@@ -74,12 +90,24 @@ def declarations(given: list[str]) -> tuple[dict[str, Any], list[str]]:
                 raise InputError(f"{name} is declared both {known[0]} and {words[-1]}")
             bound = (found.get("bound") or "").replace(" ", "").replace(">=", "≥")
             signs = [word for word, sign in _BOUNDS.items() if sign.replace(" ", "") == bound]
-            known += signs
+            known += signs or ["nonnegative"] * bool(re.fullmatch(r"[>≥]\d+", bound))
             conditions += [f"{name} {bound}"] * bool(bound and not signs)
             if "complex" in words and "nonzero" in words:  # SymPy's nonzero means real
                 known.remove("nonzero")
                 conditions.append(f"{name} ≠ 0")
     return {k: symbol(*found) for k, found in properties.items()}, conditions
+
+
+def _bounds(text: str) -> list[str]:
+    """x in [0, 1) as two conditions."""
+    if not (match := _IN_AN_INTERVAL.fullmatch(text.strip())):
+        return []
+    ends = [(match["low"], ">", match["a"]), (match["high"], "<", match["b"])]
+    return [
+        f"{match['x']} {sign}{'=' * (bracket in '[]')} {end}"
+        for end, sign, bracket in ends
+        if not re.fullmatch(r"[-+\s]*(?:oo|inf|∞|\\infty)\s*", end)
+    ]
 
 
 def _declaration(text: str) -> re.Match[str] | None:
@@ -88,17 +116,27 @@ def _declaration(text: str) -> re.Match[str] | None:
 
 
 def clauses(text: str) -> list[str]:
-    """The text, cut at the commas and semicolons outside brackets. "x, y real" stays whole."""
+    r"""A formula and its conditions, which follow a comma, a semicolon, "for" or \quad.
+
+    "x, y real" stays whole, and so does all that is in brackets.
+    """
     found, depth, start = [], 0, 0
-    for match in re.finditer(r'\\begin|\\end|\\[\[\],;()]|"[^"]*"|[(\[{}\]),;]', text + ";"):
-        depth += (match[0] in (*"([{", r"\begin")) - (match[0] in (*")]}", r"\end"))
-        part = text[start : match.start()]
+    for match in _CUTS.finditer(text):
+        depth += bool(match["opening"]) - bool(match["closing"])
+        part, rest = text[start : match.start()], text[match.end() :]
         is_a_name = re.fullmatch(r"[\w\s,\\{}']+", part) and not _declaration(part)
-        if match.start() == len(text) or (depth == 0 and match[0] in (";", "," * (not is_a_name))):
+        cuts = (
+            match["word"]
+            or match[0] == ";"
+            or (match[0] == "," and not is_a_name)
+            or (match["gap"] and _RELATION.search(part) and _ASIDE.fullmatch(rest))
+        )
+        if depth == 0 and cuts:
             found.append(part)
             start = match.end()
-    rest = (re.sub(r"\\q?quad|\$|\\[\]\)]|\\end\{(?:eq|al)\w*\*?\}", " ", x) for x in found[1:])
-    return [found[0], *(part for part in rest if part.strip(" ."))]
+    found.append(text[start:])
+    later = (_LAYOUT.sub(" ", part).strip(" .") for part in found[1:])
+    return [found[0], *(part for part in later if part and not re.fullmatch(_TAG, part))]
 
 
 def in_words(x: Any) -> str:

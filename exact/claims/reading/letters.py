@@ -15,7 +15,11 @@ from exact.claims.reading.vocabulary import CONSTANTS, FAMILIES, key
 HATTED = OPERATORS | {x: OPERATORS[y] for x, y in zip("nqxXp", "NQQQP", strict=True)}
 HATTED |= {"I": sympy.S.One, "1": sympy.S.One}
 FUNCTION_LETTERS = {*"fghuy", "psi", "phi", "varphi", "rho", "delta", "theta", "chi", "Theta"}
-GATES = {"D": nodes.Displace, "S": nodes.Squeeze}
+GATES = {
+    "D": nodes.Displace,
+    "S": nodes.Squeeze,
+    "R": lambda theta: held.applied(sympy.exp, held.product(sympy.I, theta, OPERATORS["N"])),
+}
 
 
 def exponent(script: Any, scope: Scope) -> Any:
@@ -40,7 +44,9 @@ def scripted(value: Any, scripts: list[Any], scope: Scope) -> Any:
             else:
                 value = held.power(value, exponent(script, scope))
         elif "!" in mark:
-            value = held.applied(sympy.factorial if mark == "!" else sympy.factorial2, value)
+            value = calls.function(
+                "factorial" if mark == "!" else "factorial2", [value], scope, script
+            )
         elif mark in ("*", "†"):
             value = _starred(value, mark, scope, script)
         else:
@@ -96,7 +102,7 @@ def _indices(script: Any, scope: Scope) -> list[Any]:
 def _kronecker(script: Any, scope: Scope) -> Any:
     if len(pair := _indices(script, scope)) != 2:
         raise Unreadable(script, "δ needs two indices with a comma between, as in δ_{n,m+1}")
-    return held.applied(sympy.KroneckerDelta, *pair)
+    return calls.function("KroneckerDelta", pair, scope, script)
 
 
 def accented(accent: Any, atom: Any, scope: Scope) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from typing import Any
 
 import sympy
@@ -12,6 +13,7 @@ from exact.claims.reading import held, nodes
 
 SUM, PRODUCT, POWER, ATOM = range(4)
 SIGNS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
+LETTERS = (nodes.A, nodes.Number(), nodes.Position(), nodes.Momentum())
 
 
 def printed(e: Any, among: Any = ()) -> str:
@@ -22,6 +24,9 @@ def printed(e: Any, among: Any = ()) -> str:
 class _Printer:
     def __init__(self, whole: Any) -> None:
         self.names = {x.name for x in whole.atoms(sympy.Symbol)}
+        # With nothing else to show that a, N, Q and P are operators, they get hats.
+        marked = whole.atoms(nodes.Quantum) - set(LETTERS) or whole.has(nodes.Dagger(nodes.A))
+        self.hatted = {x for x in LETTERS if not marked or x.typed in self.names}
 
     def text(self, e: Any, at_least: int = SUM) -> str:
         text, binds = self._form(e)
@@ -51,7 +56,7 @@ class _Printer:
         if isinstance(e, sympy.factorial):
             return f"{self.text(e.args[0], ATOM)}!", POWER
         if isinstance(e, nodes.Dagger) and e.args[0] == nodes.A:
-            return "a†", POWER
+            return f"{self.text(nodes.A)}†", POWER
         return self._atom(e), ATOM
 
     def _product(self, e: Any) -> str:
@@ -77,6 +82,8 @@ class _Printer:
             return "I" if "i" in self.names else "i"
         if e is sympy.E:
             return "E" if "e" in self.names else "e"
+        if e in self.hatted:
+            return unicodedata.normalize("NFC", f"{e.typed}\N{COMBINING CIRCUMFLEX ACCENT}")
         if isinstance(e, nodes.Grid):
             return f"Matrix([{', '.join(f'[{self.listed(row.args)}]' for row in e.args)}])"
         if typed := getattr(e, "typed", ""):

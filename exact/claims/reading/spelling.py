@@ -109,6 +109,7 @@ _TOKEN = re.compile(
             r"(?:\s|\\[,;!])*(?:\\int(?![a-z])|∫)|\\fint|⨍",
             "hyper": r"(?:\{\s*\})?_\{?(?P<p>\d)\}?\s*F_\{?(?P<q>\d)\}?",
             "font": rf"(?:\\(?:{_FONTS})\*?\s*\{{|\{{\s*\\rm\b)\s*(?P<word>[A-Za-z]+)\s*\}}",
+            "prose": r"\\(?:text|textrm|mbox)\s*\{[^{}]*[A-Za-z]\s+[A-Za-z][^{}]*\}",
             "style": rf"\\(?:{_FONTS}|boldsymbol|bm)(?![A-Za-z])",
             "blackboard": r"\\math(?:bbm?|ds)\s*(?:\{\s*[RCZN1I]\s*\}|[RCZN1I])",
             "root": r"\\sqrt\s*\[",
@@ -166,6 +167,10 @@ def _meaning(match: re.Match[str]) -> Iterator[tuple[str, str]]:
         yield r"\sqrt[", text
     elif kind == "hyper":
         yield "FUNCTION", f"{match['p']}F{match['q']}"
+    elif kind == "prose":
+        raise Unreadable(match.start(), "words are not read: give conditions with --given")
+    elif kind == "font" and re.fullmatch("d[a-z]", match["word"]):
+        yield from (("NAME", letter) for letter in match["word"])
     elif kind == "font":
         yield "UPRIGHT", match["word"]
     elif kind == "blackboard":
@@ -197,7 +202,7 @@ def _sign(text: str, at: int) -> tuple[str, str]:
     if text[0] == "\\" and text[1:].isalpha():
         known = [x for x in SIGNS if x[0] == "\\"] + [f"\\{name}" for name in sorted(BARE)]
         near = str(unknown("command", text, known)).partition("did you mean")[2]
-        hint = f"did you mean{near}" if near else "write out what it stands for"
+        hint = "write out what it stands for" + f", or did you mean{near}" * bool(near)
         raise Unreadable(at, f"{text} is not known: {hint}")
     if not text.isprintable():
         raise Unreadable(at, "this is a control character; in Python, write LaTeX as r'…'")

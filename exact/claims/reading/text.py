@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -30,8 +31,13 @@ def read(
     for text in (*texts, *(x for x in given if isinstance(x, str))):
         limits.check("formula_length", len(text), "the length of the formula")
     cut = [domains.clauses(text) for text in texts]
-    in_words = [x for x in given if isinstance(x, str)] + [x for parts in cut for x in parts[1:]]
-    declared, conditions = domains.declarations(in_words)
+    inline = [x for parts in cut for x in parts[1:]]
+    for text, parts in zip(texts, cut, strict=True):
+        for part in (x for x in parts[1:] if re.search(r"(?<![<>!])=", x)):
+            with pointing_into(text):
+                at = max(text.find(part.split()[0], len(parts[0])), 0)
+                raise two_readings(at, "a second formula by itself", "a condition with --given")
+    declared, conditions = domains.declarations([x for x in given if isinstance(x, str)] + inline)
     for symbol in known:
         if declared.setdefault(key(symbol.name), symbol) != symbol:
             raise InputError(f"there are two symbols named {symbol}, with different assumptions")
@@ -51,6 +57,8 @@ def read(
             signs += between
             if any(side.has(nodes.Node) for side in sides):
                 _check_unit(tree, scope)
+            if scope.operators:
+                _check_capitals(tree, scope)
     if {"P", "Q"} <= scope.free.keys() - declared.keys():
         scope.hint(r"P and Q are read as numbers; write \hat P and \hat Q for the operators")
     if {"a", "N"} <= scope.free.keys() - declared.keys():
@@ -72,9 +80,21 @@ def _sides(tree: Any) -> tuple[list[Any], list[str]]:
         return [tree], []
     for sign in tree.children[1::2]:
         if sign not in _NAMED.values():
-            hint = "; put a space between a factorial and =" * (sign == "!=")
-            raise Unreadable(sign, f"only =, ≤ and < can be checked{hint}")
+            raise Unreadable(sign, "only =, ≤ and < can be checked")
     return tree.children[::2], list(map(str, tree.children[1::2]))
+
+
+def _check_capitals(tree: Any, scope: Scope) -> None:
+    """Among operators, A or ρ would hardly be meant as a real number."""
+    numbers = {x.name.partition("_")[0] for name, x in scope.free.items() if not scope.knows(name)}
+    for x in tokens(tree):
+        looks_like_one = (len(x) == 1 and x.isupper()) or x in ("a", "rho", "psi")
+        if x.type == "NAME" and x in numbers and looks_like_one:
+            raise Unreadable(
+                x,
+                "the operators are a, N, Q, P, D(α), S(ζ) and R(θ): write this one out, or declare "
+                "it as a number with --given",
+            )
 
 
 def _check_unit(tree: Any, scope: Scope) -> None:

@@ -32,6 +32,8 @@ def resolved(pieces: list[Piece], latex: bool, declared: Collection[str]) -> lis
         elif piece.kind == "UPRIGHT":
             is_function = word in calls() and (word not in LETTERS or called)
             found.append(replace(piece, kind="FUNCTION" if is_function else "NAME"))
+        elif piece.kind == "WORD" and word in ("sum", "prod", "int", "lim") and after.kind == "_":
+            found.append(replace(piece, kind="PREFIX"))
         elif piece.kind == "WORD":
             found += _word(before, piece, after, latex, alone)
         else:
@@ -76,11 +78,11 @@ def _word(before: Piece, piece: Piece, after: Piece, latex: bool, alone: set[str
     hidden = next((x for x in sorted(BARE | _NAMES) if len(x) > 2 and x in word), None)
     if hidden and not (latex and is_product):
         raise Unreadable(piece.start, f"put a space or * between {hidden} and its neighbour")
+    if not latex and before.kind in ("^", "**", r"\sqrt"):
+        raise two_readings(piece.start, f"({word})", f"{word[0]}*{word[1:]}")
     if not latex and not is_product:
         declaration = f"declare one symbol with --given '{word} real'"
         raise two_readings(piece.start, "*".join(word), declaration)
-    if not latex and before.kind in ("^", "**", r"\sqrt"):
-        raise two_readings(piece.start, f"({word})", f"{word[0]}*{word[1:]}")
     return letters
 
 

@@ -1,6 +1,6 @@
 """Random operators, each as a formula and as a large truncated matrix, to hunt for false passes.
 
-`python -m tests.claims.reading.truncated 2000` runs a long hunt.
+`make hunt-operators` runs a long hunt.
 """
 
 import random
@@ -10,6 +10,7 @@ from collections import Counter
 import numpy as np
 import sympy
 from scipy.linalg import expm
+from threadpoolctl import threadpool_limits
 
 import exact
 from exact.claims import reading
@@ -62,7 +63,9 @@ def simple(rng):
     if kind == "ladder":
         return rng.choice([("a", a), ("a†", up), ("N", N), ("P", 1j * (up - a) / 2**0.5)])
     if kind == "power":
-        text, X = rng.choice([("a", a), ("a†", up), (f"({z}*a + a† + {y})", zv * a + up + yv * one)])
+        text, X = rng.choice(
+            [("a", a), ("a†", up), (f"({z}*a + a† + {y})", zv * a + up + yv * one)]
+        )
         return f"{text}^{name}", power(X, POWERS[name])
     if kind == "exp":
         text, H = quadratic(rng)
@@ -111,7 +114,7 @@ def compare_element(rng):
 
 
 def compare_verdict(rng):
-    """A claim that may be true or false, often by a sign alone. Its verdict must be the matrices'."""
+    """A claim that may be true or false, often by a sign alone. The matrices say which."""
     text, H = quadratic(rng)
     (y, Y), sign = simple(rng), rng.choice([1, -1])
     half, whole = expm(H / 2), expm(H)
@@ -133,8 +136,9 @@ def compare_verdict(rng):
 
 def hunt(count, seed=0):
     found = Counter()
-    for i in range(seed, seed + count):
-        found.update([compare_element(random.Random(i)), compare_verdict(random.Random(i))])
+    with threadpool_limits(1):
+        for i in range(seed, seed + count):
+            found.update([compare_element(random.Random(i)), compare_verdict(random.Random(i))])
     return found
 
 

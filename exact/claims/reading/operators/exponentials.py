@@ -16,7 +16,16 @@ import sympy
 from sympy import I, S, cosh, exp, pi, sinh, sqrt
 
 from exact.claims.reading import held
-from exact.claims.reading.operators.scalars import F, Knowledge, any_root, is_real, modulus, real_part, tidy, vanishes
+from exact.claims.reading.operators.scalars import (
+    F,
+    Knowledge,
+    any_root,
+    is_real,
+    modulus,
+    real_part,
+    tidy,
+    vanishes,
+)
 from exact.errors import Undecided
 from exact.states.bargmann import Form, composed, gaussian
 
