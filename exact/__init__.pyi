@@ -228,7 +228,8 @@ class _overlap(_Quantity):
     Domain: n, l, k integer ≥ 0; lam, mu complex; Re(lam + mu) < 2. s= may stand for lam=.
 
     Integrating the kernels' generating functions gives k!/(s − A·(z+w) − C·zw)^{k+1}, with
-    s = 2−λ−μ, A = 1−λμ and C = 2λμ−λ−μ. The sum is its coefficient of zⁿ·w^l.
+    s = 2−λ−μ, A = 1−λμ and C = 2λμ−λ−μ. The value is its coefficient of zⁿ·w^l, a Jacobi
+    polynomial in A/s and (1−λ)(1−μ)/s.
 
     >>> exact.overlap(n=2, l=3, k=1, lam="-1/3", mu="1/4").decimal(10)
     '6.497265637e-2'

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
-from inspect import Parameter, Signature
+from inspect import Parameter, Signature, cleandoc
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from exact import states
@@ -93,7 +93,7 @@ class Quantity:
         self.defaults = defaults
         self._real = real
         self.built_in = str(formula.__module__).startswith("exact.quantities.")
-        first, *notes = (formula.__doc__ or "").replace("\n    ", "\n").rstrip().split("\n\n")
+        first, *notes = cleandoc(formula.__doc__ or "").split("\n\n")
         self.definition = " ".join(first.split())
         domain = f"Domain: {self.domain}."
         domain += "".join(f" {s}= may stand for {lam}=." for lam, s in self.s_for.items())
