@@ -21,6 +21,12 @@ from exact.errors import Undecided
 from exact.numbers import number
 
 MOST_SORTED = 100_000
+# Names that are easily declared as a symbol or a function, where SymPy's own was meant.
+LOOK_ALIKES = {
+    **{"pi": "pi", "e": "E", "E": "E", "i": "I", "I": "I", "oo": "oo", "inf": "oo"},
+    **{"H": "hermite", "L": "assoc_laguerre", "P": "legendre", "J": "besselj"},
+    **{"Gamma": "gamma", "delta": "KroneckerDelta"},
+}
 
 
 def label(key: Any) -> str:
@@ -65,7 +71,9 @@ def axes(claim: Comparison) -> list[tuple[tuple[Any, ...], list[tuple[Any, ...]]
         raise Undecided("`where` gives a symbol twice")
     if missing := sorted(map(label, unknowns.difference(given))):
         twin = any(label(x) == missing[0] for key in claim.where for x in _keys(key))
-        hint = ": the symbol of that name there has other assumptions" * twin
+        hint = ": the symbol of that name there has other assumptions" if twin else ""
+        if meant := [name for name in missing if name in LOOK_ALIKES]:
+            hint = hint or f": for the usual {meant[0]}, take SymPy's {LOOK_ALIKES[meant[0]]}"
         raise Undecided(f"`where` gives no values for {', '.join(missing)}{hint}")
     return found
 

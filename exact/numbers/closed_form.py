@@ -51,35 +51,6 @@ class Exact(Ring):
         """A function value kept whole. The function must satisfy f(z̄) = conj f(z) there."""
         return cls(Atom(name, *arguments))
 
-    def _unfolded(self) -> Exact:
-        """The same number with cosh and tanh written in exponentials."""
-        if not any(atom.name in HYPERBOLIC for atom in self.atoms()):
-            return self
-        images: dict[Atom, Exact] = {}
-
-        def image(atom: Atom) -> Exact:
-            if atom not in images:
-                args = [number(x) for x in atom.args]
-                if atom.name in HYPERBOLIC:
-                    up, down = args[0].exp(), (-args[0]).exp()
-                    images[atom] = (
-                        (up + down) / 2 if atom.name == "cosh" else (up - down) / (up + down)
-                    )
-                elif atom.name in ("base", "exp"):
-                    images[atom] = args[0] if atom.name == "base" else args[0].exp()
-                else:
-                    images[atom] = atom.at(*args)
-            return images[atom]
-
-        def factor(atom: Atom, power: Any) -> Exact:
-            return image(atom).power(power) if atom.args else Exact.term([(atom, power)])
-
-        def number(x: Exact) -> Exact:
-            terms = x.terms.items()
-            return Exact.sum(prod((factor(*pair) for pair in m), start=Exact(q)) for m, q in terms)
-
-        return number(self)
-
     # Signs and zeros
 
     @property

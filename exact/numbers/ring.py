@@ -3,9 +3,10 @@
 # mypy: warn-return-any=False
 from __future__ import annotations
 
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache
 from itertools import chain
+from math import prod
 from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq, mpz
@@ -135,7 +136,7 @@ class Ring:
     def __mul__(self, other: Any) -> Self:
         if isinstance(other, Ring):
             if (q := other.rational) is not None:
-                return self._scaled(self.terms, q)
+                return self if q == 1 else self._scaled(self.terms, q)
             if (q := self.rational) is not None:
                 return self._scaled(other.terms, q)
             if len(self.terms) * len(other.terms) > MOST_PRODUCTS and not is_metered():
@@ -164,6 +165,16 @@ class Ring:
         half = self._raised(n // 2)
         return half * half * self if n % 2 else half * half
 
+    def mapped(self, factor: Callable[[Atom, Any], Self | None]) -> Self:
+        """The number with factor(atom, power) put for each atom^power, unless that is None."""
+
+        def image(atom: Atom, power: Any) -> Self:
+            found = factor(atom, power)
+            return self.term([(atom, power)]) if found is None else found
+
+        terms = self.terms.items()
+        return self.sum(prod((image(*x) for x in m), start=type(self)(q)) for m, q in terms)
+
     # Zeros
 
     def cleared(self) -> tuple[Self, Self]:
@@ -183,10 +194,7 @@ class Ring:
             with working_precision(START_BITS):
                 if not ball(self).contains(0):
                     return False
-        return cancels(self._unfolded().cleared()[0].terms)
-
-    def _unfolded(self) -> Self:
-        return self
+        return cancels(_in_exponentials(self).cleared()[0].terms)
 
     # As a function of a variable
 
@@ -224,3 +232,21 @@ def _may_cancel(monomial: Monomial) -> bool:
         or (atom.name == "base" and atom.args[0].rational is None)
         for atom, e in monomial
     )
+
+
+def _in_exponentials(x: Any) -> Any:
+    """The same `Exact` with cosh and tanh written out."""
+
+    @cache
+    def factor(atom: Atom, power: Any) -> Any:
+        if not atom.args:
+            return None
+        z, *rest = (y.mapped(factor) for y in atom.args)
+        if atom.name in HYPERBOLIC:
+            up, down = z.exp(), (-z).exp()
+            z = (up + down) / 2 if atom.name == "cosh" else (up - down) / (up + down)
+        elif atom.name != "base":
+            z = z.exp() if atom.name == "exp" else atom.at(z, *rest)
+        return z.power(power)
+
+    return x.mapped(factor) if any(atom.name in HYPERBOLIC for atom in x.atoms()) else x

@@ -42,15 +42,12 @@ def closed_integral(f: Exact, x: Span) -> Exact | None:
 def _with_logarithms(f: Exact, x: Span) -> Exact:
     """f with each zᵏ of a series written as exp(k·log z), if z keeps its sign."""
 
-    def factor(atom: Any, power: Any) -> Exact:
-        if atom.name == "whole_power" and atom.args[0].known_sign():
+    def factor(atom: Any, power: Any) -> Exact | None:
+        if atom.name == "whole_power" and x in atom.variables and atom.args[0].known_sign():
             return F.exp(F.log(atom.args[0]) * atom.args[1] * power)
-        return Exact.term([(atom, power)])
+        return None
 
-    if not any(atom.name == "whole_power" for monomial in f.terms for atom, _ in monomial):
-        return f
-    groups = f.split(x).items()
-    return Exact.sum(prod((factor(*pair) for pair in m), start=rest) for m, rest in groups)
+    return f.mapped(factor) if any(atom.name == "whole_power" for atom in f.atoms()) else f
 
 
 def _shapes(groups: dict[Monomial, Exact], x: Span) -> dict[Any, dict[int, Exact]]:

@@ -118,17 +118,11 @@ def _sharpened(gap: Exact) -> Exact:
 
 def _summed(x: Exact) -> Exact | None:
     """x with its series in closed form, or None if it has none, or one of them has none."""
-    parts = []
-    for monomial, q in x.terms.items():
-        series = {(atom, power) for atom, power in monomial if isinstance(atom, Computed)}
-        product = Exact({monomial - series: q})
-        for atom, power in series:
-            if (closed := atom.closed()) is None:
-                return None
-            product *= F.power(closed, power)
-        parts.append(product)
-    result = Exact.sum(parts)
-    return result if computed_in(x) and not computed_in(result) else None
+    closed: dict[Any, Any] = {atom: atom.closed() for atom in computed_in(x)}
+    if not closed or any(value is None for value in closed.values()):
+        return None
+    result = x.mapped(lambda atom, power: F.power(closed[atom], power) if atom in closed else None)
+    return None if computed_in(result) else result
 
 
 def _hidden(gap: Exact, bits: int) -> bool:

@@ -34,7 +34,7 @@ def derivative_of(e: Any, point: Point, evaluate: Evaluate) -> Exact:
     if order.integer is None or order.integer < 0:
         raise Undecided("the order of a derivative in it is not a fixed whole number")
     limits.check("index", order.integer, "the order of a derivative")
-    if not all(_keeps_to_one_branch(w, x) for w in set(_branching(f, x))):
+    if not all(_keeps_to_one_branch(w, x) for w in _branching(f, x)):
         hint = "" if x.real or not at.is_real else f", or declare {symbol.name} real"
         raise Undecided(
             "it differentiates a function at a branch point or across a cut, where the derivative "
@@ -65,8 +65,12 @@ def _branching(f: Exact, x: Near) -> Iterator[Exact]:
             yield atom.args[0] if atom.name == "base" else Exact(atom)
         if isinstance(atom, Function) and atom.is_smooth and atom.cut is not None:
             yield atom.cut
-        for z in (atom.summand,) if isinstance(atom, InnerSeries) else atom.args:
+        for z in atom.args:
             yield from _branching(z, x)
+        if isinstance(atom, InnerSeries):
+            yield from _branching(atom.summand, x)
+            for i in range(atom.first, atom.k.start):  # what was shown holds only from there on
+                yield from _branching(atom.term_at(i), x)
 
 
 def _keeps_to_one_branch(w: Exact, x: Near) -> bool:

@@ -174,19 +174,16 @@ class _Odd(Function):
 def without_erf(f: Exact) -> Exact:
     """f with each erf z written as ±(1 − exp(−z²)·erfcx(±z)), so that what is tiny stands alone."""
 
-    def factor(atom: Any, power: Any) -> Exact:
-        if atom.name == "erf" and power > 0 and power == int(power):
-            z = atom.args[0]
-            if (side := z.real.known_sign()) is not None:
-                side = side or 1
-                rest = exp(-z * z) * Exact(Function("erfcx", z * side))
-                return ((1 - rest) * side) ** int(power)
-        return Exact.term([(atom, power)])
+    def factor(atom: Any, power: Any) -> Exact | None:
+        if atom.name != "erf" or power < 0 or power % 1:
+            return None
+        (z,) = atom.args
+        if (side := z.real.known_sign()) is None:
+            return None
+        side = side or 1
+        return ((1 - exp(-z * z) * Exact(Function("erfcx", z * side))) * side) ** int(power)
 
-    if not any(atom.name == "erf" for monomial in f.terms for atom, _ in monomial):
-        return f
-    terms = f.terms.items()
-    return Exact.sum(prod((factor(*pair) for pair in m), start=Exact(q)) for m, q in terms)
+    return f.mapped(factor) if any(atom.name == "erf" for atom in f.atoms()) else f
 
 
 def sinc(x: Exact) -> Exact:

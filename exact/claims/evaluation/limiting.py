@@ -50,6 +50,8 @@ def _two_sided(approach: Callable[[int], Exact]) -> Exact:
         try:
             found.append(approach(side))
         except Diverges as error:
+            if error.source is not None:
+                raise
             found.append(error)
     above, below = found
     if isinstance(above, Exact) and isinstance(below, Exact) and (above - below).vanishes():

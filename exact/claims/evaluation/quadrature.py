@@ -65,14 +65,16 @@ def added(pieces: Iterable[Callable[[], Exact]], has_poles: bool = False) -> Exa
         try:
             total += piece()
         except Diverges as error:
+            if error.source is not None:  # it is a part of the integrand that has no value
+                raise
             errors.append(error)
     if not errors:
         return total
     directions = {error.direction for error in errors}
     if has_poles and len(errors) > 1 and directions not in ({1}, {-1}):
         raise Undecided(
-            "an integrand in it has a pole inside its range: if Cauchy's principal value is meant, "
-            "write exact.claims.PrincipalValue for Integral"
+            "an integral in it diverges on two parts of its range, in ways that may cancel: if "
+            "Cauchy's principal value is meant, write exact.claims.PrincipalValue for Integral"
         )
     raise Diverges(
         str(errors[0]), directions.pop() if len(directions) == 1 and total.is_real else 0
@@ -107,7 +109,7 @@ def _moved(
     f: Exact, x: Span, low: End, high: End, side: int = 1, shift: Any = 0
 ) -> tuple[Exact, Span]:
     """f(shift + side·y), for y between `low` and `high`."""
-    y = Span(low, high)
+    y = Span(low, high, divisible=False)
     return substitute(f, x, Exact(y) * side + shift), y
 
 
@@ -227,10 +229,15 @@ def _enclose(f: Exact, x: Span, tails: list[Tail | None], atom: Computed) -> tup
 
 def _between(f: Exact, x: Span, a: acb, b: acb, tolerance: arb, bits: int, atom: Computed) -> acb:
     value, calls = function_of(f, x), [0]
+    errors: list[BaseException] = []
 
     def counted(point: acb, analytic: bool) -> acb:
         calls[0] += 1
-        return value(point, analytic)
+        try:
+            return acb(0) if errors else value(point, analytic)
+        except BaseException as error:  # Arb's loop cannot pass one on, not even an interrupt
+            errors.append(error)
+            return acb(0)
 
     result = acb.integral(
         counted,
@@ -241,6 +248,8 @@ def _between(f: Exact, x: Span, a: acb, b: acb, tolerance: arb, bits: int, atom:
         eval_limit=MOST_EVALUATIONS * bits // START_BITS,
         depth_limit=16 * ctx.prec,
     )
+    if errors:
+        raise errors[0]
     if not result.is_finite():
         if calls[0] >= MOST_EVALUATIONS:
             raise Undecided(

@@ -74,9 +74,9 @@ class Span(Variable):
 
     is_real = is_integrated = True
 
-    def __init__(self, low: End, high: End) -> None:
+    def __init__(self, low: End, high: End, divisible: bool = True) -> None:
         super().__init__()
-        self.low, self.high = low, high
+        self.low, self.high, self.divisible = low, high, divisible
         ends = [y for y in (low, high) if isinstance(y, Exact)]
         self.is_fixed = not any(y.variables for y in ends)  # else low may be above high
         self._positive = isinstance(low, Exact) and all(y.known_sign() in (0, 1) for y in ends)
@@ -112,7 +112,7 @@ class Span(Variable):
     def divide_at_zeros(self, x: Exact) -> None:
         numerator, divisor = x.cleared()
         for part in numerator, *(atom.args[0] for m in divisor.terms for atom, _ in m if atom.args):
-            if self in part.variables and (zeros := self.zeros(part)):
+            if self.divisible and self in part.variables and (zeros := self.zeros(part)):
                 raise Divide(self, zeros[len(zeros) // 2])
 
     def _roots(self, coefficients: list[Exact]) -> list[Exact] | None:

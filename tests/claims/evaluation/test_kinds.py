@@ -121,6 +121,7 @@ def test_more_digits_show_a_near_miss(tmp_path, capsys):
         (Inequality("a", 1, 1 / harmonic_series), "undecided"),
         (Inequality("a", 1, exp(-harmonic_series, evaluate=False)), "undecided"),
         (Inequality("a", 0, Sum((-2) ** k, (k, 0, oo))), "undecided"),
+        (Inequality("a", 0, Sum(-harmonic_series / 2**j, (j, 0, oo))), "undecided"),
         (Inequality("a", 0, I + harmonic_series), "undecided"),
         (Inequality("a", I, harmonic_series), "undecided"),
         (Inequality("a", 0, Integral(x, (x, -oo, oo))), "undecided"),
@@ -170,6 +171,7 @@ ending = Sum(hyper([-k, 1], [], -1 / x) / factorial(k) ** 2, (k, 0, oo))
         ),
         (Identity("a", Subs(f(t) ** 2, f(t), 3), 1, {f: [Lambda(x, x)], t: [1]}), "not a symbol"),
         (Identity("a", Derivative(exp(x), x, n), 0, {x: [1], n: [2]}), "Derivative(f, (x, n))"),
+        (Identity("a", exp(sp.Symbol("i") * pi), -1, {x: [1]}), "SymPy's I"),
         # that a range fits its symbol
         (Identity("a", Integral(cos(2 * pi * k), (k, 0, 2)), 2), "declared integer"),
         (Identity("a", Integral(Abs(r), (r, -1, 1)), 0), "declared"),
