@@ -20,7 +20,7 @@ from gmpy2 import mpq
 
 from exact.errors import Undecided, Undefined
 from exact.numbers import enclosures, rounding, spelling
-from exact.numbers.atoms import HYPERBOLIC, TURN, Atom, Root, Variable
+from exact.numbers.atoms import TURN, Atom, Root, Variable
 from exact.numbers.enclosures import settle, sign_of_ball
 from exact.numbers.normal_form import (
     HALF,

@@ -168,7 +168,7 @@ class Ring:
     def mapped(self, factor: Callable[[Atom, Any], Self | None]) -> Self:
         """The number with factor(atom, power) put for each atom^power, unless that is None."""
 
-        def image(atom: Atom, power: Any) -> Self:
+        def image(atom: Atom, power: Any) -> Any:
             found = factor(atom, power)
             return self.term([(atom, power)]) if found is None else found
 

@@ -7,7 +7,6 @@ brings; and Euler's two integrals, with powers of log x. They may hold outer var
 # mypy: warn-return-any=False
 from __future__ import annotations
 
-from math import prod
 from typing import Any
 
 from gmpy2 import mpq

@@ -166,7 +166,7 @@ def _digits_apart(left: Exact, right: Exact) -> int:
     def lost(gap: acb) -> Any:
         if gap.contains(0):
             return None
-        ratio = ball(left).abs_upper().max(ball(right).abs_upper()) / gap.abs_lower()
+        ratio = max(ball(_sharpened(x)).abs_upper() for x in (left, right)) / gap.abs_lower()
         return int(ratio.log_base(10).upper().ceil().unique_fmpz())
 
     gap = left - right
