@@ -13,7 +13,7 @@ from typing import Any
 from exact.errors import ExactWarning, InputError, LimitError, Undecided
 from exact.numbers import Value
 from exact.quantities import QUANTITIES, Quantity
-from exact.states import state
+from exact.states import gaussian, mixture, state, superposition
 from exact.version import __version__
 
 # The jobs load on first use, because SymPy and NumPy take ten times as long to import as the rest.
@@ -43,7 +43,10 @@ __all__ = [
     "Undecided",
     "Value",
     "__version__",
+    "gaussian",
+    "mixture",
     "state",
+    "superposition",
 ]
 __all__ += [*QUANTITIES, *_JOBS]
 

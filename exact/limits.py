@@ -11,6 +11,8 @@ DEFAULTS = {
     "rows": 100_000_000,
     "file_bytes": 2_000_000_000,
     "state_size": 4_096,
+    "steps": 50,
+    "state_terms": 4_096,
     "data_size": 256,
     "fit_size": 64,
     "terms": 2_000_000,

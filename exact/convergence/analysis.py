@@ -25,7 +25,7 @@ from exact.quantities.declaration import REAL
 from exact.quantities.of_states import rho
 from exact.quantities.ordering import lam_or_s
 from exact.quantities.quadratures import c_inverse
-from exact.states import Finite, State, generating
+from exact.states import Prepared, generating, singular
 
 F = BALLS
 SERIES = ("differentiation", "inversion")
@@ -95,12 +95,13 @@ def _is_list(x: Any) -> bool:
 class _Job:
     """The reports on one element of one state."""
 
-    def __init__(self, state: State, n: int, k: int, digits: int, noise: Exact) -> None:
+    def __init__(self, state: Prepared, n: int, k: int, digits: int, noise: Exact) -> None:
         self.state, self.n, self.k, self.digits, self.noise = state, n, k, digits, noise
         self.sum = rho(state, n + k, n).decimal(digits)
         with working_precision(64):
             self.degree = generating.degree(state, k)
-            self._dense = len(state.diagonal(F, k)) if isinstance(state, Finite) else 0
+            self._dense = len(state.diagonal(F, k)) if state.levels else 0
+            self._parts = generating.term_count(state, k)
 
     def inversion(self) -> Cancellation:
         summation = self._measure(Verdict(True, "it is a finite sum"), self._inversion_terms())
@@ -108,10 +109,8 @@ class _Job:
 
     def differentiation(self, lam: Exact) -> Cancellation:
         state, n, k = self.state, self.n, self.k
-        poles = state.singularities(k)
-        with working_precision(64):
-            verdict = paper.decide(lam, n, k, poles, partial(generating.order, state, k))
-        if lam in poles:
+        verdict = paper.decide(state, lam, n, k)
+        if not verdict.converges and verdict.rate is None:  # λ is a singularity
             own = Summation(*verdict[:3])
         else:
             own = self._measure(verdict, self._paper_terms(lam))
@@ -165,14 +164,15 @@ class _Job:
             if self.degree is not None:
                 return max(self.degree + 1 - n, 0)
             maximum = partial(generating.maximum, state, k, lam)
-            tail = paper.tail(n, lam, paper.circles(lam, state.singularities(k), maximum))
+            singularities = [1 / x for x in singular.inverses(state, k)]
+            tail = paper.tail(n, lam, paper.circles(lam, singularities, maximum))
             return paper.enough(tail, tolerance / paper.norm(n, k)) - n
 
         def by_datum(terms: list[acb]) -> tuple[list[acb], list[acb] | None]:
             return terms, None if lam == 1 else paper.weights(n, k, lam, n + len(terms))
 
         whole = self.degree is not None and self.sum == "0"  # only then is the sum exactly zero
-        return Terms(n, run, count, 200 + self._dense // 8, whole, by_datum)
+        return Terms(n, run, count, 180 + 20 * self._parts + self._dense // 8, whole, by_datum)
 
     def _resummed_terms(self, lam: Exact) -> Terms:
         state, n, k = self.state, self.n, self.k
@@ -197,7 +197,7 @@ class _Job:
                 [x / y for x, y in zip(factors, scales, strict=True)],
             )
 
-        cost = 1000 + 4 * n + self._dense + (self.degree or 0) // 2
+        cost = 900 + 100 * self._parts + 4 * n + self._dense + (self.degree or 0) // 2
         return Terms(0, run, count, cost, False, by_datum)
 
     def _inversion_terms(self) -> Terms:

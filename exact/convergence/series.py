@@ -15,8 +15,10 @@ from flint import acb, arb
 from exact import limits
 from exact.convergence.figures import planning
 from exact.errors import InputError
-from exact.numbers import BALLS, Arithmetic, Exact, Number, Value, integer, number
+from exact.numbers import BALLS, Arithmetic, Exact, Number, Value, integer, number, refine
+from exact.states import Prepared, singular
 from exact.states.generating import powers
+from exact.states.structure import BITS
 
 F = BALLS
 
@@ -76,44 +78,73 @@ class Verdict(NamedTuple):
     absolutely: bool = True
 
 
-def decide(
-    lam: Exact, n: int, k: int, singularities: Sequence[Exact], order: Callable[[], float]
-) -> Verdict:
+def decide(state: Prepared, lam: Exact, n: int | None, k: int) -> Verdict:
     """Series (27) converges if 0 is nearer to λ than every singularity z₀ of G_k.
 
     |λ| < |z₀ − λ| is Re(λ/z₀) < 1/2. At equality term p has the size p^{n+ν−1}, for a singularity
     of order ν, and a phase that turns. It then converges only if n + ν < 1, by Dirichlet's test.
+    Without an n, the boundary counts as outside.
     """
     if not lam:
         return Verdict(True, "at λ = 0 it has one term, eq. (28)")
-    if not singularities:
-        return Verdict(True, f"G_{k} has no singularity")
-    z = max(singularities, key=lambda z: lam / z)
-    where = f"the singularity of G_{k} at z = {float(z):.6g}"
-    if z == lam:
-        return Verdict(False, f"λ is {where}, so it has no terms")
-    rate = Value(lambda A: A.sqrt(A(lam.abs2()) / A((z - lam).abs2())))
-    side = (2 * lam - z).sign() * z.sign()  # the singularities are real
-    if side < 0:
-        return Verdict(True, f"z = 0 is nearer to λ than {where}", float(rate))
-    if side > 0:
-        return Verdict(False, f"z = 0 is farther from λ than {where}", float(rate))
-    edge = f"z = 0 is as far from λ as {where}"
-    if n + order() < 1:
-        return Verdict(True, f"{edge}, and the terms fall off only like 1/√p", 1.0, False)
-    return Verdict(False, f"{edge}, and the terms do not tend to 0", 1.0)
+
+    def excess(A: Arithmetic, x: Number) -> Number:
+        return 2 * A(lam) * x - 1
+
+    side = singular.side(state, k, excess)
+
+    def attempt() -> Verdict | None:
+        inverses = singular.inverses(state, k)
+        if not all(x.is_finite() for x in inverses):
+            return None
+        if not (inverses := [x for x in inverses if not x.contains(0)]):
+            return Verdict(True, f"G_{k} has no singularity") if side < 0 else None
+        # The nearest to λ comes first. Of two as near, the one to the right does.
+        gaps = [abs(1 - F(lam) * x) / abs(x) for x in inverses]
+        least = min(gaps, key=arb.mid)
+        nearest = (x for x, gap in zip(inverses, gaps, strict=True) if gap.overlaps(least))
+        where = f"the singularity of G_{k} at z = {_point(1 / max(nearest, key=_real))}"
+        if least.contains(0):
+            return Verdict(False, f"λ is {where}, so it has no terms") if is_pole() else None
+        if least.rel_accuracy_bits() < 80:
+            return None
+        rate = float((abs(F(lam)) / least).mid())
+        if side:
+            way = "nearer to" if side < 0 else "farther from"
+            return Verdict(side < 0, f"z = 0 is {way} λ than {where}", rate)
+        edge = f"z = 0 is as far from λ as {where}"
+        on_edge = [x for x in inverses if excess(F, x).real.contains(0)]
+        if n is None:
+            return Verdict(False, f"{edge}, which is the boundary of convergence", 1.0)
+        if n + max(singular.order(state, k, x) for x in on_edge) < 1:
+            return Verdict(True, f"{edge}, and the terms fall off only like 1/√p", 1.0, False)
+        return Verdict(False, f"{edge}, and the terms do not tend to 0", 1.0)
+
+    def is_pole() -> bool:
+        return any((lam * x - 1).is_zero() for x in singular.closed_inverses(state, k))
+
+    return refine(attempt, BITS, f"where series (27) converges for {state}")
+
+
+def _real(x: acb) -> arb:
+    return x.real.mid()
+
+
+def _point(z: acb) -> str:
+    real, imag = (0.0 if x.contains(0) else float(x.mid()) for x in (z.real, z.imag))
+    return f"{real:.6g}" + f"{imag:+.6g}j" * bool(imag)
 
 
 def circles(
-    lam: Exact, singularities: Sequence[Exact], maximum: Callable[[arb], arb]
+    lam: Exact, singularities: Sequence[Exact | acb], maximum: Callable[[arb], arb]
 ) -> list[tuple[arb, arb]]:
     """(R, a bound on |G_k| in |z − λ| ≤ R), for a range of radii above |λ|."""
     size = abs(F(lam))
-    if singularities:
-        reach = min((abs(F(z - lam)) for z in singularities), key=arb.mid)
-        radii = [reach - (reach - size) / 2**i for i in range(1, 24)]
-    else:
-        radii = [size * 2 ** (i / 4) for i in range(1, 9)] + [size * 2**i for i in range(3, 40)]
+    radii = [size * 2 ** (i / 4) for i in range(1, 9)] + [size * 2**i for i in range(3, 40)]
+    if distances := [x for z in singularities if (x := abs(F(z) - F(lam))).is_finite()]:
+        reach = min(distances, key=arb.mid)
+        radii = [R for R in radii if reach + size > 2 * R]
+        radii += [reach - (reach - size) / 2**i for i in range(1, 24)]
     with planning():
         return [(R, maximum(R)) for R in radii]
 

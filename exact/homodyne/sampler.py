@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from flint import acb
 from numpy.typing import NDArray
 
 from exact import limits, states
@@ -13,7 +15,7 @@ from exact.errors import InputError
 from exact.homodyne.loss import efficiency_of
 from exact.measured.arrays import Floats, as_floats
 from exact.measured.running import one_thread
-from exact.numbers import BALLS, number, working_precision
+from exact.numbers import BALLS, number, refine
 from exact.output import progress
 
 GRID = 1 << 12  # cells, in each of which the density is taken as constant
@@ -62,21 +64,28 @@ def sample(
     return theta, x
 
 
-def _matrix(state: states.State) -> NDArray[np.complex128]:
+def _matrix(state: states.Prepared) -> NDArray[np.complex128]:
+    """The elements that matter, each within 10⁻²⁰."""
+
+    def closely(balls: Callable[[], list[acb]]) -> list[complex]:
+        def attempt() -> list[complex] | None:
+            found = [BALLS(x) for x in balls()]
+            return [*map(complex, found)] if all(x.rad() < 1e-20 for x in found) else None
+
+        return refine(attempt, 128, f"the elements of {state}")
+
     def element(m: int, n: int) -> complex:
-        return complex(BALLS(state.rho(BALLS, m, n)))
+        return closely(lambda: [state.rho(BALLS, m, n)])[0]
 
     what = f"the number of levels needed to sample {state}"
-    with working_precision(128):
-        if isinstance(state, states.Finite):
-            size = state.size
-        else:
-            size, population = 0, 0.0
-            while population < 1 - TAIL:
-                size, population = size + 1, population + element(size, size).real
-                limits.check("data_size", size, what)
-        limits.check("data_size", size, what)
-        return np.array([[element(m, n) for n in range(size)] for m in range(size)])
+    size, population = state.levels or 0, 0.0
+    if not size:
+        [trace] = closely(lambda: [state.taylor(BALLS, 1, 0, 0)])
+        while population < trace.real - TAIL:
+            size, population = size + 1, population + element(size, size).real
+            limits.check("data_size", size, what)
+    limits.check("data_size", size, what)
+    return np.array(closely(lambda: state.corner(BALLS, size))).reshape(size, size)
 
 
 def _cumulative(rho: NDArray[np.complex128]) -> tuple[Floats, NDArray[np.complex128]]:

@@ -13,7 +13,7 @@ from exact.numbers.value import DEFAULT_DIGITS
 from exact.quantities.declaration import COMPLEX, REAL
 from exact.quantities.ordering import lam_or_s
 from exact.reconstruction.certify import certify, warn_if_continued
-from exact.reconstruction.distributions import PhaseSpace, Quadratures, finite_size
+from exact.reconstruction.distributions import PhaseSpace, Quadratures
 from exact.reconstruction.from_phase_space import convolution, deconvolution
 from exact.reconstruction.from_quadratures import markov
 from exact.reconstruction.results import DistributionValue
@@ -61,7 +61,7 @@ def reconstruct_distribution(
         shift = convolution if method == "convolution" else deconvolution
         return [shift(PhaseSpace(source, from_lam), lam, q, p, tolerance)]
 
-    extra_bits = 16 + 2 * (finite_size(source) or 0)
+    extra_bits = 16 + 2 * (source.levels or 0)
     [value], bound, distance = certify(
         enclose, lambda: [source.distribution(BALLS, lam, q, p)], digits, extra_bits
     )

@@ -9,32 +9,25 @@ An object holds balls, so it lasts for one attempt at one working precision.
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cached_property, partial, reduce
 
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat, arb, ctx
 
 from exact.convergence.figures import afford
-from exact.numbers import BALLS, Exact, working_precision
+from exact.numbers import BALLS, Exact
 from exact.output import progress
+from exact.reconstruction import plane
 from exact.reconstruction.trapezoid import Envelope, Rule, monomial_bounds
-from exact.states import Finite, State, generating, shapes
+from exact.states import Prepared, generating, shapes, singular
 
 F = BALLS
-
-
-def finite_size(state: State) -> int | None:
-    """The p for which ρ_mn = 0 unless m, n < p, if there is one."""
-    if isinstance(state, Finite):
-        return state.size
-    with working_precision(64):
-        return 1 if generating.degree(state, 0) == 0 else None
 
 
 class Distribution:
     """What is known beforehand of either kind of distribution."""
 
-    def __init__(self, state: State) -> None:
-        self.size = finite_size(state)
+    def __init__(self, state: Prepared) -> None:
+        self.size = state.levels
         self.is_hermitian = state.is_hermitian
         self._sums: dict[tuple[shapes.Basis, Rule], acb_mat] = {}
 
@@ -43,9 +36,9 @@ class Distribution:
         if (total := self._sums.get((basis, rule))) is None:
             afford(rule.size * (basis.degree + 1) * (1 + rule.columns // 8), "this integral")
             total = acb_mat(basis.degree + 1, rule.columns)
-            for nodes, weights in progress(rule.chunks) if basis.degree else rule.chunks:
+            for nodes, weights in progress(rule.chunks) if self.size else rule.chunks:
                 total += basis.values(nodes) * weights
-            if basis.degree:
+            if self.size:  # then one basis serves every angle
                 self._sums[basis, rule] = total
         return total
 
@@ -53,75 +46,109 @@ class Distribution:
 class Quadratures(Distribution):
     """W^qd_ρ(x,θ)."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: Prepared) -> None:
         super().__init__(state)
-        if isinstance(state, Finite):
-            afford(_elements(state) * state.size * 4, "the distribution of this state")
+        if self.size:
+            afford(_elements(state, self.size) * self.size * 4, "the distribution of this state")
         self._slices = shapes.slices(state)
-        self._monomials = monomial_bounds(2 * (self.size or 1) - 2, arb(0.375))
+        self._last: tuple[acb | None, list[shapes.Slice]] = None, []
         self.characteristic_bound = shapes.characteristic_bound(state)
+
+    def _at(self, theta: acb) -> list[shapes.Slice]:
+        if self._last[0] is not theta:
+            self._last = theta, self._slices(theta)
+        return self._last[1]
+
+    @property
+    def cost(self) -> int:
+        """The operations for one value, beyond those that all angles share."""
+        return 0 if self.size else sum(2 + part.basis.degree for part in self._at(acb(1)))
 
     def sums(self, theta: acb, rule: Rule) -> acb_mat:
         """Σ_i W(x_i,θ)·weight_j(x_i), as one row."""
-        parts = (part.row * self._summed(part.basis, rule) for part in self._slices(theta))
-        return sum(parts, acb_mat(1, rule.columns))
+        parts, total = self._at(theta), acb_mat(1, rule.columns)
+        if self.size:
+            return sum((part.row * self._summed(part.basis, rule) for part in parts), total)
+        for nodes, weights in rule.chunks:
+            values = (part.row * part.basis.values(nodes) for part in parts)
+            total += sum(values, acb_mat(1, len(nodes))) * weights
+        return total
 
     def envelopes(self, theta: acb) -> list[Envelope]:
         """W(·,θ) is a sum of entire functions that lie under these."""
-        return [
-            Envelope.gaussian(
-                basis.a,
-                basis.b,
-                slack=arb(0.375 if basis.degree else 0),
-                scale=sum(x * m for x, m in zip(sizes, self._monomials, strict=True)),
-            )
-            for basis, _, sizes in self._slices(theta)
-        ]
+
+        def envelope(basis: shapes.Basis, _: acb_mat, sizes: list[arb]) -> Envelope:
+            slack = basis.a.real * 0.375 if basis.degree else arb(0)
+            monomials = self._monomials if self.size else monomial_bounds(basis.degree, slack)
+            scale = sum(x * m for x, m in zip(sizes, monomials, strict=True))
+            return Envelope.gaussian(basis.a, basis.b, slack, scale)
+
+        return [envelope(*part) for part in self._at(theta)]
+
+    @cached_property
+    def _monomials(self) -> list[arb]:
+        return monomial_bounds(2 * (self.size or 1) - 2, arb(0.375))
 
 
 class PhaseSpace(Distribution):
     """W^λ_ρ as a function of (q, p), on axes that are turned: z = direction·(q+ip)/√2."""
 
-    def __init__(self, state: State, lam: Exact) -> None:
+    def __init__(self, state: Prepared, lam: Exact) -> None:
         super().__init__(state)
-        if isinstance(state, Finite):
-            work = (_elements(state) * 4 + 100 * state.size) * state.size
+        if self.size:
+            work = (_elements(state, self.size) * 4 + 100 * self.size) * self.size
             afford(work, "the distribution of this state")
         self.lam = lam
         self.direction, self._sheets = shapes.direction(state), shapes.sheets(state, lam)
-        first, _, second = self._sheets[0]
-        self.decay = first.a.real, second.a.real  # the A of the envelopes, before any slack
+
+    @property
+    def decay(self) -> arb:
+        """The least A of the envelopes, before any slack."""
+        return reduce(arb.min, (e.A for s in self._sheets for e in plane.gaussian_envelopes(s)))
+
+    @property
+    def growth(self) -> arb:
+        """The least D for which the integral of |W| at height y grows at most like e^{D·|y|²}."""
+        return reduce(arb.max, map(plane.growth, self._sheets))
 
     def sums(self, in_q: Rule, in_p: Rule) -> acb_mat:
         """Σ_ij W(q_i,p_j)·weight_a(q_i)·weight_b(p_j), in row a and column b."""
-        parts = (
-            self._summed(first, in_q).transpose() * matrix * self._summed(second, in_p)
-            for first, matrix, second in self._sheets
-        )
-        return sum(parts, acb_mat(in_q.columns, in_p.columns))
+        reach = in_q.reach * in_p.reach
+        total, coupled = acb_mat(in_q.columns, in_p.columns), []
+        for sheet in self._sheets:
+            first, matrix, second, cross = sheet
+            if not (excess := (abs(cross) * reach).expm1()) < arb(2) ** (-3 * ctx.prec // 4):
+                coupled.append(sheet)
+                continue
+            total += self._summed(first, in_q).transpose() * matrix * self._summed(second, in_p)
+            if not cross.is_zero():  # it is zero but for rounding: e^{cross·q·p} is 1 ± excess
+                total += _moduli(first, in_q).transpose() * matrix * _moduli(second, in_p) * excess
+        return total + plane.summed_pointwise(coupled, in_q, in_p) if coupled else total
 
-    def envelopes(self, slack: arb) -> list[tuple[Envelope, Envelope]]:
+    def envelopes(self, slack: arb, ceiling: arb | None = None) -> list[tuple[Envelope, Envelope]]:
         """W is a sum of entire functions, each under the product of a pair: one in q, one in p.
 
-        A polynomial factor is absorbed by making the Gaussian flatter by `slack`.
+        A polynomial factor is absorbed by making the Gaussian flatter by at most `slack`. With a
+        `ceiling` above `growth`, every envelope has B = 0 and a D below it.
         """
-        pairs = []
-        for first, matrix, second in self._sheets:
-            m, used = monomial_bounds(first.degree, slack), slack if first.degree else arb(0)
-            indices = ((i, j) for i in range(len(m)) for j in range(len(m) - i))
-            scale = sum(abs(matrix[i, j]) * m[i] * m[j] for i, j in indices)
-            in_q = Envelope.gaussian(first.a, first.b, used, scale)
-            pairs.append((in_q, Envelope.gaussian(second.a, second.b, used)))
-        return pairs
+        return [plane.envelopes(sheet, slack, ceiling) for sheet in self._sheets]
+
+
+def _moduli(basis: shapes.Basis, rule: Rule) -> acb_mat:
+    """Balls around zero that hold the rule's sums, whatever phase each node is given."""
+    disc = acb(arb(0, 1), arb(0, 1))
+    parts = (basis.values(nodes) * disc * weights for nodes, weights in rule.chunks)
+    return sum(parts, acb_mat(basis.degree + 1, rule.columns))
 
 
 class Derivatives(Distribution):
     """The derivatives of W^λ_ρ at the origin. A negative k is the harmonic e^{−i|k|θ}."""
 
-    def __init__(self, state: State, lam: Exact) -> None:
+    def __init__(self, state: Prepared, lam: Exact) -> None:
         super().__init__(state)
         self.lam = lam
-        self.singularities = state.singularities
+        self.inverse_singularities = partial(singular.inverses, state)
+        self.cost = partial(generating.term_count, state)
         self.diagonal_bound = state.diagonal_bound
         self.degree = partial(generating.degree, state)
         self.maximum = partial(generating.maximum, state)
@@ -142,6 +169,6 @@ def derivative_scales(k: int, lam: Exact, count: int) -> list[acb]:
     return run
 
 
-def _elements(state: Finite) -> int:
+def _elements(state: Prepared, size: int) -> int:
     """At least the number of elements that are not zero."""
-    return sum(2 * (state.size - k) for k in state.offsets())
+    return sum(2 * (size - k) for k in state.offsets())

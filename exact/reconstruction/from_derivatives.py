@@ -32,11 +32,12 @@ def differentiation(W: Derivatives, size: int, tolerance: arb) -> Elements:
         if (degree := W.degree(k)) is not None or not W.lam:
             counts[k] = degree + 1 if degree is not None else rows
             continue
-        circles = series.circles(W.lam, W.singularities(k), partial(W.maximum, k, W.lam))
+        singularities = [1 / x for x in W.inverse_singularities(k)]
+        circles = series.circles(W.lam, singularities, partial(W.maximum, k, W.lam))
         tails |= {(n, k): series.tail(n, W.lam, circles) for n in range(rows)}
         counts[k] = _enough([tails[n, k] for n in range(rows)], tolerance)
     longest = max(counts.values())
-    _afford(longest, sum(count * (size - abs(k) + 20) for k, count in counts.items()))
+    _afford(longest, sum(count * (size - abs(k) + 20 * W.cost(k)) for k, count in counts.items()))
     data = {k: _taylor(W, k, count) for k, count in counts.items()}
     elements = {}
     for n in progress(range(size), unit="row"):
@@ -58,11 +59,14 @@ def resummed(W: Derivatives, size: int, tolerance: arb) -> Elements:
     tails = {(n, k): resummation.tail(n, abs(k), W.lam, bounds[k]) for n, k in wanted}
     P = _enough(list(tails.values()), tolerance)
     counts = {k: P if (degree := W.degree(k)) is None else min(P, degree + 1) for k in bounds}
-    _afford(P, P * 2 * size + sum(count * (size - abs(k) + 20) for k, count in counts.items()))
+    _afford(
+        P,
+        P * 2 * size + sum(count * (size - abs(k) + 20 * W.cost(k)) for k, count in counts.items()),
+    )
     # The terms cancel by about this factor each, so there is no use in trying with fewer bits.
     x = F(W.lam.abs2()).real
-    for z in W.singularities(0):
-        if (x + (1 - x) * abs(F(W.lam) / F(z - W.lam))) ** P > arb(2) ** ctx.prec:
+    for y in (F(W.lam) * inverse for inverse in W.inverse_singularities(0)):
+        if (x + (1 - x) * abs(y / (1 - y))) ** P > arb(2) ** ctx.prec:
             raise Imprecise
     lam_powers = powers(F(W.lam), max(counts.values()))
     data = {

@@ -96,10 +96,14 @@ class Deconvolution:
 
 
 def _over_plane(
-    W: PhaseSpace, slack: arb, in_q: Functional, in_p: Functional, tolerance: arb
+    W: PhaseSpace,
+    envelopes: list[tuple[Envelope, Envelope]],
+    in_q: Functional,
+    in_p: Functional,
+    tolerance: arb,
 ) -> tuple[acb_mat, arb]:
     """The product of two functionals on W, and a bound on its error."""
-    fs, gs = zip(*W.envelopes(slack), strict=True)
+    fs, gs = zip(*envelopes, strict=True)
     masses = [(in_q.mass(f), in_p.mass(g)) for f, g in zip(fs, gs, strict=True)]
     relative = (tolerance / largest([sum(a * b for a, b in masses)])).min(arb(0.25)) / 4
     (rule_q, errors_q), (rule_p, errors_p) = in_q.plan(fs, relative), in_p.plan(gs, relative)
@@ -115,7 +119,7 @@ def integration(W: PhaseSpace, size: int, tolerance: arb) -> Elements:
     """
     afford(size**3 * 10, f"a matrix of size {size}")
     mu, v, degree = F(1 / W.lam), F(1 - 1 / W.lam), 2 * size - 2
-    slack = (W.decay[0].min(W.decay[1]) + v.real / 2) / 4
+    slack = (W.decay + v.real / 2) / 4
     sizes = monomial_bounds(degree, slack)  # |z^a·z̄^b| ≤ (|q|² + |p|²)^{(a+b)/2}
 
     def polynomial(n: int, k: int) -> list[acb]:
@@ -136,7 +140,7 @@ def integration(W: PhaseSpace, size: int, tolerance: arb) -> Elements:
         for (n, k), row in kernels.items()
     }
     axis = Integral(monomials, degree + 1, Envelope.gaussian(v / 2, slack=slack))
-    sums, error = _over_plane(W, slack, axis, axis, tolerance / largest(gain.values()))
+    sums, error = _over_plane(W, W.envelopes(slack), axis, axis, tolerance / largest(gain.values()))
     turns = powers(F.i, 4)
 
     @cache
@@ -165,15 +169,15 @@ def convolution(W: PhaseSpace, lam: Exact, q: Exact, p: Exact, tolerance: arb) -
         return Integral(lambda x: [height * (-b * (x - point) ** 2 / 2).exp()], 1, envelope)
 
     in_q, in_p = map(axis, _on_axes(W, q, p))
-    sums, error = _over_plane(W, W.decay[0] / 2, in_q, in_p, tolerance)
+    sums, error = _over_plane(W, W.envelopes(W.decay / 2), in_q, in_p, tolerance)
     return widened(sums[0, 0], error)
 
 
 def deconvolution(W: PhaseSpace, lam: Exact, q: Exact, p: Exact, tolerance: arb) -> acb:
     """Eq. (20): W^λ at (q, p) from W at λ′ > λ, by its Fourier transform divided by ĝ_{λ,λ′}."""
     gamma = F((W.lam - lam) / (2 * (1 - W.lam) * (1 - lam))).real
-    # W falls like e^{−A·q²} and Ŵ like e^{−u²/4A}, so this is the paper's integrability condition.
-    room = 1 / (4 * gamma) - W.decay[0].max(W.decay[1])
+    # Ŵ falls like e^{−u²/4D} where W grows like e^{D·y²}: this is the paper's condition.
+    room = 1 / (4 * gamma) - W.growth
     if room <= 0:
         raise InputError(
             f"deconvolution to lam={lam} is not defined for this state: the Fourier transform "
@@ -182,7 +186,8 @@ def deconvolution(W: PhaseSpace, lam: Exact, q: Exact, p: Exact, tolerance: arb)
     if not room > 0:
         raise Imprecise
     in_q, in_p = (Deconvolution(gamma, point) for point in _on_axes(W, q, p))
-    sums, error = _over_plane(W, room.min(W.decay[0]) / 3, in_q, in_p, tolerance)
+    envelopes = W.envelopes(room / 3, ceiling=1 / (4 * gamma))
+    sums, error = _over_plane(W, envelopes, in_q, in_p, tolerance)
     return widened(sums[0, 0], error)
 
 

@@ -151,5 +151,5 @@ def _slices(
         return theta, grid, sum((e.error(grid) for e in envelopes), arb(0))
 
     widest = max(plan(t)[1].size for t in {0, p // 4, p // 2})
-    afford(p * widest * cost, "this integral")
+    afford(p * widest * (cost + W.cost), "this integral")
     return map(plan, progress(range(p), unit="angle"))

@@ -11,15 +11,15 @@ from flint import acb, arb
 from exact import files, limits, states
 from exact.convergence import series
 from exact.errors import InputError, unknown
-from exact.numbers import BALLS, Exact, bits_for, integer, working_precision
+from exact.numbers import BALLS, Exact, bits_for, integer
 from exact.numbers.value import DEFAULT_DIGITS
 from exact.quantities.declaration import COMPLEX
 from exact.quantities.ordering import lam_or_s
 from exact.reconstruction import from_derivatives, from_phase_space, from_quadratures
 from exact.reconstruction.certify import certify, warn_if_continued
-from exact.reconstruction.distributions import Derivatives, PhaseSpace, Quadratures, finite_size
+from exact.reconstruction.distributions import Derivatives, PhaseSpace, Quadratures
 from exact.reconstruction.results import Reconstruction
-from exact.states import State
+from exact.states import Prepared
 
 # Each method, with the distribution that it sees and its formula.
 METHODS: dict[str, tuple[Callable[..., from_quadratures.Elements], Callable[..., Any], str]] = {
@@ -70,11 +70,12 @@ def reconstruct(
     source = states.state(state)
     lam = lam_or_s(lam, s)
     lam = None if lam is None else COMPLEX.read(lam, "lam")
-    _check_range(method, source, lam)
-    if size is None and (size := finite_size(source)) is None:
-        raise InputError(f"{source} has infinitely many elements, so the size must be given")
-    N = integer(size, "the size", least=1)
+    known = size if size is not None else source.levels
+    N = 1 if known is None else integer(known, "the size", least=1)
     limits.check("state_size", N, "the size")
+    _check_range(method, source, lam, N)
+    if known is None:
+        raise InputError(f"{source} has infinitely many elements, so the size must be given")
 
     def enclose(tolerance: arb) -> list[acb]:
         W = distribution(source) if lam is None else distribution(source, lam)
@@ -88,7 +89,7 @@ def reconstruct(
     def truth() -> list[acb]:
         return [source.rho(BALLS, m, n) for m in range(N) for n in range(N)]
 
-    extra_bits = 16 + 4 * N + 2 * (finite_size(source) or 0)
+    extra_bits = 16 + 4 * N + 2 * (source.levels or 0)
     texts, bound, distance = certify(enclose, truth, digits, extra_bits)
     warn_if_continued(source, lam)
     rho = [texts[m * N : m * N + N] for m in range(N)]
@@ -101,7 +102,7 @@ def _above(found: from_quadratures.Elements, n: int, k: int) -> acb:
     return found[n, -k] if (n, -k) in found else found[n, k].conjugate()
 
 
-def _check_range(method: str, state: State, lam: Exact | None) -> None:
+def _check_range(method: str, state: Prepared, lam: Exact | None, size: int) -> None:
     """Refuse what is outside the method's range, and name a method that works."""
     if METHODS[method][1] is Quadratures:
         if lam is not None:
@@ -109,7 +110,7 @@ def _check_range(method: str, state: State, lam: Exact | None) -> None:
                 f"the method {method} uses the quadratures and takes no lam: "
                 "integration, differentiation and resummed do"
             )
-        if method == "finite" and finite_size(state) is None:
+        if method == "finite" and state.levels is None:
             raise InputError(
                 f"the method finite needs a finite matrix, and {state} has infinitely many "
                 "elements; use the method quadrature"
@@ -117,13 +118,15 @@ def _check_range(method: str, state: State, lam: Exact | None) -> None:
         return
     if lam is None:
         raise InputError(f"the method {method} needs lam, the parameter of the distribution")
-    if why := _objection(method, state, lam):
+    if why := _objection(method, state, lam, size):
         others = ("resummed", "integration", "differentiation")
-        works = next((other for other in others if not _objection(other, state, lam)), "quadrature")
+        works = next(
+            (other for other in others if not _objection(other, state, lam, size)), "quadrature"
+        )
         raise InputError(f"the method {method} fails at lam={lam}: {why}; use the method {works}")
 
 
-def _objection(method: str, state: State, lam: Exact) -> str | None:
+def _objection(method: str, state: Prepared, lam: Exact, size: int) -> str | None:
     if lam == 1:
         return "the distribution is zero there, whatever the state"
     if method == "resummed":
@@ -132,8 +135,8 @@ def _objection(method: str, state: State, lam: Exact) -> str | None:
         if not lam or lam.abs2() > 1:
             return "eq. (21) needs 0 < |lam| <= 1, for a kernel at 1/lam and a bounded distribution"
         return None if 1 / lam < 1 else "eq. (21) needs Re(1/lam) < 1, or its kernel does not decay"
-    # Every diagonal that is not zero has the singularities of G_0. The boundary is left out: there
-    # at most ρ_00 converges, and too slowly for any digit.
-    with working_precision(64):
-        verdict = series.decide(lam, 1, 0, state.singularities(0), lambda: 0)
-    return None if verdict.converges else f"series (27) diverges for {state}, as {verdict.reason}"
+    # The boundary is left out: there at most ρ_00 converges, and too slowly for any digit.
+    for k in [*range(size), *range(0 if state.is_hermitian else 1 - size, 0)]:
+        if not (verdict := series.decide(state, lam, None, k)).converges:
+            return f"series (27) diverges for {state}, as {verdict.reason}"
+    return None

@@ -15,7 +15,7 @@ from exact.numbers import Exact, Value, refine, working_precision
 from exact.output import figure
 from exact.reconstruction.distributions import PhaseSpace, Quadratures
 from exact.reconstruction.trapezoid import Rule
-from exact.states import State, shapes
+from exact.states import Prepared, shapes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,7 +83,7 @@ def _draw_populations(axes: Any, rho: Any, errors: Any) -> None:
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)
 
 
-def draw_distribution(state: State, lam: Exact | None, axes: Any) -> None:
+def draw_distribution(state: Prepared, lam: Exact | None, axes: Any) -> None:
     """What a method saw: the λ-distribution, or without λ the quadratures."""
     if lam is None:
         _draw_quadratures(axes, state)
@@ -91,7 +91,7 @@ def draw_distribution(state: State, lam: Exact | None, axes: Any) -> None:
         _draw_phase_space(lam, axes, state)
 
 
-def _draw_quadratures(axes: Any, state: State) -> None:
+def _draw_quadratures(axes: Any, state: Prepared) -> None:
     import numpy as np
 
     reach, angles = _reach(state, 0), np.linspace(0, 2 * np.pi, 97)
@@ -107,7 +107,7 @@ def _draw_quadratures(axes: Any, state: State) -> None:
     axes.set_xticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
 
 
-def _draw_phase_space(lam: Exact, axes: Any, state: State) -> None:
+def _draw_phase_space(lam: Exact, axes: Any, state: Prepared) -> None:
     import numpy as np
 
     with working_precision(64):
@@ -130,7 +130,7 @@ def _draw_phase_space(lam: Exact, axes: Any, state: State) -> None:
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
 
 
-def _reach(state: State, lam: complex) -> float:
+def _reach(state: Prepared, lam: complex) -> float:
     """How far out to draw, from the mean and the spread of the photon number."""
     mean, half = (abs(complex(Value(partial(state.taylor, lam=1, k=0, p=p)))) for p in (1, 2))
     spread = math.sqrt(abs(2 * half + mean - mean**2))
@@ -143,7 +143,7 @@ def _sampling(xs: Any) -> Rule:
     return Rule(nodes, lambda x: [acb(int(x is node)) for node in nodes])
 
 
-def _floats(rows: Callable[[], list[list[acb]]], state: State) -> Any:
+def _floats(rows: Callable[[], list[list[acb]]], state: Prepared) -> Any:
     """The real parts, at a precision that leaves no error large enough to see."""
     import numpy as np
 
@@ -154,4 +154,4 @@ def _floats(rows: Callable[[], list[list[acb]]], state: State) -> Any:
             return None
         return np.array([[float(x.real.mid()) for x in row] for row in balls]).clip(-1e300, 1e300)
 
-    return refine(attempt, 64 + 4 * getattr(state, "size", 0), "the picture")
+    return refine(attempt, 64 + 4 * (state.levels or 0), "the picture")

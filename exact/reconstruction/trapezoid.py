@@ -147,6 +147,10 @@ class Rule:
         self.chunks = [(run, acb_mat([weights(x) for x in run])) for run in progress(runs)]
         self.size, self.columns = len(nodes), self.chunks[0][1].ncols()
 
+    @property
+    def reach(self) -> arb:
+        return largest(abs(x) for nodes, _ in self.chunks for x in nodes)
+
     @classmethod
     def trapezoidal(cls, grid: Grid, kernels: Callable[[acb], list[acb]], cost: int) -> Rule:
         """The rule for ∫ kernel(x)·f(x) dx. One call of `kernels` costs `cost` operations."""

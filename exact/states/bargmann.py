@@ -8,11 +8,14 @@ a product, an affine substitution, and the Gaussian integral exp(σ·∂_i·∂_
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
 from exact.numbers import Arithmetic, Number
 from exact.states import polynomials, taylor
+from exact.states.neatness import neat, tidy
 from exact.states.polynomials import Polynomial, Square, Vector, is_zero
 
 
@@ -33,6 +36,19 @@ class Form(NamedTuple):
         A = [[function(x) for x in row] for row in self.A]
         P = {k: function(x) for k, x in self.P.items()}
         return Form(A, [function(x) for x in self.b], function(self.c), P)
+
+    def neat(self, F: Arithmetic) -> Form:
+        """The same with each entry of A, b and P as one fraction, if they are in symbols."""
+        return self.map(partial(neat, F))._replace(c=self.c) if F.symbolic else self
+
+    def transposed(self) -> Form:
+        """f with its variables in the opposite order."""
+        A = [row[::-1] for row in self.A[::-1]]
+        return Form(A, self.b[::-1], self.c, {k[::-1]: x for k, x in self.P.items()})
+
+    def adjoint(self, F: Arithmetic) -> Form:
+        """X* for an operator X, and the bra of a ket."""
+        return self.transposed().map(F.conj)
 
     def scaled(self, factor: Number) -> Form:
         return self._replace(c=self.c * factor)
@@ -59,6 +75,7 @@ class Form(NamedTuple):
         """∂_i^times f."""
         P, slope = self.P, polynomials.linear(self.A[i], self.b[i])
         for _ in range(times):
+            polynomials.afford(len(P) * times)
             P = polynomials.total([polynomials.derivative(P, i), polynomials.product(P, slope)])
         return self._replace(P=P)
 
@@ -68,7 +85,7 @@ class Form(NamedTuple):
         c, slope = self.c, self.b
         if shift is not None:
             slope = _added([dot(F, row, shift) for row in self.A], self.b)
-            c = c * F.exp(dot(F, _added(slope, self.b), shift) / 2)
+            c = c * F.exp(neat(F, dot(F, _added(slope, self.b), shift) / 2))
         images = [[dot(F, row, column) for row in self.A] for column in columns]
         A = _symmetric(len(columns), lambda i, j: dot(F, columns[i], images[j]))
         P = polynomials.substituted(self.P, L, shift or [0] * len(L), len(columns))
@@ -78,13 +95,24 @@ class Form(NamedTuple):
         """f with each variable times its factor."""
         return self.substituted(F, diagonal(F, factors))
 
+    def turned(self, F: Arithmetic, phase: Callable[[int], Number]) -> Form:
+        """A ket or an operator after e^{iθN}, where phase(k) = e^{ikθ}. Diagonals stay exact."""
+        signs = (1, -1)[: len(self.b)]
+
+        def turn(x: Number, k: int) -> Number:
+            return tidy(F, x * phase(k)) if k and not is_zero(x) else x
+
+        A = _symmetric(len(signs), lambda i, j: turn(self.A[i][j], signs[i] + signs[j]))
+        b = [turn(x, sign) for x, sign in zip(self.b, signs, strict=True)]
+        return Form(A, b, self.c, {k: turn(x, k[0] - sum(k[1:])) for k, x in self.P.items()})
+
     def at(self, F: Arithmetic, x: Vector) -> Number:
         """The value at a point."""
         slope = _added([dot(F, row, x) / 2 for row in self.A], self.b)
         value = F.total(
             prod((y**n for y, n in zip(x, k, strict=True) if n), start=p) for k, p in self.P.items()
         )
-        return self.c * value * F.exp(dot(F, slope, x))
+        return self.c * neat(F, value) * F.exp(neat(F, dot(F, slope, x)))
 
     def smoothed(self, F: Arithmetic, i: int, j: int, sigma: Number) -> Form:
         """exp(σ·∂_i·∂_j)·f, or exp(½·σ·∂_i²)·f if i = j."""
@@ -132,18 +160,27 @@ class Form(NamedTuple):
             return self.c * self.P.get(tuple(k), 0)
         return self.c * F.total(term(powers, p) for powers, p in self.P.items())
 
+    def coefficients(self, F: Arithmetic, size: int) -> list[Number]:
+        """The Taylor coefficients with every index below `size`, the last index fastest."""
+        shape = (size,) * len(self.b)
+        indices, factorials = [*product(*map(range, shape))], [*map(F.factorial, range(size))]
+        H = taylor.derivatives(self.A, self.b, shape, self.c)
+        plain = {k: x / prod(factorials[n] for n in k) for k, x in zip(indices, H, strict=True)}
+        found = polynomials.product(plain, self.P)
+        return [found.get(k, F(0)) for k in indices]
+
     def _heat(self, F: Arithmetic, i: int, j: int, sigma: Number) -> tuple[Form, Any, Any, Any]:
         """The Gaussian alone, smoothed; and the covariance K and mean L·x + shift that P then sees.
 
         With the operator written exp(½·∂ᵀΣ∂), L = (1 − ΣA)⁻¹, K = L·Σ and shift = K·b.
         """
         A, b, size = self.A, self.b, len(self.b)
-        gap = 1 - sigma * A[i][j]
+        gap = neat(F, 1 - sigma * A[i][j])
         if i == j:
             root, M = F.sqrt(gap), {(i, i): 1 / gap}
         else:
-            squares = sigma * sigma * tidy(F, A[i][i] * A[j][j])
-            determinant = gap * gap - squares
+            squares = sigma * sigma * neat(F, A[i][i] * A[j][j])
+            determinant = neat(F, gap * gap - squares)
             # Where the integral converges, the determinant's two factors have positive real parts.
             root = gap if is_zero(squares) else F.sqrt(determinant)
             own = 1 / gap if is_zero(squares) else gap / determinant
@@ -161,7 +198,7 @@ class Form(NamedTuple):
             F,
             _symmetric(size, lambda m, n: dot(F, A[m], columns[n])),
             [dot(F, b, column) for column in columns],
-            self.c / root * F.exp(F.total(K[m][n] * tidy(F, b[m] * b[n]) for m, n in M) / 2),
+            self.c / root * F.exp(neat(F, F.total(K[m][n] * b[m] * b[n] for m, n in M) / 2)),
         )
         return smooth, K, L, [dot(F, row, b) for row in K]
 
@@ -205,20 +242,6 @@ def diagonal(F: Arithmetic, entries: Vector) -> list[list[Number]]:
 
 def dot(F: Arithmetic, x: Vector, y: Vector) -> Number:
     return F.total([tidy(F, s * t) for s, t in zip(x, y, strict=True)])
-
-
-def tidy(F: Arithmetic, x: Number) -> Number:
-    """SymPy leaves a product such as (1+i)·(1−i) as it stands. This works it out."""
-    if F.symbolic and x.is_Mul | x.is_Pow and _is_plain(x, 4):
-        return x.expand()
-    return x
-
-
-def _is_plain(x: Any, depth: int) -> bool:
-    """Whether a SymPy expression is a shallow one in numbers alone."""
-    if not x.args:
-        return not x.is_Symbol
-    return depth > 0 and all(_is_plain(part, depth - 1) for part in x.args)
 
 
 def _added(x: Vector, y: Vector) -> list[Number]:

@@ -2,33 +2,49 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache
+from math import gcd
 from typing import Any
 
 from flint import acb_poly, ctx
 
 from exact.numbers import BALLS, EXACT, Arithmetic, Exact, Number, working_precision
-from exact.states import basis
+from exact.states import bargmann, basis, polynomials
+from exact.states.bargmann import Form
 from exact.states.base import State, taylor_weight
+from exact.states.prepared import Prepared, rounded_up
+from exact.states.structure import remembered
+from exact.states.symmetry import ONE, Symmetry
 
 
-class Finite(State):
-    """A state with ρ_mn = 0 unless m, n < `size`."""
+class Finite(Prepared):
+    """A state with ρ_mn = 0 unless m, n < `size`, taken as it stands."""
 
     size: int
+    is_true = False
+    binomial_sum = State.binomial_sum
 
-    def diagonal(self, F: Arithmetic, k: int) -> dict[int, Number]:
-        """The elements ρ_{n+k,n} that are not zero, by n. k may be negative."""
+    @property
+    def levels(self) -> int:  # type: ignore[override]
+        return self.size
+
+    @property
+    def array(self) -> str:
+        """The elements as text, in brackets."""
         raise NotImplementedError
 
-    def offsets(self) -> Iterable[int]:
-        """The k ≥ 0 for which diagonal k or −k may have elements."""
-        raise NotImplementedError
+    @property
+    def is_named(self) -> bool:
+        """Whether it belongs to a family, and did not come from a file or an array."""
+        return bool(re.fullmatch(r"fock:\d+|squeezed:0|vacuum", self.name)) and self.is_true
 
-    def signed_offsets(self) -> list[int]:
-        """The same with both signs, in rising order."""
-        return sorted({sign * k for k in self.offsets() for sign in (1, -1)})
+    @property
+    def text(self) -> str:
+        from exact.files import exists
+
+        return self.name if self.is_named or exists(self.name) else self.array
 
     def _on_diagonal(self, F: Arithmetic, k: Any, term: Callable[[int], Number]) -> Number:
         """term(k), by cases if k is a symbol."""
@@ -87,19 +103,38 @@ class Finite(State):
     def diagonal_bound(self, k: int) -> Exact:
         """The sum itself, rounded up, since a rounded matrix need not be positive."""
         with working_precision(64):
-            total = BALLS.total(abs(x) for x in self.diagonal(BALLS, k).values())
-            mantissa, exponent = total.real.upper().man_exp()
-        return max(Exact(1), int(mantissa) * Exact(2) ** int(exponent))
+            return rounded_up(BALLS.total(abs(x) for x in self.diagonal(BALLS, k).values()).real)
 
 
 class Ket(Finite):
     """|ψ⟩⟨ψ|, from the amplitudes ⟨n|ψ⟩ that are not zero."""
+
+    is_pure = True
 
     def __init__(self, amplitudes: dict[int, Exact], name: str) -> None:
         self.amplitudes = amplitudes
         self.name = name
         self.size = max(amplitudes) + 1
         self.is_real = all(x.is_real for x in amplitudes.values())
+        self.is_true = list(amplitudes.values()) == [1]
+
+    @remembered
+    def terms(self, F: Arithmetic) -> list[Form]:
+        P = {(n,): F(x) / F.sqrt(F.factorial(n)) for n, x in self.amplitudes.items()}
+        return [bargmann.polynomial(F, P, 1)]
+
+    @cached_property
+    def symmetry(self) -> Symmetry:  # type: ignore[override]
+        row = min(self.amplitudes)
+        period = gcd(*(n - row for n in self.amplitudes))
+        return Symmetry(period, row, ONE if self.is_real or not period else None)
+
+    @property
+    def array(self) -> str:
+        return _bracket(self.amplitudes.get(n, 0) for n in range(self.size))
+
+    def with_numbers(self, change: Callable[[Exact], Exact]) -> Ket:
+        return Ket({n: y for n, x in self.amplitudes.items() if (y := change(x))}, self.name)
 
     def element(self, F: Arithmetic, m: int, n: int) -> Number:
         return F(self.amplitudes.get(m, 0)) * F.conj(self.amplitudes.get(n, 0))
@@ -146,6 +181,10 @@ class Ket(Finite):
         return u * F.exp(-u * F((q * q + p * p) / 2)) * total
 
 
+def _bracket(items: Iterable[object]) -> str:
+    return f"[{','.join(map(str, items))}]"
+
+
 @lru_cache(maxsize=2)
 def _amplitude_balls(ket: Ket, bits: int) -> dict[int, Number]:
     """Converted once for all the diagonals. They are not kept in the ket, which must pickle."""
@@ -166,6 +205,30 @@ class Matrix(Finite):
         self._diagonals: dict[int, dict[int, Exact]] = {}
         for (m, n), x in elements.items():
             self._diagonals.setdefault(m - n, {})[n] = x
+
+    @remembered
+    def terms(self, F: Arithmetic) -> list[Form]:
+        roots = [F.sqrt(F.factorial(n)) for n in range(self.size)]
+        P = {(m, n): F(x) / (roots[m] * roots[n]) for (m, n), x in self.elements.items()}
+        return [bargmann.polynomial(F, P, 2)]
+
+    def majorant(self, F: Arithmetic) -> list[Form]:
+        """The diagonal matrix that has the moduli of row n and of column n added up."""
+        moduli = ((n, abs(F(x))) for index, x in self.elements.items() for n in set(index))
+        P = polynomials.collected(((n, n), F(x) / F.factorial(n)) for n, x in moduli)
+        return [bargmann.polynomial(F, P, 2)]
+
+    @cached_property
+    def symmetry(self) -> Symmetry:  # type: ignore[override]
+        return Symmetry(gcd(*self._diagonals), None, ONE if self.is_real else None)
+
+    @property
+    def array(self) -> str:
+        indices = range(max(self.size, 2))  # one element alone would read back as a ket
+        return _bracket(_bracket(self.elements.get((m, n), 0) for n in indices) for m in indices)
+
+    def with_numbers(self, change: Callable[[Exact], Exact]) -> Matrix:
+        return Matrix({k: y for k, x in self.elements.items() if (y := change(x))}, self.name)
 
     @cached_property
     def hermitian_part(self) -> Matrix:

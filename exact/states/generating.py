@@ -9,73 +9,36 @@ from __future__ import annotations
 from itertools import accumulate
 from math import prod
 from operator import truediv
-from typing import NamedTuple
+from typing import Any
 
 from flint import acb, acb_poly, acb_series, arb, ctx
 
-from exact.numbers import BALLS, Exact
-from exact.states.base import State
-from exact.states.finite import Finite
-from exact.states.named import Cat, Coherent, Squeezed, Thermal
+from exact.numbers import BALLS, Arithmetic, Exact
+from exact.states import singular
+from exact.states.diagonals import Term
+from exact.states.prepared import Prepared
+from exact.states.structure import remembered
 
 F = BALLS
 
 
-class Term(NamedTuple):
-    """scale·e^{rate·z}·Π (1 − x·z)^{−order}, over the x in `inverse_poles`."""
-
-    scale: acb
-    rate: acb
-    inverse_poles: tuple[acb, ...] = ()
-    order: float = 0
-
-
-def dyads(state: Coherent) -> list[tuple[acb, Exact, Exact]]:
-    """(weight, α, β̄) for each dyad |α⟩⟨β| of the state."""
-    a, b = state.alpha, state.alpha.conjugate()
-    if not isinstance(state, Cat):
-        return [(F(1), a, b)]
-    weight = 1 / (2 + 2 * F.exp(-2 * a * b))
-    return [(weight, s * a, t * b) for s in (1, -1) for t in (1, -1)]
-
-
-def _terms(state: State, k: int) -> list[Term]:
-    if isinstance(state, Coherent):
-        scales: dict[Exact, acb] = {}
-        for weight, a, b in dyads(state) if state.parity(F, k) else ():
-            scales[a * b] = scales.get(a * b, 0) + weight * F(a) ** k * F.exp(-a.abs2())
-        return [Term(scale, F(rate)) for rate, scale in scales.items() if not scale.is_zero()]
-    if isinstance(state, Thermal):
-        q = F(state.mean / (1 + state.mean))
-        return [] if k else [Term(1 / F(1 + state.mean), F(0), (q,) if state.mean else (), 1)]
-    if isinstance(state, Squeezed):
-        t = F.tanh(state.s)
-        return [] if k % 2 else [Term(state.taylor(F, 0, k, 0), F(0), (t, -t), (k + 1) / 2)]
-    raise TypeError(f"{state} has no closed form")
-
-
-def _monomials(state: Finite, k: int) -> dict[int, acb]:
-    """The coefficients of G_k that are not zero."""
+def _monomials(state: Prepared, k: int) -> dict[int, acb]:
+    """The coefficients of G_k that are not zero, for a state with finitely many levels."""
     elements = {n + min(k, 0): x for n, x in state.diagonal(F, k).items()}
     return {n: x * F(n + 1).rising(abs(k)).sqrt() for n, x in elements.items()}
 
 
-def degree(state: State, k: int) -> int | None:
-    """The degree of G_k: −1 if it is zero, and None if it is no polynomial."""
-    if isinstance(state, Finite):
+def degree(state: Prepared, k: int) -> int | None:
+    """At least the degree of G_k: −1 if it is zero, and None unless it is plainly a polynomial."""
+    if state.levels:
         return max((n + min(k, 0) for n in state.diagonal(F, k)), default=-1)
-    terms = _terms(state, k)
-    if state.singularities(k) or any(not term.rate.is_zero() for term in terms):
+    terms = singular.terms(state, k)
+    if any(term.inverse_poles or term.exponent.length() for term in terms):
         return None
-    return 0 if terms else -1
+    return max((term.numerator.degree() for term in terms), default=-1)
 
 
-def order(state: State, k: int) -> float:
-    """The ν with which G_k grows like |z − z₀|^{−ν} at each of its singularities."""
-    return max(term.order for term in _terms(state, k))
-
-
-def coefficients(state: State, k: int, lam: Exact, count: int, disc: bool = False) -> list[acb]:
+def coefficients(state: Prepared, k: int, lam: Exact, count: int, disc: bool = False) -> list[acb]:
     """G_k^(p)(λ)/p! for p < count.
 
     With `disc`, the Taylor coefficients of G_k in w = (z−λ)/(1−λ̄z) instead. Both are expansions
@@ -83,34 +46,69 @@ def coefficients(state: State, k: int, lam: Exact, count: int, disc: bool = Fals
     """
     mu = lam.conjugate() if disc else Exact(0)
     z, m, s = F(lam), F(mu), F(1 - mu * lam)
-    if isinstance(state, Finite):
+    if state.levels:
         return padded(_shifted(_monomials(state, k), z, m, s, count), count)
-    total = acb_poly([])
-    for scale, rate, inverse_poles, nu in _terms(state, k):
-        series = acb_poly([scale * (rate * z).exp()])
-        if not rate.is_zero():
-            series *= _exponential(rate * s, m, count)
-        if inverse_poles:
-            series *= prod((1 - x * z) ** -F(arb(nu)) for x in inverse_poles)
-            series *= _binomials([(x - m) / (1 - x * z) for x in inverse_poles], nu, count)
-        if mu and nu:
-            series *= acb_poly([1, m]) ** round(nu * len(inverse_poles))
-        total += series
-    return padded(total, count)
+    terms = singular.terms(state, k)
+    return padded(sum((_expanded(term, z, m, s, count) for term in terms), acb_poly([])), count)
 
 
-def maximum(state: State, k: int, lam: Exact, radius: arb) -> arb:
-    """A bound on |G_k| of a named state in |z − λ| ≤ radius. It is +∞ past a singularity."""
-    z, total = F(lam), arb(0)
-    for scale, rate, inverse_poles, nu in _terms(state, k):
-        size = abs(scale * (rate * z).exp()) * (abs(rate) * radius).exp()
-        for x in inverse_poles:
-            gap = abs(1 - x * z) - abs(x) * radius
-            if not gap > 0:
-                return arb.pos_inf()
-            size /= gap ** arb(nu)
-        total += size
+def term_count(state: Prepared, k: int) -> int:
+    """How many series `coefficients` adds up, for an estimate of its work."""
+    return 1 if state.levels else max(len(singular.terms(state, k)), 1)
+
+
+def _expanded(term: Term, lam: acb, mu: acb, s: acb, count: int) -> acb_poly:
+    """One term in powers of w. There 1 − xz = (1 − xλ)·(1 − x′w)/(1 + μw)."""
+    moved = [(x - mu) / (1 - x * lam) for x in term.inverse_poles]
+    series = _shifted(dict(enumerate(term.numerator.coeffs())), lam, mu, s, count)
+    series *= term.smooth_part(lam)
+    if term.exponent.length():
+        series *= _exponential(_rise(term, lam), moved, mu, s, count)
+    if moved:
+        series = series.truncate(count) * _binomials(moved, term.order, count)
+        series *= acb_poly([1, mu]) ** round(term.order * len(moved))
+    return series.truncate(count)
+
+
+def _rise(term: Term, lam: acb) -> acb_poly:
+    """The polynomial in y = z − λ that gives E(z) − E(λ) when divided by Δ(z)/Δ(λ)."""
+    z = acb_poly([lam, 1])
+    exponent = term.exponent(z) * prod(1 / (1 - x * lam) for x in term.inverse_poles)
+    delta = prod(
+        (acb_poly([1, -x / (1 - x * lam)]) for x in term.inverse_poles), start=acb_poly([1])
+    )
+    return acb_poly([0, *(exponent - delta * exponent[0]).coeffs()[1:]])
+
+
+def maximum(state: Prepared, k: int, lam: Exact, radius: arb) -> arb:
+    """A bound on |G_k| in |z − λ| ≤ radius. It is +∞ past a singularity."""
+
+    def largest(polynomial: acb_poly) -> arb:
+        return sum((abs(x) * radius**j for j, x in enumerate(polynomial.coeffs())), arb(0))
+
+    total = arb(0)
+    for numerator, rise, slopes, order in _around(state, F, k, lam):
+        gaps = [1 - slope * radius for slope in slopes]
+        if not all(gap > 0 for gap in gaps):
+            return arb.pos_inf()
+        least = prod(gaps, start=arb(1))  # of |Δ(z)/Δ(λ)|
+        total += largest(numerator) * (largest(rise) / least).exp() / least ** arb(order)
     return total
+
+
+@remembered
+def _around(state: Prepared, F: Arithmetic, k: int, lam: Exact) -> list[Any]:
+    """What `maximum` needs of each term, at any radius."""
+    z = F(lam)
+    return [
+        (
+            term.numerator(acb_poly([z, 1])) * term.smooth_part(z),
+            _rise(term, z),
+            [abs(x / (1 - x * z)) for x in term.inverse_poles],
+            term.order,
+        )
+        for term in singular.terms(state, k)
+    ]
 
 
 def powers(x: acb, count: int) -> list[acb]:
@@ -170,12 +168,13 @@ def _binomials(xs: list[acb], nu: float, count: int) -> acb_poly:
     return prod(binomial_series(x, nu, count) for x in xs)
 
 
-def _exponential(c: acb, mu: acb, count: int) -> acb_poly:
-    """The first terms of exp(c·w/(1 + μw))."""
-    if mu.is_zero():
-        return acb_poly(
-            [x * y for x, y in zip(powers(c, count), inverse_factorials(count), strict=True)]
-        )
+def _exponential(rise: acb_poly, moved: list[acb], mu: acb, s: acb, count: int) -> acb_poly:
+    """The first terms of exp(rise(y)/Π (1 − x·y/(1 − xλ))) in the w of y = s·w/(1 + μw)."""
+    if mu.is_zero() and not moved and rise.degree() <= 1:
+        pairs = zip(powers(rise[1], count), inverse_factorials(count), strict=True)
+        return acb_poly([x * y for x, y in pairs])
+    exponent = _shifted(dict(enumerate(rise.coeffs())), acb(0), mu, s, count)
+    if moved:
+        exponent *= _binomials(moved, 1, count) * acb_poly([1, mu]) ** len(moved)
     ctx.cap = count  # working_precision puts it back
-    exponent = acb_series([0, *(c * x for x in powers(-mu, count - 1))], prec=count)
-    return acb_poly(exponent.exp().coeffs())
+    return acb_poly(acb_series(exponent.coeffs()[:count], prec=count).exp().coeffs())

@@ -1,220 +1,175 @@
-"""Coherent, cat, thermal and squeezed states, in closed form: nothing is cut off."""
+"""The named families. Each is only its terms and its symmetry: nothing is cut off."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
 
 from exact.errors import InputError
-from exact.numbers import EXACT, Arithmetic, Exact, Number
-from exact.states.base import State
+from exact.numbers import Arithmetic, Exact, I
+from exact.states import gates
+from exact.states.bargmann import Form, gaussian
+from exact.states.prepared import Made, Prepared
+from exact.states.structure import remembered
+from exact.states.symmetry import DIAGONAL, Symmetry
+
+ROUNDING = Exact(2) ** -46  # relative: what a few operations on doubles do to a covariance
 
 
-class Coherent(State):
-    """|α⟩. Each formula is written for a dyad |α⟩⟨β| with |β| = |α|, so that cats can share it."""
+class Named(Prepared):
+    """A family with one parameter."""
+
+    kind: str
+    is_pure = True
+
+    def __init__(self, parameter: Exact) -> None:
+        self.parameter = parameter
+        self.name, self.is_real = f"{self.kind}:{parameter}", parameter.is_real
+
+    def with_numbers(self, change: Callable[[Exact], Exact]) -> Prepared:
+        return type(self)(change(self.parameter))
+
+
+class Coherent(Named):
+    """|α⟩ = D(α)|0⟩."""
 
     kind = "coherent"
 
-    def __init__(self, alpha: Exact) -> None:
-        self.alpha = alpha
-        self.name = f"{self.kind}:{alpha}"
-        self.is_real = alpha.is_real
+    @property
+    def alpha(self) -> Exact:
+        return self.parameter
 
-    def dyads(self, F: Arithmetic, term: Callable[[Exact, Exact], Number]) -> Number:
-        """The sum of term(α, β̄) over the dyads of ρ, with their weights."""
-        return term(self.alpha, self.alpha.conjugate())
+    @remembered
+    def terms(self, F: Arithmetic) -> list[Form]:
+        return [gaussian(F, [[0]], [self.alpha], F.exp(-self.alpha.abs2() / 2))]
 
-    def parity(self, F: Arithmetic, n: Any) -> Any:
-        """The condition under which ρ has a row n, or a diagonal n."""
-        return True
-
-    def _G(self, F: Arithmetic, a: Exact, b: Exact, k: Any, z: Any) -> Number:
-        """G_k(z) = α^k·exp(αβ̄z − |α|²). G_0(1) is ⟨β|α⟩."""
-        return F(a) ** k * F.exp(F(a * b) * F(z) - F(a.abs2()))
-
-    def centre(self, F: Arithmetic, a: Exact, b: Exact) -> tuple[Number, Number]:
-        """The dyad's (q, p), complex unless β = α."""
-        return F(a + b) / F.sqrt(2), F(b - a) * F.i / F.sqrt(2)
-
-    def rho(self, F: Arithmetic, m: Any, n: Any) -> Number:
-        def term(a: Exact, b: Exact) -> Number:
-            powers = F(a) ** m * F(b) ** n
-            return F.exp(-a.abs2()) * powers / F.sqrt(F.factorial(m) * F.factorial(n))
-
-        return F.when(self.parity(F, m) & self.parity(F, n), lambda: self.dyads(F, term))
-
-    def quadrature(self, F: Arithmetic, x: Any, theta: Any) -> Number:
-        def term(a: Exact, b: Exact) -> Number:
-            q, p = self.centre(F, a, b)
-            mean = q * F.cos(theta) + p * F.sin(theta)
-            return F.exp(F(a * b - a.abs2()) - (F(x) - mean) ** 2) / F.sqrt(F.pi)
-
-        return self.dyads(F, term)
-
-    def distribution(self, F: Arithmetic, lam: Any, q: Any, p: Any) -> Number:
-        """Eq. (18)."""
-
-        def term(a: Exact, b: Exact) -> Number:
-            q0, p0 = self.centre(F, a, b)
-            distance = ((F(q) - q0) ** 2 + (F(p) - p0) ** 2) / 2
-            return F(1 - lam) * F.exp(F(a * b - a.abs2()) - F(1 - lam) * distance)
-
-        return self.dyads(F, term)
-
-    def radial(self, F: Arithmetic, lam: Any, k: Any, r: Any) -> Number:
-        s = F((1 - lam) * r)
-
-        def term(a: Exact, b: Exact) -> Number:
-            return self._G(F, a, b, k, lam) * F.hyp0f1(k + 1, s**2 * F(a * b))
-
-        scale = F(1 - lam) * s**k * F.exp(-s * F(r)) / F.factorial(k)
-        return F.when(self.parity(F, k), lambda: scale * self.dyads(F, term))
-
-    def taylor(self, F: Arithmetic, lam: Any, k: Any, p: Any) -> Number:
-        def term(a: Exact, b: Exact) -> Number:
-            return self._G(F, a, b, k, lam) * F(a * b) ** p / F.factorial(p)
-
-        return F.when(self.parity(F, k), lambda: self.dyads(F, term))
-
-    def binomial_sum(self, F: Arithmetic, k: Any, l: Any) -> Number:
-        def term(a: Exact, b: Exact) -> Number:
-            return self._G(F, a, b, k, 0) * F.laguerre(l, k, a * b)
-
-        scale = F.factorial(l) / F.factorial(l + k)
-        return F.when(self.parity(F, k), lambda: scale * self.dyads(F, term))
+    @cached_property
+    def symmetry(self) -> Symmetry:  # type: ignore[override]
+        return Symmetry.along(self.alpha, 1)
 
 
 class Cat(Coherent):
     """The even cat, |α⟩ + |−α⟩ normalised."""
 
-    kind = "cat"
+    kind, sign, count = "cat", 1, 2
 
-    def dyads(self, F: Arithmetic, term: Callable[[Exact, Exact], Number]) -> Number:
-        a, b = self.alpha, self.alpha.conjugate()
-        total = F.total(term(s * a, t * b) for s in (1, -1) for t in (1, -1))
-        return total / (2 + 2 * F.exp(-2 * a * b))
+    @remembered
+    def terms(self, F: Arithmetic) -> list[Form]:
+        energy = self.alpha.abs2()
+        c = F.exp(-energy / 2) / F.sqrt(2 + 2 * self.sign * F.exp(-2 * energy))
+        return [
+            gaussian(F, [[0]], [self.alpha], c),
+            gaussian(F, [[0]], [-self.alpha], self.sign * c),
+        ]
 
-    def parity(self, F: Arithmetic, n: Any) -> Any:
-        return F.even(n)
+    @cached_property
+    def symmetry(self) -> Symmetry:  # type: ignore[override]
+        return replace(Symmetry.along(self.alpha**2, 2), row=int(self.sign < 0))
 
 
-class Thermal(State):
-    """ρ_nn = (1−q)·qⁿ with q = n̄/(1+n̄), so G_0(z) = (1−q)/(1−qz) and every other G_k is 0."""
+class OddCat(Cat):
+    """|α⟩ − |−α⟩, normalised."""
 
-    is_real = True
+    kind, sign = "oddcat", -1
+
+    def __init__(self, alpha: Exact) -> None:
+        if alpha.is_zero():
+            raise InputError("oddcat:0 is not a state: its terms cancel; its limit is fock:1")
+        super().__init__(alpha)
+
+
+class Thermal(Named):
+    """ρ_nn = (1−q)·qⁿ with q = n̄/(1+n̄)."""
+
+    kind, is_pure, symmetry = "thermal", False, DIAGONAL
 
     def __init__(self, mean: Exact) -> None:
         if not mean.is_real or mean < 0:
             raise InputError(f"a thermal state's mean photon number must be 0 or more, not {mean}")
+        super().__init__(mean)
         self.mean = mean
-        self.name = f"thermal:{mean}"
 
-    def rho(self, F: Arithmetic, m: Any, n: Any) -> Number:
-        return F.when(F.equal(m, n), lambda: F(self.mean) ** n / F(1 + self.mean) ** (n + 1))
-
-    def quadrature(self, F: Arithmetic, x: Any, theta: Any) -> Number:
-        width = F(1 + 2 * self.mean)
-        return F.exp(-(F(x) ** 2) / width) / F.sqrt(width) / F.sqrt(F.pi)
-
-    def _gaussian(self, F: Arithmetic, lam: Any, r2: Number) -> Number:
-        b = F(1 - lam) / (1 + F(self.mean) * F(1 - lam))
-        return b * F.exp(-b * r2)
-
-    def distribution(self, F: Arithmetic, lam: Any, q: Any, p: Any) -> Number:
-        return self._gaussian(F, lam, F((q * q + p * p) / 2))
-
-    def radial(self, F: Arithmetic, lam: Any, k: Any, r: Any) -> Number:
-        return F.when(F.equal(k, 0), lambda: self._gaussian(F, lam, F(r * r)))
-
-    def taylor(self, F: Arithmetic, lam: Any, k: Any, p: Any) -> Number:
-        mean = F(self.mean)
-        return F.when(F.equal(k, 0), lambda: mean**p / (1 + mean * F(1 - lam)) ** (p + 1))
-
-    def binomial_sum(self, F: Arithmetic, k: Any, l: Any) -> Number:
-        return F.when(F.equal(k, 0), lambda: 1 / F(1 + self.mean) ** (l + 1))
-
-    def singularities(self, k: int) -> list[Exact]:
-        return [(1 + self.mean) / self.mean] if self.mean and k == 0 else []
+    def terms(self, F: Arithmetic) -> list[Form]:
+        q = self.mean / (1 + self.mean)
+        return [gaussian(F, [[0, q], [q, 0]], c=1 / (1 + self.mean))]
 
 
-class Squeezed(State):
-    """S(ζ)|0⟩ with S(ζ) = exp((ζ̄a² − ζa*²)/2), for ζ = s·e^{iφ} ≠ 0.
+class Squeezed(Named):
+    """S(ζ)|0⟩ with S(ζ) = exp((ζ̄a² − ζa*²)/2), for ζ = s·phase."""
 
-    With t = tanh s and τ = t·e^{iφ}, G_2h(z) = (−τ)^h·(2h−1)!!·(1 − t²z²)^{−h−1/2}/cosh s, and G_k
-    is 0 for odd k.
-    """
+    kind = "squeezed"
 
-    def __init__(self, zeta: Exact) -> None:
-        self.s = zeta.abs2().sqrt()
-        self.phase = zeta / self.s
-        self._repeats = len(self.phase.terms) <= 4 and self.phase.bits < 8 and self.phase**24 == 1
-        self.name = f"squeezed:{zeta}"
-        self.is_real = zeta.is_real
+    @property
+    def s(self) -> Exact:
+        return self.parameter.abs2().sqrt()
 
-    def _turn(self, F: Arithmetic, h: Any) -> Number:
-        """(−e^{iφ})^h. Taken exactly if it repeats, so that a zero part stays an exact zero."""
-        if not F.symbolic and self._repeats:
-            return F((-self.phase) ** (h % 24))
-        return (-F(self.phase)) ** h
+    @property
+    def phase(self) -> Exact:
+        return self.parameter / self.s
 
-    def rho(self, F: Arithmetic, m: Any, n: Any) -> Number:
-        def size(n: Any) -> Number:
-            return (F.tanh(self.s) / 2) ** (n // 2) * F.sqrt(F.factorial(n)) / F.factorial(n // 2)
+    @remembered
+    def terms(self, F: Arithmetic) -> list[Form]:
+        S = gates.squeezing(F, self.parameter)
+        return [gaussian(F, [[S.A[0][0]]], c=S.c)]
 
-        def element() -> Number:
-            return self._turn(F, m // 2 - n // 2) * size(m) * size(n) / F.cosh(self.s)
+    @cached_property
+    def symmetry(self) -> Symmetry:  # type: ignore[override]
+        return replace(Symmetry.along(self.parameter, 2), row=0)
 
-        return F.when(F.even(m) & F.even(n), element)
 
-    def quadrature(self, F: Arithmetic, x: Any, theta: Any) -> Number:
-        cos = F(self.phase.real) * F.cos(2 * theta) + F(self.phase.imag) * F.sin(2 * theta)
-        width = (F.exp(2 * self.s) * (1 - cos) + F.exp(-2 * self.s) * (1 + cos)) / 2
-        return F.exp(-(F(x) ** 2) / width) / F.sqrt(width) / F.sqrt(F.pi)
+class Gaussian(Made):
+    """The state with the moments (q, p, V_qq, V_qp, V_pp, ħ). If it is pure, ⟨0|ψ⟩ is positive."""
 
-    def _shape(self, F: Arithmetic, lam: Any, r2: Number) -> tuple[Number, Number]:
-        """(A, c) in W^λ(z) = A·exp(−c·Re(e^{−iφ}z²)), at |z|² = r2."""
-        t, u = F.tanh(self.s), F(1 - lam)
-        D = 1 - (t * F(lam)) ** 2
-        radial = F.exp((u**2 * F(lam) * t**2 / D - u) * r2)
-        return u * radial / F.cosh(self.s) / F.sqrt(D), u**2 * t / D
+    def __init__(self, moments: Sequence[Exact]) -> None:
+        self.moments = q, p, qq, qp, pp, hbar = tuple(moments)
+        if not hbar > 0:
+            raise InputError(f"hbar must be above 0, not {hbar}")
+        self.name = f"gaussian({';'.join(map(str, moments[: 5 if hbar == 1 else 6]))})"
+        determinant, least = qq * pp - qp * qp, hbar * hbar / 4
+        self.is_pure = (determinant - least).is_zero()
+        self.is_true = self.is_pure or determinant > least
+        if not (qq > 0 and pp > 0):
+            raise InputError("this is no covariance: its variances must be above 0")
+        if not (self.is_true or _rounding_explains(least - determinant, least, qq, qp, pp)):
+            raise InputError(
+                "this covariance breaks the uncertainty relation: its determinant is "
+                f"{float(least - determinant):.3g} below hbar²/4 = {float(least):.6g}"
+            )
+        self.alpha = (q + I * p) / (2 * hbar).sqrt()  # ⟨a⟩; the next two are ⟨a*a⟩, ⟨a²⟩ about it
+        self._photons = (qq + pp - hbar) / (2 * hbar)
+        self._pairs = (qq - pp + 2 * I * qp) / (2 * hbar)
 
-    def distribution(self, F: Arithmetic, lam: Any, q: Any, p: Any) -> Number:
-        A, c = self._shape(F, lam, F((q * q + p * p) / 2))
-        turned = F(self.phase.real) * F((q * q - p * p) / 2) + F(self.phase.imag) * F(q * p)
-        return A * F.exp(-c * turned)
+    def _kernel(self, F: Arithmetic) -> Form:
+        """The moments give T_1 = exp(∂_u·∂_v)·ρ at once, and that operator is undone."""
+        A = [[self._pairs, self._photons], [self._photons, self._pairs.conjugate()]]
+        return gaussian(F, A, [self.alpha, self.alpha.conjugate()]).smoothed(F, 0, 1, F(-1))
 
-    def radial(self, F: Arithmetic, lam: Any, k: Any, r: Any) -> Number:
-        A, c = self._shape(F, lam, F(r * r))
-        h, y = k // 2, c * F(r * r) / 2
-        return F.when(
-            F.even(k),
-            lambda: A * self._turn(F, h) * y**h * F.hyp0f1(h + 1, y**2) / F.factorial(h),
-        )
+    @remembered
+    def raw(self, F: Arithmetic) -> list[Form]:
+        rho = self._kernel(F)
+        if not self.is_pure:
+            return [rho]
+        return [
+            gaussian(F, [[rho.A[0][0]]], rho.b[:1], F.sqrt(rho.c if F.symbolic else F.re(rho.c)))
+        ]
 
-    def taylor(self, F: Arithmetic, lam: Any, k: Any, p: Any) -> Number:
-        t, h, f = F.tanh(self.s), k // 2, F.factorial
-        D = 1 - (t * F(lam)) ** 2
+    @cached_property
+    def symmetry(self) -> Symmetry:  # type: ignore[override]
+        centred = Symmetry.along(self._pairs, 2)
+        return centred.shared(Symmetry.along(self.alpha, 1))
 
-        def term(i: Any) -> Number:
-            j = p - i  # the power of t²(2λw + w²)/D that gives w^p with i factors w²
-            weight = f(2 * h + 2 * j) / (f(h + j) * f(i) * f(j - i))
-            return weight * (2 * F(lam)) ** (j - i) * (t**2 / (4 * D)) ** j
+    def with_numbers(self, change: Callable[[Exact], Exact]) -> Prepared:
+        return Gaussian(list(map(change, self.moments)))
 
-        def coefficient() -> Number:
-            scale = self._turn(F, h) * (t / (2 * D)) ** h / F.cosh(self.s) / F.sqrt(D)
-            return scale * F.sum(term, 0, p // 2, "i")
+    def majorant(self, F: Arithmetic) -> list[Form]:
+        """ρ is B·c^N·B* with c = A_uv, which rounding may have left just below 0."""
+        rho = self._kernel(F)
+        (a, c), (_, d) = rho.A
+        return [rho._replace(A=[[a, F(abs(c))], [F(abs(c)), d]])]
 
-        return F.when(F.even(k), coefficient)
 
-    def binomial_sum(self, F: Arithmetic, k: Any, l: Any) -> Number:
-        t, h, f = F.tanh(self.s), k // 2, F.factorial
-
-        def term(j: Any) -> Number:
-            return (t / 2) ** (2 * j + h) * f(l) / (f(l - 2 * j) * f(j) * f(j + h))
-
-        return F.when(
-            F.even(k), lambda: self._turn(F, h) / F.cosh(self.s) * F.sum(term, 0, l // 2, "j")
-        )
-
-    def singularities(self, k: int) -> list[Exact]:
-        return [] if k % 2 else [sign / EXACT.tanh(self.s) for sign in (1, -1)]
+def _rounding_explains(deficit: Exact, least: Exact, qq: Exact, qp: Exact, pp: Exact) -> bool:
+    """Whether these are the doubles of a pure state's covariance."""
+    are_doubles = all(x.rational is not None and x.rational == float(x) for x in (qq, qp, pp))
+    return are_doubles and deficit <= ROUNDING * qq * pp and deficit * 10**6 <= least

@@ -37,7 +37,7 @@ def total(polynomials: Iterable[Polynomial]) -> Polynomial:
 
 
 def product(P: Polynomial, Q: Polynomial) -> Polynomial:
-    _afford(len(P) * len(Q))
+    afford(len(P) * len(Q))
     return collected((tuple(map(add, j, k)), x * y) for j, x in P.items() for k, y in Q.items())
 
 
@@ -73,7 +73,7 @@ def smoothed(P: Polynomial, K: Square) -> Polynomial:
     """exp(½·∂ᵀK∂)·P: the mean of P(x + ξ) over a Gaussian ξ of covariance K."""
     for i, j in combinations_with_replacement(range(len(K)), 2):
         if not is_zero(K[i][j]):
-            _afford(len(P) * degree(P) // 4)
+            afford(len(P) * degree(P) // 4)
             P = collected(term for k, x in P.items() for term in _heat(k, x, i, j, K[i][j]))
     return P
 
@@ -139,10 +139,10 @@ def _composed(P: Polynomial, images: Sequence[Polynomial], count: int) -> Polyno
         return horner
 
     if any(len(image) > 1 for image in images):
-        _afford(len(P) * degree(P) * 2)
+        afford(len(P) * degree(P) * 2)
     return from_variable(0, P.items()) if P else {}
 
 
-def _afford(operations: int) -> None:
+def afford(operations: int) -> None:
     if operations > 10_000:  # each costs about ten of a plain loop's
         limits.check("work", 10 * operations, "the number of operations on this state's polynomial")

@@ -9,16 +9,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly, arb, fmpz_poly
 
 from exact.numbers import BALLS, Exact
 from exact.output import progress
-from exact.states.base import State
-from exact.states.finite import Finite
-from exact.states.generating import coefficients, degree, dyads, padded, powers
-from exact.states.named import Coherent, Squeezed, Thermal
+from exact.states import polynomials, readings
+from exact.states.bargmann import Form
+from exact.states.generating import coefficients, degree, padded, powers
+from exact.states.prepared import Prepared
 
 F = BALLS
 
@@ -49,11 +50,12 @@ class Slice(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """Σ_ij first_i(q)·matrix[i,j]·second_j(p)."""
+    """e^{cross·q·p}·Σ_ij first_i(q)·matrix[i,j]·second_j(p), over i + j up to the bases' degree."""
 
     first: Basis
     matrix: acb_mat
     second: Basis
+    cross: acb
 
 
 def cartesian(a: int, b: int) -> fmpz_poly:
@@ -61,92 +63,102 @@ def cartesian(a: int, b: int) -> fmpz_poly:
     return fmpz_poly([1, 0, -1]) ** min(a, b) * fmpz_poly([1, 1 if a > b else -1]) ** abs(a - b)
 
 
-def slices(state: State) -> Callable[[acb], list[Slice]]:
+def slices(state: Prepared) -> Callable[[acb], list[Slice]]:
     """For each real θ, the parts whose sum is W^qd(x,θ)."""
-    if isinstance(state, Finite):
-        return _finite_slices(state)
+    if state.levels:
+        return _finite_slices(state, state.levels)
 
-    def gaussian(scale: acb, width: acb, mean: acb) -> Slice:
-        height = scale * (-mean * mean / width).exp() / (F.pi * width).sqrt()
-        return Slice(Basis(1 / width, 2 * mean / width), acb_mat([[height]]), [abs(height)])
+    def part(W: Form) -> Slice:
+        row = [W.c * W.P.get((i,), 0) for i in range(max(polynomials.degree(W.P), 0) + 1)]
+        return Slice(Basis(-W.A[0][0] / 2, W.b[0], len(row) - 1), acb_mat([row]), [*map(abs, row)])
 
-    if isinstance(state, Coherent):
-        peaks = _peaks(state)
-        return lambda theta: [
-            gaussian(scale, F(1), q * theta.cos() + p * theta.sin()) for scale, q, p in peaks
-        ]
-    if isinstance(state, Thermal):
-        return lambda theta: [gaussian(F(1), F(1 + 2 * state.mean), F(0))]
-    assert isinstance(state, Squeezed)
-    narrow, wide, axis = F.exp(-2 * state.s), F.exp(2 * state.s), direction(state).arg()
-    return lambda theta: [
-        gaussian(F(1), narrow + (wide - narrow) * (theta - axis).sin() ** 2, F(0))
-    ]
+    return lambda theta: [part(W) for W in state.marginal(F, theta)]
 
 
-def characteristic_bound(state: State) -> Callable[[arb, arb], arb]:
+def characteristic_bound(state: Prepared) -> Callable[[arb, arb], arb]:
     """A function of (y, κ) that gives a C with |χ(u,θ)| ≤ C·e^{κu²/4} for real u and |Im θ| ≤ y.
 
     χ(u,θ) = ∫ e^{iux}·W^qd(x,θ) dx. C is +∞ if there is none. Harmonic d of χ is then at most
     C·e^{κu²/4 − |d|y}.
     """
-    if isinstance(state, Finite):  # |⟨m|e^{iuQ}|n⟩| ≤ 1
+    if state.levels:  # |⟨m|e^{iuQ}|n⟩| ≤ 1
         offsets = state.signed_offsets()
         total = F.total(F(state.diagonal_bound(k)) for k in offsets).real
         return lambda y, kappa: total * (offsets[-1] * y).exp()
-    if isinstance(state, Coherent):  # |exp(−u²/4 + iu·mean)| ≤ exp((Im mean)²) for each dyad
-        weights, energy = sum(w for w, _, _ in dyads(state)).real, F(state.alpha.abs2()).real
-        return lambda y, kappa: weights * (2 * energy * y.sinh() ** 2).exp()
-    if isinstance(state, Thermal):
-        return lambda y, kappa: arb(1)
-    assert isinstance(state, Squeezed)  # χ = exp(−u²·width/4)
-    sinh, cosh = F(2 * state.s).real.sinh_cosh()
-    return lambda y, kappa: arb(1) if sinh * (2 * y).cosh() - cosh < kappa else arb.pos_inf()
+    bounds = [_characteristic_bound(T) for T in state.ordered(F, 1)]
+    return lambda y, kappa: sum((bound(y, kappa) for bound in bounds), arb(0))
 
 
-def direction(state: State) -> acb:
-    """The direction, of modulus 1, of the axes along which the state's Gaussians factorise."""
-    return F.sqrt(state.phase) if isinstance(state, Squeezed) else F(1)
+def _characteristic_bound(T: Form) -> Callable[[arb, arb], arb]:
+    """The same for one term of χ = e^{−t²/2}·T_1(it·e^{−iθ}, it·e^{iθ}), where t = u/√2.
+
+    Its Gaussian is at most exp(−g·t² + slope·|t|), and each power of t goes with its own peak.
+    """
+    (a, c), (_, d) = T.A
+    sizes = [(i + j, abs(i - j), abs(T.c * p)) for (i, j), p in T.P.items()]
+
+    def swing(down: acb, up: acb, y: arb) -> arb:
+        """The largest |Re(down·e^{−iφ} + up·e^{iφ})| for |Im φ| ≤ y."""
+        ends = [abs(down * grown + up.conjugate() / grown) for grown in (y.exp(), (-y).exp())]
+        return ends[0].max(ends[1]).upper()
+
+    def bound(y: arb, kappa: arb) -> arb:
+        g = (1 + kappa + 2 * c.real - swing(a, d, 2 * y)) / 2
+        if not g > 0:
+            return arb.pos_inf()
+        g, slope = g.lower(), swing(F.i * T.b[0], F.i * T.b[1], y)
+
+        @cache
+        def peak(n: int) -> arb:
+            t = (slope + (slope * slope + 8 * g * n).sqrt()) / (4 * g) if n else slope / (2 * g)
+            return (t * (slope - g * t)).exp() * (t**n if n else 1)
+
+        return sum((size * peak(n) * (k * y).exp() for n, k, size in sizes), arb(0))
+
+    return bound
 
 
-def sheets(state: State, lam: Exact) -> list[Sheet]:
+def direction(state: Prepared) -> acb:
+    """The direction, of modulus 1, of the axes along which the most squeezed term factorises."""
+    if state.levels:
+        return F(1)
+    squares = (term.A[0][0] for term in state.terms(F))
+    a = max(squares, key=lambda a: abs(a).mid())
+    # Any direction will do, so a midpoint serves.
+    return F(1) if a.imag.contains(0) else F.cis((-a).mid().arg().mid() / 2)
+
+
+def sheets(state: Prepared, lam: Exact) -> list[Sheet]:
     """The parts whose sum is W^λ at z = direction·(q+ip)/√2."""
-    u = F(1 - lam)
-    if isinstance(state, Finite):
-        basis = Basis(u / 2, F(0), 2 * state.size - 2)
-        return [Sheet(basis, _finite_sheet(state, lam), basis)]
+    if state.levels:
+        basis = Basis(F(1 - lam) / 2, F(0), 2 * state.levels - 2)
+        return [Sheet(basis, _finite_sheet(state, state.levels, lam), basis, F(0))]
+    turn = direction(state)
 
-    def gaussian(height: acb, first: Basis, second: Basis) -> Sheet:
-        return Sheet(first, acb_mat([[height]]), second)
+    def sheet(T: Form) -> Sheet:
+        W = readings.phase_space(F, T.turned(F, lambda k: turn**-k), lam)
+        top = max(polynomials.degree(W.P), 0)
+        matrix = acb_mat(top + 1, top + 1)
+        for index, x in W.P.items():
+            matrix[index] = W.c * x
+        first, second = (Basis(-W.A[i][i] / 2, W.b[i], top) for i in (0, 1))
+        return Sheet(first, matrix, second, W.A[0][1])
 
-    if isinstance(state, Coherent):
-        return [
-            gaussian(
-                scale * u * (-u * (q * q + p * p) / 2).exp(),
-                Basis(u / 2, u * q),
-                Basis(u / 2, u * p),
-            )
-            for scale, q, p in _peaks(state)
-        ]
-    height = state.distribution(F, lam, Exact(0), Exact(0))
-    if isinstance(state, Thermal):
-        return [gaussian(height, Basis(height / 2, F(0)), Basis(height / 2, F(0)))]
-    assert isinstance(state, Squeezed)
-    t = F.tanh(state.s)
-    first, second = (Basis(u * (1 + x) / (2 + 2 * x * F(lam)), F(0)) for x in (t, -t))
-    return [gaussian(height, first, second)]
+    return [sheet(T) for T in state.ordered(F, lam)]
 
 
-def _peaks(state: Coherent) -> list[tuple[acb, acb, acb]]:
-    """The weight times ⟨β|α⟩, and the centre (q, p), of each dyad."""
-    return [(w * F.exp(a * b - a.abs2()), *state.centre(F, a, b)) for w, a, b in dyads(state)]
-
-
-def _finite_slices(state: Finite) -> Callable[[acb], list[Slice]]:
+def _finite_slices(state: Prepared, size: int) -> Callable[[acb], list[Slice]]:
     """Σ_k e^{−ikθ}·Σ_n ρ_{n+k,n}·h_n(x)·h_{n+k}(x)."""
-    offsets, length = state.signed_offsets(), 2 * state.size - 1
+    offsets, length = state.signed_offsets(), 2 * size - 1
     diagonals = [state.diagonal(F, k) for k in offsets]
-    H = _hermite_polynomials({n for diagonal in diagonals for n in diagonal})
+    H = _hermite_polynomials(
+        {
+            n + j
+            for k, diagonal in zip(offsets, diagonals, strict=True)
+            for n in diagonal
+            for j in (0, k)
+        }
+    )
     norms = {n: (arb(2) ** n * arb.fac_ui(n) * arb.pi().sqrt()).rsqrt() for n in H}
     rows = []
     for k, diagonal in zip(progress(offsets, unit="diagonal"), diagonals, strict=True):
@@ -170,14 +182,14 @@ def _hermite_polynomials(ns: Collection[int]) -> dict[int, fmpz_poly]:
     return kept
 
 
-def _finite_sheet(state: Finite, lam: Exact) -> acb_mat:
+def _finite_sheet(state: Prepared, size: int, lam: Exact) -> acb_mat:
     """By eq. (26), e^{u|z|²}·W^λ has the terms u^{2p+k+1}·g_p/(p+k)!·|z|^{2p}·z̄^k, u = 1−λ."""
     homogeneous: dict[int, acb_poly] = defaultdict(acb_poly)
     for k in progress(state.signed_offsets(), unit="diagonal"):
         for p, g in enumerate(coefficients(state, k, lam, (degree(state, k) or 0) + 1)):
             a, b = p + max(-k, 0), p + max(k, 0)
             homogeneous[a + b] += acb_poly(cartesian(a, b)) * (g / arb.fac_ui(max(a, b)))
-    length, u = 2 * state.size - 1, F(1 - lam)
+    length, u = 2 * size - 1, F(1 - lam)
     matrix, scales, turns = acb_mat(length, length), powers(u / F.sqrt(2), length), powers(F.i, 4)
     for d, polynomial in homogeneous.items():
         for j, x in enumerate(polynomial.coeffs()):

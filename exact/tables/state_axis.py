@@ -8,23 +8,26 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice, product
 from typing import Any
 
 from exact import files, states
 from exact.errors import InputError, quoted
-from exact.numbers import Exact, number
+from exact.numbers import number
 from exact.numbers.ranges import parse_range
-from exact.states import Finite, Ket, Matrix, State
-from exact.states.parsing import NAMED
+from exact.states import Finite, Prepared, State
+from exact.states.parsing import NAMED, split_steps
+from exact.states.steps import STEPS
 from exact.tables.inputs import nearest
 from exact.tables.text import inert, label
 
 MOST_STATES = 10_000  # unlike numbers, states are all held at once
 
 _CELL = re.compile(r'(?P<quoted>"(?:[^"\\]|\\.)*")(?=\s*(?:[],]|$))|[^][,\s](?:[^][,]*[^][,\s])?')
+_STEPPED_ARRAY = re.compile(r"\[[^@]*\]@[^,]*")
 
 
-class StateAxis(Sequence[State]):
+class StateAxis(Sequence[Prepared]):
     """One state or several. In text, an array stands in brackets: [0.6,0.8j]."""
 
     kind = "state"
@@ -32,7 +35,10 @@ class StateAxis(Sequence[State]):
 
     def __init__(self, source: Any, inputs: str) -> None:
         self.given = [states.state(item) for item in _items(source)]
-        self.samples = [_rounded(state, inputs) for state in self.given]
+        self.samples = [
+            state if inputs == "exact" else state.with_numbers(lambda x: nearest(x, inputs))
+            for state in self.given
+        ]
         self.labels = [
             label(rounded.name) if _has_name(state) else f"array{i}"
             for i, (state, rounded) in enumerate(zip(self.given, self.samples, strict=True), 1)
@@ -45,7 +51,7 @@ class StateAxis(Sequence[State]):
     def __getitem__(self, index: Any) -> Any:
         return self.samples[index]
 
-    def landmarks(self) -> Iterator[State]:
+    def landmarks(self) -> Iterator[Prepared]:
         return iter(self.samples)
 
     def part(self, start: int, stop: int) -> StateAxis:
@@ -55,25 +61,41 @@ class StateAxis(Sequence[State]):
 
     def __str__(self) -> str:
         return ",".join(
-            _word(state.name) if _has_name(state) else _array(state) for state in self.given
+            state.text if isinstance(state, Finite) and not _has_name(state) else _word(state.text)
+            for state in self.given
         )
 
     def fingerprints(self) -> list[str]:
         """The SHA-256 of the elements of each state from a file, since a file can change."""
         from hashlib import sha256
 
-        read = (state for state in self.given if _has_name(state) and not _is_named(state.name))
-        return [sha256(_array(state).encode()).hexdigest() for state in read]
+        parts = (part for state in self.given for part in _finite_parts(state))
+        read = (part for part in parts if _has_name(part) and not part.is_named)
+        return [sha256(part.array.encode()).hexdigest() for part in read]
 
 
-def _is_named(text: str) -> bool:
-    kind, colon, _ = text.partition(":")
-    return bool(colon) and kind.strip().lower() in NAMED
+def _finite_parts(state: Prepared) -> list[Finite]:
+    if isinstance(state, Finite):
+        return [state]
+    return [finite for part in state.parts for finite in _finite_parts(part)]
 
 
-def _has_name(state: State) -> bool:
+def _has_name(state: Prepared) -> bool:
     """Whether the state's name gives it again."""
-    return not isinstance(state, Finite) or _is_named(state.name) or files.exists(state.name)
+    return all(part.is_named or files.exists(part.name) for part in _finite_parts(state))
+
+
+def _expanded(text: str) -> Iterator[str]:
+    """The states of a text with ranges, such as cat:1..2:3@loss:0..1:5. The last runs fastest."""
+
+    def choices(piece: str) -> list[str]:
+        kind, _, parameter = piece.partition(":")
+        if ".." not in parameter or kind.strip().lower() not in {*NAMED, *STEPS}:
+            return [piece]
+        return [f"{kind}:{x}" for x in parse_range(parameter)[: MOST_STATES + 1]]
+
+    start, steps = split_steps(text)
+    return map("@".join, product(*map(choices, [start, *steps])))
 
 
 def _word(name: str) -> str:
@@ -87,7 +109,9 @@ def _word(name: str) -> str:
 
 
 def _items(source: Any) -> list[Any]:
-    if isinstance(source, str) and not files.exists(source):
+    if isinstance(source, str) and _STEPPED_ARRAY.fullmatch(source):
+        items = [source]
+    elif isinstance(source, str) and not files.exists(source):
         cells = _CELL.sub(lambda cell: cell["quoted"] or json.dumps(cell[0]), source)
         try:
             items = json.loads(f"[{cells}]")
@@ -99,9 +123,8 @@ def _items(source: Any) -> list[Any]:
         items = [source]
     found: list[Any] = []
     for item in items:
-        if isinstance(item, str) and _is_named(item) and ".." in item:
-            kind, _, text = item.partition(":")
-            found += [f"{kind}:{x}" for x in parse_range(text)[: MOST_STATES + 1]]
+        if isinstance(item, str) and ".." in item:
+            found += islice(_expanded(item), MOST_STATES + 1)
         else:
             found.append(item)
         if len(found) > MOST_STATES:
@@ -120,27 +143,3 @@ def _is_whole_state(item: Any) -> bool:
         return files.exists(item) or bool(re.search(r"[:@]|^[a-z]+$|\.[a-zA-Z]", item))
     is_matrix = len(getattr(item, "shape", ())) == 2  # a Qobj is one, even if it is a ket
     return isinstance(item, (State, os.PathLike)) or is_matrix
-
-
-def _array(state: Any) -> str:
-    def bracket(items: Any) -> str:
-        return f"[{','.join(map(str, items))}]"
-
-    if isinstance(state, Ket):
-        return bracket(state.amplitudes.get(n, 0) for n in range(state.size))
-    indices = range(max(state.size, 2))  # one element alone would read back as a ket
-    return bracket(bracket(state.elements.get((m, n), 0) for n in indices) for m in indices)
-
-
-def _rounded(state: State, inputs: str) -> State:
-    def each(elements: dict[Any, Exact]) -> dict[Any, Exact]:
-        return {key: y for key, x in elements.items() if (y := nearest(x, inputs))}
-
-    if inputs == "exact":
-        return state
-    if isinstance(state, Ket):
-        return Ket(each(state.amplitudes), state.name)
-    if isinstance(state, Matrix):
-        return Matrix(each(state.elements), state.name)
-    kind, _, parameter = state.name.partition(":")
-    return states.state(f"{kind}:{nearest(number(parameter), inputs)}")

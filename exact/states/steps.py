@@ -1,0 +1,137 @@
+"""The steps that lead from one state to another, on the terms of a ket or of a kernel."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from exact.errors import InputError
+from exact.numbers import Arithmetic, Exact, integer, number
+from exact.states import gates
+from exact.states.bargmann import Form, composed
+from exact.states.symmetry import Symmetry
+
+
+def read_number(x: Any, what: str) -> Exact:
+    try:
+        return number(x)
+    except InputError as error:
+        raise type(error)(f"{what}: {error}") from None
+
+
+def read_real(x: Any, what: str) -> Exact:
+    if not (value := read_number(x, what)).is_real:
+        raise InputError(f"{what} must be real, not {value}")
+    return value
+
+
+class Step:
+    """ψ ↦ X·ψ and ρ ↦ X·ρ·X*, for an operator X with one parameter."""
+
+    name: str
+    keeps_trace = True
+    keeps_purity = True
+
+    def __init__(self, parameter: Any) -> None:
+        self.parameter = read_number(parameter, self.name)
+
+    def __str__(self) -> str:
+        return f"{self.name}:{self.parameter}"
+
+    def left(self, F: Arithmetic, term: Form) -> Form:
+        """X times a ket or an operator."""
+        raise NotImplementedError
+
+    def __call__(self, F: Arithmetic, term: Form) -> Form:
+        if len(term.b) == 1:
+            return self.left(F, term)
+        return self.left(F, self.left(F, term).neat(F).adjoint(F)).adjoint(F)
+
+    def symmetry(self, before: Symmetry) -> Symmetry:
+        raise NotImplementedError
+
+
+class Displace(Step):
+    name = "displace"
+
+    def left(self, F: Arithmetic, term: Form) -> Form:
+        return composed(F, gates.displacement(F, self.parameter), term)
+
+    def symmetry(self, before: Symmetry) -> Symmetry:
+        return before.shared(Symmetry.along(self.parameter, 1)) if self.parameter else before
+
+
+class Squeeze(Step):
+    name = "squeeze"
+
+    def left(self, F: Arithmetic, term: Form) -> Form:
+        return composed(F, gates.squeezing(F, self.parameter), term)
+
+    def symmetry(self, before: Symmetry) -> Symmetry:
+        return replace(before.shared(Symmetry.along(self.parameter, 2)), row=before.row)
+
+
+class Rotate(Step):
+    name = "rotate"
+
+    def __init__(self, parameter: Any) -> None:
+        self.parameter = read_real(parameter, "the angle of rotate")
+
+    def __call__(self, F: Arithmetic, term: Form) -> Form:
+        return term.turned(F, lambda k: F.cis(k * self.parameter))
+
+    def symmetry(self, before: Symmetry) -> Symmetry:
+        return before.rotated(self.parameter)
+
+
+class Loss(Step):
+    """A beam splitter of transmission η: ρ(u,v) ↦ [exp((1−η)·∂_u·∂_v)·ρ](√η·u, √η·v)."""
+
+    name = "loss"
+
+    def __init__(self, parameter: Any) -> None:
+        self.parameter = eta = read_real(parameter, "the transmission of loss")
+        if not 0 <= eta <= 1:
+            raise InputError(f"the transmission of loss must be from 0 to 1, not {eta}")
+        self.keeps_purity = eta == 1
+
+    def __call__(self, F: Arithmetic, term: Form) -> Form:
+        if self.keeps_purity:
+            return term
+        root = F.sqrt(self.parameter)
+        return term.smoothed(F, 0, 1, F(1 - self.parameter)).stretched(F, [root, root])
+
+    def symmetry(self, before: Symmetry) -> Symmetry:
+        if not self.parameter:
+            return Symmetry(0, 0, before.mirror and Exact(1))
+        return before if self.keeps_purity else replace(before, row=None)
+
+
+class Add(Step):
+    name = "add"
+
+    def __init__(self, parameter: Any) -> None:
+        what = f"the number of photons to {self.name}"
+        self.photons = integer(read_number(parameter, what), what)
+        self.parameter, self.keeps_trace = Exact(self.photons), False
+
+    def left(self, F: Arithmetic, term: Form) -> Form:
+        return term.raised(0, self.photons)
+
+    def symmetry(self, before: Symmetry) -> Symmetry:
+        return before.raised(self.photons)
+
+
+class Subtract(Add):
+    name = "subtract"
+
+    def left(self, F: Arithmetic, term: Form) -> Form:
+        return term.derivative(0, self.photons)
+
+    def symmetry(self, before: Symmetry) -> Symmetry:
+        return before.raised(-self.photons)
+
+
+STEPS: dict[str, type[Step]] = {
+    step.name: step for step in (Displace, Squeeze, Rotate, Loss, Add, Subtract)
+}

@@ -1,0 +1,131 @@
+"""Superpositions and mixtures of other states."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, reduce
+
+from flint import acb
+
+from exact.errors import InputError
+from exact.numbers import BALLS, Arithmetic, Exact, working_precision
+from exact.states import structure
+from exact.states.bargmann import Form
+from exact.states.prepared import Made, Prepared
+from exact.states.structure import remembered
+from exact.states.symmetry import ONE, Symmetry, root_of_unity
+
+PERIODS = (12, 8, 6, 4, 3, 2)  # the rotations by 2π/period that a sum is tested for
+
+
+class Sum(Made):
+    """Weighted states, added and normalised."""
+
+    kind: str
+    is_normalised = True
+
+    def __init__(self, pairs: Sequence[tuple[Exact, Prepared]]) -> None:
+        if not (pairs := [(weight, part) for weight, part in pairs if weight]):
+            raise InputError(f"a {self.kind} needs a state whose weight is not zero")
+        self.weights, self.parts = zip(*pairs, strict=True)
+        self.name = self._spelled([part.name for part in self.parts])
+        self.is_true = self.is_pure or all(part.is_true for part in self.parts)
+        self.count = sum(
+            part.count ** (2 if part.is_pure and not self.is_pure else 1) for part in self.parts
+        )
+        self._from_parts("its terms cancel")
+
+    def _spelled(self, parts: list[str]) -> str:
+        weights = (str(w) if w.rational is not None else f"({w})" for w in self.weights)
+        return f"{self.kind}({';'.join(f'{w}*{x}' for w, x in zip(weights, parts, strict=True))})"
+
+    @property
+    def text(self) -> str:
+        return self._spelled([part.text for part in self.parts])
+
+    def with_numbers(self, change: Callable[[Exact], Exact]) -> Prepared:
+        return type(self)([(change(w), part.with_numbers(change)) for w, part in self._pairs])
+
+    @property
+    def _pairs(self) -> list[tuple[Exact, Prepared]]:
+        return list(zip(self.weights, self.parts, strict=True))
+
+    def _weighted(self, F: Arithmetic, terms: Callable[[Prepared], list[Form]]) -> list[Form]:
+        return [term.scaled(F(w)) for w, part in self._pairs for term in terms(part)]
+
+    def _rotations(self) -> tuple[int, int]:
+        """(period, row): a rotation by 2π/period multiplies the terms by e^{2πi·row/period}."""
+        for period in PERIODS:
+            for row in range(period if self.is_pure else 1):
+                if self._is_kept(root_of_unity(period), period, row):
+                    return period, row
+        return 1, 0
+
+    def _is_kept(self, turn: Exact, period: int, row: int) -> bool:
+        def difference(F: Arithmetic) -> list[Form]:
+            turned = [term.turned(F, lambda k: F(turn ** (k % period))) for term in self.raw(F)]
+            return turned + [term.scaled(-F(turn**row)) for term in self.raw(F)]
+
+        with working_precision(structure.BITS):  # one value rules out nearly every rotation
+            omega = BALLS(turn)
+            gap = self._value(omega) - omega**row * self._value(acb(1))
+        return bool(gap.contains(0)) and not structure.outlines(difference)
+
+    def _value(self, turn: acb) -> acb:
+        point = [acb(0.7, 0.2) * turn, acb(0.4, -0.5) / turn][: 1 if self.is_pure else 2]
+        return BALLS.total(term.at(BALLS, point) for term in self.raw(BALLS))
+
+
+class Superposition(Sum):
+    kind = "superposition"
+    is_pure = True
+
+    def __init__(self, pairs: Sequence[tuple[Exact, Prepared]]) -> None:
+        for _, part in pairs:
+            if not part.is_pure:
+                raise InputError(f"a superposition takes kets, and {part} is a density operator")
+        super().__init__(pairs)
+
+    @remembered
+    def raw(self, F: Arithmetic) -> list[Form]:
+        return self._weighted(F, lambda part: part.terms(F))
+
+    @cached_property
+    def symmetry(self) -> Symmetry:  # type: ignore[override]
+        with working_precision(structure.BITS):
+            kets = self.raw(BALLS)
+        is_real = all(
+            x.imag == 0 for ket in kets for x in (*ket.A[0], *ket.b, ket.c, *ket.P.values())
+        )
+        return Symmetry(*self._rotations(), ONE if is_real else None)
+
+
+class Mixture(Sum):
+    kind = "mixture"
+
+    def __init__(self, pairs: Sequence[tuple[Exact, Prepared]]) -> None:
+        for weight, _ in pairs:
+            if not weight.is_real or weight < 0:
+                raise InputError(f"a weight in a mixture must be 0 or more, not {weight}")
+        super().__init__(pairs)
+
+    @remembered
+    def raw(self, F: Arithmetic) -> list[Form]:
+        return self._weighted(F, lambda part: part.kernel(F))
+
+    @cached_property
+    def symmetry(self) -> Symmetry:  # type: ignore[override]
+        first, *others = (part.symmetry for part in self.parts)
+        shared = reduce(Symmetry.shared, others, first)
+        if shared.period and (period := self._rotations()[0]) > shared.period:
+            return Symmetry(period, None, ONE if shared.mirror == 1 else None)
+        return shared
+
+    @cached_property
+    def hermitian_part(self) -> Prepared:
+        return (
+            self if self.is_hermitian else Mixture([(w, x.hermitian_part) for w, x in self._pairs])
+        )
+
+    def majorant(self, F: Arithmetic) -> list[Form]:
+        return self._normalised(F, self._weighted(F, lambda part: part.majorant(F)))
