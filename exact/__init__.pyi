@@ -14,7 +14,10 @@ from exact.errors import LimitError as LimitError
 from exact.errors import Undecided as Undecided
 from exact.numbers.value import Value as Value
 from exact.version import __version__ as __version__
+from exact.states.parsing import gaussian as gaussian
+from exact.states.parsing import mixture as mixture
 from exact.states.parsing import state as state
+from exact.states.parsing import superposition as superposition
 from exact.claims import Identity as Identity
 from exact.claims import Inequality as Inequality
 from exact.claims import verify as verify
@@ -35,7 +38,10 @@ __all__ = [
     "Undecided",
     "Value",
     "__version__",
+    "gaussian",
+    "mixture",
     "state",
+    "superposition",
     "hermite_function",
     "dawson",
     "y_derivative",

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from exact.convergence.report import Cancellation, Summation, Sweep
 from exact.output import figure
 
 PAPER, RESUMMED, MUTED = "#c1440e", "#1f6fb2", "#555555"
+Cancellation = Summation = Sweep = Any  # the classes of `report`, whose `plot` methods call here
 
 
 def draw_report(report: Cancellation, path: Any) -> Any:

@@ -8,7 +8,7 @@ a product, an affine substitution, and the Gaussian integral exp(σ·∂_i·∂_
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import partial, singledispatch
 from itertools import product
 from math import prod
 from typing import Any, NamedTuple
@@ -142,23 +142,7 @@ class Form(NamedTuple):
 
     def coefficient(self, F: Arithmetic, k: Sequence[Any]) -> Number:
         """The Taylor coefficient of x^k, in one or two variables. An index may be a symbol."""
-        run = 0 if F.symbolic else max(k) + 1
-        of: Callable[..., Number]
-        if len(k) == 1:
-            of = taylor.of_one(F, self.A[0][0], self.b[0], run if len(self.P) > 8 else 0)
-        else:
-            of = taylor.of_two(F, self.A, self.b, run)
-
-        def term(powers: Sequence[int], p: Number) -> Number:
-            fits: Any = True
-            for m, power in zip(k, powers, strict=True):
-                fits = (m >= power) & fits if power else fits
-            rest = [m - power for m, power in zip(k, powers, strict=True)]
-            return F.when(fits, lambda: p * of(*rest))
-
-        if self.is_polynomial and not F.symbolic:
-            return self.c * self.P.get(tuple(k), 0)
-        return self.c * F.total(term(powers, p) for powers, p in self.P.items())
+        return coefficient(F, self, k)
 
     def coefficients(self, F: Arithmetic, size: int) -> list[Number]:
         """The Taylor coefficients with every index below `size`, the last index fastest."""
@@ -201,6 +185,28 @@ class Form(NamedTuple):
             self.c / root * F.exp(neat(F, F.total(K[m][n] * b[m] * b[n] for m, n in M) / 2)),
         )
         return smooth, K, L, [dot(F, row, b) for row in K]
+
+
+@singledispatch
+def coefficient(F: Arithmetic, form: Form, k: Sequence[Any]) -> Number:
+    """`Form.coefficient`. Tables register their own way to take many at once."""
+    run = 0 if F.symbolic else max(k) + 1
+    of: Callable[..., Number]
+    if len(k) == 1:
+        of = taylor.of_one(F, form.A[0][0], form.b[0], run if len(form.P) > 8 else 0)
+    else:
+        of = taylor.of_two(F, form.A, form.b, run)
+
+    def term(powers: Sequence[int], p: Number) -> Number:
+        fits: Any = True
+        for m, power in zip(k, powers, strict=True):
+            fits = (m >= power) & fits if power else fits
+        rest = [m - power for m, power in zip(k, powers, strict=True)]
+        return F.when(fits, lambda: p * of(*rest))
+
+    if form.is_polynomial and not F.symbolic:
+        return form.c * form.P.get(tuple(k), 0)
+    return form.c * F.total(term(powers, p) for powers, p in form.P.items())
 
 
 def gaussian(F: Arithmetic, A: Square, b: Vector | None = None, c: Number = 1) -> Form:

@@ -91,7 +91,7 @@ def superposition(pairs: Iterable[tuple[Any, Any]]) -> Prepared:
 
     >>> legs = exact.superposition([(1, f"coherent:{alpha}") for alpha in ("2", "2j", "-2", "-2j")])
     >>> [exact.rho(legs, n, n).decimal(3) for n in (2, 4)]
-    ['0', '8.02e-1']
+    ['0', '8.00e-1']
     """
     return Superposition(_weighted(pairs, "superposition"))
 

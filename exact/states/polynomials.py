@@ -20,8 +20,8 @@ Square = Sequence[Vector]
 
 
 def is_zero(x: Number) -> bool:
-    """Whether x is known to be zero. A ball around zero is not."""
-    return bool(x == 0)
+    """Whether x is known to be zero. A ball around zero is not, and nor is an array."""
+    return (x == 0) is True
 
 
 def collected(terms: Iterable[tuple[Exponents, Number]]) -> Polynomial:

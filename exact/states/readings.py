@@ -11,7 +11,7 @@ and T_1 generates the normally ordered moments, and so those of each quadrature.
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from functools import singledispatch
 from typing import Any, NamedTuple
 
 from flint import acb, arb, ctx
@@ -77,6 +77,7 @@ def wave_function(F: Arithmetic, ket: Form, x: Any, theta: Any) -> Number:
     return turned.smoothed_at(F, 0, 0, F(-1), [F.sqrt(2) * F(x)])
 
 
+@singledispatch
 def radial(F: Arithmetic, T: Form, lam: Any, k: Any, r: Any) -> Number:
     """W^λ_k(r) from T = T_λ: the coefficient of w^k in W^λ at z̄ = r·w and z = r/w."""
     R, ((a, c), (_, d)) = F(1 - lam) * F(r), T.A
@@ -91,7 +92,9 @@ Pair = tuple[Number, Number]  # (a, b), for ½·a·w² + b·w
 def _harmonics(F: Arithmetic, up: Pair, down: Pair) -> Callable[[Any], Number]:
     """The coefficient of w^m in exp(up(w) + down(1/w)), as a function of the integer m."""
     rising, falling = _from_zero_up(F, up, down), _from_zero_up(F, down, up)
-    return cache(lambda m: F.when(m >= 0, lambda: rising(m)) + F.when(m < 0, lambda: falling(-m)))
+    return taylor.memoised(
+        lambda m: F.when(m >= 0, lambda: rising(m)) + F.when(m < 0, lambda: falling(-m))
+    )
 
 
 def _from_zero_up(F: Arithmetic, up: Pair, down: Pair) -> Callable[[Any], Number]:
@@ -108,11 +111,14 @@ def _from_zero_up(F: Arithmetic, up: Pair, down: Pair) -> Callable[[Any], Number
         return lambda m: F.sum(lambda p: e(p + m) * e_down(p), 0, F.oo, "p")  # type: ignore[attr-defined]
     if F is not BALLS:
         raise OverBudget  # the series has no closed form
-    return lambda m: _series(up, down, m)
+    return lambda m: F.total(harmonic_terms(up, down, m))
 
 
-def _series(up: Pair, down: Pair, m: int) -> acb:
-    """The same sum in balls. On |w| = σ, Cauchy's estimate is |e_p| ≤ exp(½·|a|·σ² + |b|·σ)/σ^p."""
+def harmonic_terms(up: Pair, down: Pair, m: int) -> list[acb]:
+    """That sum's terms in balls, and last a ball around zero that exceeds the moduli of the rest.
+
+    On |w| = σ, Cauchy's estimate is |e_p| ≤ exp(½·|a|·σ² + |b|·σ)/σ^p.
+    """
 
     def estimate(pair: Pair, p: int) -> arb:
         """A bound on |e_p|, which from there on at least halves with each step."""
@@ -121,14 +127,14 @@ def _series(up: Pair, down: Pair, m: int) -> acb:
         return ((a * sigma / 2 + b) * sigma).exp() / sigma**p
 
     if not all(x.is_finite() for x in (*up, *down)):
-        return acb("nan", "nan")
+        return [acb("nan", "nan")]
     count, enough = 8, arb(2) ** -ctx.prec * estimate(up, m + 1).min(arb(1))
     while not (tail := 2 * estimate(up, count + m) * estimate(down, count)) < enough:
         count += count // 2
         polynomials.afford(count + m)
     e, e_down = taylor.of_one(BALLS, *up, count + m), taylor.of_one(BALLS, *down, count)
     error = arb(0, tail.upper())
-    return BALLS.total(e(p + m) * e_down(p) for p in range(count)) + acb(error, error)
+    return [*(e(p + m) * e_down(p) for p in range(count)), acb(error, error)]
 
 
 def binomial_sum(F: Arithmetic, rho: Form, k: Any, l: Any) -> Number:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cache
 from itertools import product
 from math import prod
@@ -52,6 +52,12 @@ def position(k: Sequence[int], shape: Sequence[int]) -> int:
     return index
 
 
+def memoised(function: Callable[[Any], Number]) -> Callable[[Any], Number]:
+    """`function` with its values kept, but for an array of indices, which can't be a key."""
+    kept = cache(function)
+    return lambda m: kept(m) if isinstance(m, Hashable) else function(m)
+
+
 def of_one(F: Arithmetic, a: Number, b: Number, run: int = 0) -> Callable[[Any], Number]:
     """The coefficient of u^m in exp(½·a·u² + b·u), as a function of m ≥ 0.
 
@@ -61,12 +67,12 @@ def of_one(F: Arithmetic, a: Number, b: Number, run: int = 0) -> Callable[[Any],
     if is_zero(a) and is_zero(b):
         return lambda m: F.when(F.equal(m, 0), lambda: F(1))
     if is_zero(a):
-        return cache(lambda m: b**m / f(m))
+        return memoised(lambda m: b**m / f(m))
     if is_zero(b):
-        return cache(lambda m: F.when(F.even(m), lambda: (a / 2) ** (m // 2) / f(m // 2)))
+        return memoised(lambda m: F.when(F.even(m), lambda: (a / 2) ** (m // 2) / f(m // 2)))
     if run and not F.symbolic:
         H = derivatives([[a]], [b], [run], F(1))
-        return cache(lambda m: H[m] / f(m))
+        return memoised(lambda m: H[m] / f(m))
 
     def hermite(m: Any) -> Number:
         if F is BALLS and m > 8 and not a.contains(0):
@@ -76,7 +82,7 @@ def of_one(F: Arithmetic, a: Number, b: Number, run: int = 0) -> Callable[[Any],
             lambda i: (a / 2) ** i * b ** (m - 2 * i) / (f(i) * f(m - 2 * i)), 0, m // 2, "i"
         )
 
-    return cache(hermite)
+    return memoised(hermite)
 
 
 def of_two(F: Arithmetic, A: Square, b: Vector, run: int) -> Callable[[Any, Any], Number]:
