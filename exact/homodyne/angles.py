@@ -19,6 +19,7 @@ from exact.measured.sources import (
     Columns,
     is_nested,
     load,
+    named,
     paths_in,
     read_array,
     read_axis,
@@ -112,10 +113,8 @@ def _quadratures(path: files.FilePath, columns: Columns) -> Floats:
     values = read_array(path) if columns is None else None
     if values is None or is_nested(values):
         _, (values,) = read_columns(path, "homodyne", columns, ["the quadrature"], only)
-    try:
+    with named(path):
         return as_floats(values, "quadratures").ravel()
-    except InputError as error:
-        raise type(error)(f"{os.fspath(path)}: {error}") from None
 
 
 def _from_sheet(angles: Floats, table: Floats, name: str) -> tuple[Floats, Any]:
@@ -131,7 +130,8 @@ def _from_sheet(angles: Floats, table: Floats, name: str) -> tuple[Floats, Any]:
     lines = table if angles.size == len(table) else table.T
     if np.allclose(lines[:, 0], angles.ravel(), rtol=0, atol=0.006):
         lines = lines[:, 1:]
-    return angles, list(map(_unpadded, lines))
+    with named(name):
+        return angles, [as_floats(_unpadded(x), f"quadratures[{i}]") for i, x in enumerate(lines)]
 
 
 def _unpadded(values: Any) -> Any:

@@ -39,12 +39,13 @@ def harmonics(theta: Floats, parity: int, top: int) -> Floats:
     return columns.T
 
 
-def count_angles(theta: Floats) -> int:
-    """The number of distinct angles modulo π."""
+def count_angles(theta: Floats, enough: int) -> int:
+    """The number of distinct angles modulo π, counted as far as `enough`."""
     angles = np.sort(theta % math.pi)
     count = position = 0
     while position < len(angles) and angles[position] <= angles[0] + math.pi - SAME_ANGLE:
-        count += 1
+        if (count := count + 1) == enough:
+            break
         position = int(np.searchsorted(angles, angles[position] + SAME_ANGLE))
     return count
 
@@ -63,7 +64,7 @@ class Fit:
 
 def fit(theta: Floats, size: int, photons: int) -> Fit:
     """Fit the harmonics below `size`, and those of `photons` photons as far as the phases allow."""
-    angles = count_angles(theta)
+    angles = count_angles(theta, max(size, 2 * photons))
     if angles < size:
         counted = "1 angle" if angles == 1 else f"{angles} angles"
         raise InputError(

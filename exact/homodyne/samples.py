@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -14,7 +13,7 @@ from exact.errors import InputError, quoted
 from exact.homodyne.angles import by_angle, pair_up
 from exact.measured.arrays import Floats, as_floats, joined
 from exact.measured.kinds import PHASE, QUADRATURE, SIGNAL, VALUES, flags
-from exact.measured.sources import Columns, is_path, paths_in, picked, read_columns
+from exact.measured.sources import Columns, is_path, named, paths_in, picked, read_columns
 
 _ROLES = ("the phase", "the quadrature")
 _ASK = "say which hold the phase and the quadrature, as in --columns 1,2"
@@ -39,11 +38,8 @@ def read_samples(
 
 def _pairs(source: Any, columns: Columns) -> tuple[Floats, Floats]:
     _, (theta, x) = read_columns(source, "homodyne", columns, _ROLES, _recognise)
-    try:
+    with named(source):
         return pair_up(as_floats(theta, "phases"), x)
-    except InputError as error:
-        name = os.fspath(source) if is_path(source) else "the data"
-        raise type(error)(f"{name}: {error}") from None
 
 
 def _recognise(header: Sequence[str], present: Sequence[int]) -> list[int]:

@@ -32,7 +32,8 @@ def as_floats(values: Any, what: str) -> Floats:
         raise InputError(f"the {what} must be real numbers, not of type {array.dtype}")
     if not (finite := np.isfinite(array)).all():
         index = int(np.argmin(finite))
-        raise InputError(f"{what}[{index}] is {array.flat[index]}, not a finite number")
+        place = ", ".join(map(str, np.unravel_index(index, array.shape or 1)))
+        raise InputError(f"{what}[{place}] is {array.flat[index]}, not a finite number")
     return array.astype(np.float64, copy=False)
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -33,6 +34,19 @@ MANY = 20  # columns: with more, the samples may run along the rows
 
 def is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
+
+
+def name_of(source: Any) -> str:
+    return os.fspath(source) if is_path(source) else "the data"
+
+
+@contextmanager
+def named(source: Any) -> Iterator[None]:
+    """Begin the errors within with the source's name."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{name_of(source)}: {error}") from None
 
 
 def can_be_reread(path: files.FilePath) -> bool:
@@ -111,7 +125,7 @@ def read_columns(
 ) -> tuple[list[str], list[Any]]:
     """The names and the contents of the columns that play the `roles` in this kind of data."""
     chosen = _parse_columns(columns, roles)
-    name = os.fspath(source) if is_path(source) else "the data"
+    name = name_of(source)
 
     def choose(header: Header, present: Sequence[int], listing: str = "") -> list[int]:
         if header and (objection := contradiction(header, kind)):
@@ -132,8 +146,8 @@ def read_columns(
 
     header: Header
     if is_path(source) and files.is_sheet(source):
-        named = [column for column in chosen or () if isinstance(column, str)]
-        with files.open_sheet(source, (*NAMES, *named)) as sheet:
+        titles = [column for column in chosen or () if isinstance(column, str)]
+        with files.open_sheet(source, (*NAMES, *titles)) as sheet:
             header = sheet.header
             if header is None and sheet.width > MANY and chosen is None:
                 # The columns stand as rows, as `numpy.savetxt(path, (theta, x))` writes them.

@@ -104,8 +104,8 @@ def check_rows(u: Complexes, values: Floats) -> None:
 def check_noise(fit: Fit, supported: int) -> None:
     if fit.error.max() > UNKNOWN:
         warn(
-            f"errors up to {fit.error.max():.2g} leave elements unknown: at size {fit.size} the "
-            f"noise is amplified by {fit.amplification():.3g}, and these data support size {supported}"
+            f"errors up to {fit.error.max():.2g} leave elements unknown: the noise is amplified by "
+            f"{fit.amplification():.3g} at size {fit.size}, and these data support size {supported}"
         )
 
 

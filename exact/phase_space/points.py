@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
@@ -22,6 +21,8 @@ from exact.measured.sources import (
     is_nested,
     is_path,
     load,
+    name_of,
+    named,
     named_arrays,
     paths_in,
     read_array,
@@ -56,7 +57,7 @@ def read_samples(data: Any, second: Any, columns: Columns) -> Points:
 
 
 def _samples(source: Any, columns: Columns) -> Points:
-    name = _name(source)
+    name = name_of(source)
     if columns is None and (amplitudes := _amplitudes(source)) is not None:
         return _points(amplitudes.real, amplitudes.imag, name=name)
 
@@ -115,7 +116,7 @@ def read_values(
             raise InputError("axes go with one matrix of values, which has no columns to pick")
         q, p = (read_axis(axis, f"{label} axis") for axis, label in zip(axes, "qp", strict=True))
         matrix = read_array(paths[0]) if paths else data
-        return _points(q, p, matrix, (), _name(paths[0] if paths else data), transpose)
+        return _points(q, p, matrix, (), name_of(paths[0] if paths else data), transpose)
     if len(paths) == 3 and sum(map(holds_a_vector, paths)) >= 2:
         stems = [Path(path).stem for path in paths]
         arrays = [read_array(path) for path in paths]
@@ -126,7 +127,7 @@ def read_values(
 
 
 def _values(source: Any, kind: str, columns: Columns, transpose: bool) -> Points:
-    name, is_sheet = _name(source), is_path(source) and files.is_sheet(source)
+    name, is_sheet = name_of(source), is_path(source) and files.is_sheet(source)
     content = load(source) if is_path(source) and not is_sheet else source
     if columns is None and (matrix := _bordered(content, name)) is not None:
         matrix = matrix.T if transpose else matrix
@@ -140,8 +141,8 @@ def _values(source: Any, kind: str, columns: Columns, transpose: bool) -> Points
                 f"pairs are samples, which fit {flags(_kinds_of_pairs(source))}"
             )
         axes = axes_named(header)
-        named = values_named(header, axes or ())
-        fitting = [i for i in named if kind in named[i]] or list(named)
+        kinds = values_named(header, axes or ())
+        fitting = [i for i in kinds if kind in kinds[i]] or list(kinds)
         if axes and len(fitting) == 1:
             return [*axes, *fitting]
         if len(present) > 3:
@@ -203,7 +204,7 @@ def _bordered(content: Any, name: str) -> Floats | None:
         table = (
             table if table.dtype.kind == "f" else as_floats(table, "values")
         )  # a corner may be nan
-    if not all(_is_axis(border) for border in (table[0, 1:], table[1:, 0])):
+    if not all(_is_axis(border[np.isfinite(border)]) for border in (table[0, 1:], table[1:, 0])):
         raise InputError(
             f"{name} is a matrix with no axes in its first row and column: give them as in "
             "--axes -3..3:41, or as two more files"
@@ -225,7 +226,7 @@ def _points(
     name: str = "the data",
     transpose: bool = False,
 ) -> Points:
-    try:
+    with named(name):
         q, p = as_floats(q, "q"), as_floats(p, "p")
         if values is None:
             if q.shape != p.shape:
@@ -249,8 +250,6 @@ def _points(
                 "give q and p for each value, or the two axes of a matrix"
             )
         return Points(q.ravel(), p.ravel(), values.ravel(), names)
-    except InputError as error:
-        raise type(error)(f"{name}: {error}") from None
 
 
 def _real(values: Any) -> Any:
@@ -264,7 +263,3 @@ def _together(parts: list[Points]) -> Points:
     q, p = joined([part.q for part in parts]), joined([part.p for part in parts])
     values = [part.values for part in parts if part.values is not None]
     return Points(q, p, joined(values) if values else None, parts[0].names)
-
-
-def _name(source: Any) -> str:
-    return os.fspath(source) if is_path(source) else "the data"
