@@ -43,3 +43,8 @@ hunt-diagnoses: .venv/has-package
 .PHONY: hunt-operators
 hunt-operators: .venv/has-test
 	$(BIN)/python -m tests.claims.reading.truncated 300
+
+# How often the errors from measured data cover the truth, and how often each warning comes.
+.PHONY: calibration
+calibration: .venv/has-test
+	$(BIN)/python -m tests.measured.calibration

@@ -65,7 +65,7 @@ def main():
             peer = measure([*script, "usual", path, kind])
             words = ["reconstruct", "--data", path, "--kind", kind, "--size", str(SIZE)]
             seconds, megabytes = measure([*EXACT, *words])
-            ratios = f"{seconds / peer[0]:.1f} | {megabytes / peer[1]:.1f}"
+            ratios = f"{seconds / peer[0]:.1f} | {megabytes / peer[1]:.2f}"
             print(f"| {kind} | {rows:,} | {seconds:.1f} | {megabytes:.0f} | {ratios} |", flush=True)
 
 

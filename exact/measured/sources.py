@@ -142,7 +142,7 @@ def read_columns(
                 raise InputError(f"{' and '.join(roles)} cannot be the same column")
             return found
         except InputError as error:
-            raise InputError(f"{name}: {error}{listing}") from None
+            raise InputError(f"{name}: {error}" + f"; {listing}" * bool(listing)) from None
 
     header: Header
     if is_path(source) and files.is_sheet(source):
@@ -161,10 +161,21 @@ def read_columns(
         content = load(source, settings=chosen is not None) if is_path(source) else source
         header, every = named_arrays(content, name)
         held = dict(zip(header or (), every, strict=False))
-        listing = f"; it holds {files.listing(held)}" if held and is_path(source) else ""
+        listing = f"it holds {files.listing(held)}: {files.HOW_TO_PICK}" * bool(
+            held and is_path(source)
+        )
         indices = choose(header, range(len(every)), listing)
         arrays = [every[i] for i in indices]
+        if listing and chosen is None and len(arrays) == 2 and _are_unrelated(*arrays):
+            raise InputError(f"{name}: its arrays do not pair up; {listing}")
     return [header[i] for i in indices] if header else [], arrays
+
+
+def _are_unrelated(first: Any, second: Any) -> bool:
+    """Whether the first has no number for each number of the second, nor for each of its rows."""
+    if not (isinstance(first, np.ndarray) and isinstance(second, np.ndarray)):
+        return False
+    return first.size not in (1, second.size, *second.shape)
 
 
 def _titles(header: Sequence[str], present: Sequence[int], chosen: list[int | str]) -> list[str]:

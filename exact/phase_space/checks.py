@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from exact.phase_space.fit import POOR, UNLIKELY, Fit
 
 SIGMAS = 4
 FAR = 0.1  # a trace this far from 1, or an eigenvalue this far below 0, is more than a calibration
+FAINT = 1e-3  # of a residual, against the values
 UNKNOWN = 0.5  # no element of a state can be further than this from the middle of its range
 
 
@@ -122,6 +124,18 @@ def size_fault(fit: Fit, chance: float | None) -> str | None:
         f"the data do not fit a state within size {fit.size} ({p_text(chance)}), so "
         f"the estimate can be biased beyond its errors: {remedy}"
     )
+
+
+def misfit_is_harmless(fit: Fit) -> bool:
+    """Whether the residual is faint, and fitting more levels moves no element past its error.
+
+    Computed values have no noise, so even the far tail of a coherent state shows in them.
+    """
+    misfits, levels = fit.projection.misfits, fit.projection.levels
+    if misfits is None or levels == fit.size or misfits[fit.size] > FAINT**2 * misfits[0]:
+        return False
+    larger = replace(fit, size=min(fit.size + 3, levels)).rho[: fit.size, : fit.size]
+    return bool((np.abs(larger - fit.rho) <= fit.error).all())
 
 
 def trace_fault(fit: Fit) -> str | None:

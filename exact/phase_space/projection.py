@@ -51,7 +51,7 @@ def project_samples(u: Complexes, levels: int) -> Projection:
     """The density P/π has the coefficients 2·⟨f⟩, for each kernel f. This is eq. (21) for ρ′."""
     nodes, weights = _condensed(u, levels)
     mean, square = np.zeros(levels**2), np.zeros((levels**2, levels**2))
-    for part in _blocks(len(nodes), levels):
+    for part in progress(list(_blocks(len(nodes), levels)), unit="block"):
         f = kernels(nodes[part], levels)
         mean += weights[part] @ f
         square += (f.T * weights[part]) @ f

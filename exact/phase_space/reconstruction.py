@@ -22,6 +22,7 @@ from exact.phase_space.checks import (
     check_rows,
     check_samples,
     grid_fault,
+    misfit_is_harmless,
     p_text,
     positivity_fault,
     residual_fault,
@@ -127,7 +128,9 @@ def _from_values(
     # Rounding is no random noise, so a residual of that size can't be tested, and needs no test.
     is_exact = math.sqrt(projection.misfits[size]) <= rounding(measured)
     chance = 1.0 if is_exact else fit.p_value()
-    misfit = size_fault(fit, chance) or (None if is_exact else residual_fault(u, residual))
+    misfit = None
+    if not (is_exact or misfit_is_harmless(fit)):
+        misfit = size_fault(fit, chance) or residual_fault(u, residual)
     faults = [misfit, trace_fault(fit), positivity_fault(fit)]
     noise = math.sqrt(projection.misfits[-1])
     is_no_husimi = reading.kind == "husimi" and is_negative(values, noise)

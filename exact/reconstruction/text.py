@@ -32,7 +32,7 @@ def matrix_html(matrix: Any, errors: Any = None, places: int = 6) -> display.Htm
         return display.Html(value + error)
 
     shown = range(min(len(matrix), SHOWN))
-    header = ["", *(display.math(rf"|{n}\rangle") for n in shown)]
-    rows = ([display.math(rf"\langle {m}|"), *(element(m, n) for n in shown)] for m in shown)
+    header = ["", *(f"|{n}⟩" for n in shown)]
+    rows = ([f"⟨{m}|", *(element(m, n) for n in shown)] for m in shown)
     cut = f"The first {SHOWN} of {len(matrix)} rows and columns." * (len(matrix) > SHOWN)
     return display.block(display.table(header, rows), cut and display.paragraph(cut))

@@ -126,6 +126,12 @@ def test_bad_input_is_one_line(run, flags, message):
     assert message in err
 
 
+def test_arrays_that_do_not_pair_up_are_listed(run):
+    np.savez("a.npz", data=np.c_[THETA, X], other=ANGLES)
+    assert "'data' (519 × 2), 'other' (5): pick one with --array" in run("a.npz").err
+    assert run("a.npz --array data").status == 0
+
+
 def test_a_given_offset_is_removed_and_carries_its_error():
     def fit(offset):
         return exact.reconstruct_data(THETA, 2 * X + 1, 2, offset=offset, vacuum_variance=2)

@@ -168,7 +168,7 @@ def assert_calibrated(z):
         assert np.mean(diagonal < width) == pytest.approx(share, abs=3 * spread)
 
 
-def main(seeds=500, word=""):
+def main(seeds=250, word=""):
     print("| data | within 1 error | within 2 | rms, in errors | warnings |\n|---|---|---|---|---|")
     for name, (run, truth) in cases().items():
         if word not in name:

@@ -154,6 +154,14 @@ def test_a_state_beyond_the_size_is_noticed(level, remedy):
     )
 
 
+def test_a_faint_tail_in_computed_values_is_reported_only_if_it_matters():
+    rho = drawn.pure(drawn.coherent(0.5, 12))
+    result = exact.reconstruct_data(noisy("wigner", rho, 0), size=7, kind="wigner")
+    assert result.p_value < 1e-3
+    assert (np.abs(result.rho - rho[:7, :7]) <= result.error).all()
+    assert "within size 6" in warnings_of(noisy("husimi", rho, 0), size=6, kind="husimi")
+
+
 def test_max_photons_fits_more_than_is_shown():
     result = exact.reconstruct_data(noisy("wigner"), size=2, kind="wigner", max_photons=2)
     assert np.abs((result.rho - RHO[:2, :2]) / result.error).max() < 3
