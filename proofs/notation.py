@@ -50,7 +50,7 @@ thermal = named_state("thermal:1")
 
 def library(name: str) -> Any:
     """The enclosure that `exact.NAME` gives, at the claim's ρ if it takes a state."""
-    quantity = exact.QUANTITIES[name]
+    quantity = getattr(exact, name)  # not QUANTITIES, where a user may have taken the name
     needs = (rho,) if quantity.signature.startswith(f"{name}(state") else ()
 
     def enclose(digits: int, samples: dict[Any, Any], *args: Any) -> Any:
