@@ -55,8 +55,8 @@ def reconstruct(
 
     >>> print(exact.reconstruct("fock:1", "integration", lam=-1, digits=3))
     rho of fock:1, 2 x 2, by integration at lam=-1: eq. (21)
-      0        0
-      0  1.00e+0
+      0         0
+      0  1.000e+0
     certified error bound: ...
     """
     if not isinstance(method, str) or method not in METHODS:

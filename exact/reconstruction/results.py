@@ -18,7 +18,7 @@ from exact.numbers import Exact
 from exact.output import atomic_write, require
 from exact.reconstruction.plots import draw_distribution, draw_result
 from exact.reconstruction.text import matrix_html, matrix_text
-from exact.states import State
+from exact.states import Prepared
 
 if TYPE_CHECKING:
     import numpy as np
@@ -114,7 +114,7 @@ class Reconstruction(DensityMatrix):
     rho: list[list[str]]
     bound: Decimal  # certified, on the absolute error of every string in `rho`
     distance: Decimal  # the largest of those errors, measured against the true ρ
-    state: State
+    state: Prepared
     method: str
     formula: str
     lam: Exact | None
@@ -160,7 +160,7 @@ class DistributionValue:
     value: str
     bound: Decimal
     distance: Decimal
-    state: State
+    state: Prepared
     method: str
     lam: Exact
     q: Exact
