@@ -37,8 +37,10 @@ def stored_state(text: str, cutoff: str) -> Any:
         kind, _, parameter = str(state).partition(":")
         if kind in makers and "@" not in parameter:
             return makers[kind](complex(number(parameter)))
-        matrix = floats(Grid(BUILT_IN["rho"], {"state": state, "m": range(size), "n": range(size)}))
-        return qutip.Qobj(matrix[0])
+        levels = range(max(state.levels or size, 2))
+        (rho,) = floats(Grid(BUILT_IN["rho"], {"state": [state], "m": levels, "n": levels}))
+        n = rho.diagonal().real.argmax()  # a pure state's ket is any column of its matrix
+        return qutip.Qobj(rho[:, n] / np.sqrt(rho[n, n]) if state.is_pure and rho[n, n] else rho)
     size = max(state.size, 2)
     is_ket = isinstance(state, states.Ket)
     array = np.zeros(size if is_ket else (size, size), complex)

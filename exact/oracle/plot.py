@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,7 +51,7 @@ def _coordinates(subject: Subject, at: Places) -> list[Coordinate]:
             found += [Coordinate(*part) for part in parts.items()]
             continue
         labels = [axis.label(i) for i in range(len(axis))]
-        if all(label.startswith("fock:") for label in labels):
+        if all(re.fullmatch(r"fock:\d+", label) for label in labels):
             sizes = np.array([axis.size(i) for i in range(len(axis))], float)
             found.append(Coordinate("n of the Fock state", sizes[places]))
         else:

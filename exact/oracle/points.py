@@ -65,8 +65,7 @@ class Axis:
         """How large a value is. For a state, that is its highest photon number."""
         if self.kind != "state":
             return float(max(abs(self.values[i].real), abs(self.values[i].imag)))
-        state = self.exact(i)
-        return state.size - 1 if isinstance(state, Finite) else 0
+        return int(self.exact(i).levels or 1) - 1
 
     def label(self, i: int) -> str:
         """The value for a reader: a float as Python prints it."""
@@ -79,8 +78,10 @@ class Axis:
         """Text that stands for the value on any machine."""
         value = self.values[i]
         named = isinstance(value, str) and not exists(value)
-        if self.kind == "state" and not named and _is_array(state := self.exact(i)):
-            return "sha256:" + hashlib.sha256(_as_text(state).encode()).hexdigest()[:20]
+        if self.kind == "state" and not named:
+            state = self.exact(i)
+            if (text := _as_text(state) if _is_array(state) else state.text) != str(state):
+                return "sha256:" + hashlib.sha256(text.encode()).hexdigest()[:20]
         return self.label(i)
 
     def word(self, i: int) -> str:
@@ -89,7 +90,7 @@ class Axis:
         if self.kind == "state":
             state = self.exact(i)
             if not _is_array(state):
-                return str(state)
+                return str(state.text)
             if exists(state.name) and _as_text(states.state(state.name)) == _as_text(state):
                 return str(state)
             if i not in self._files:
@@ -111,7 +112,7 @@ def _float_word(x: float) -> str:
 
 
 def _is_array(state: State) -> bool:
-    return isinstance(state, Finite) and not state.name.startswith(("fock:", "squeezed:"))
+    return isinstance(state, Finite) and not state.is_named
 
 
 def _as_text(state: Any) -> str:

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import shlex
 from pathlib import Path
 
 import h5py
@@ -307,3 +308,14 @@ def test_values_and_data_frames_as_results():
     assert exact.check("dawson", [exact.dawson(1), exact.dawson(2)], x="1,2", max_ulp=0.5)
     assert exact.check("laguerre", FRAME, alpha=0, max_ulp=5).failed == 1
     assert exact.check("laguerre", pandas.DataFrame(L), n="0..2", alpha=0, x=X).max_ulp == 6
+
+
+def test_states_with_steps_keep_their_commands_and_baselines(cli):
+    lossy = [exact.state(ket).loss(0.5) for ket in ([0.6, 0.8], [0.8, 0.6])]
+    found = exact.check("rho", [0.32, 0.18], state=lossy, m=1, n=1)
+    for point in found.worst:
+        assert float(cli(*shlex.split(point.command)[1:]).out) == pytest.approx(point.got)
+    found.save_baseline("b.json")
+    assert len({point[0] for point in json.loads(Path("b.json").read_text())["points"]}) == 2
+    Path("a.csv").write_text("state,m,n,value\nvacuum,0,0,1\n")
+    assert "another state was given" in cli("check", "rho", "a.csv", "state=fock:1").err

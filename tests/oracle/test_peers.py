@@ -228,3 +228,15 @@ def test_names():
 def test_bad_input(cli, words, cause):
     done = cli("check", "--peer", *words.split())
     assert done.status == 2 and cause in done.err
+
+
+def test_states_with_steps():
+    steps = "squeezed:0.3@rotate:0.4@displace:0.5-0.2j@squeeze:0.1j@loss:0.8"
+    moments = exact.gaussian([1, -0.5], [[2, 0.3], [0.3, 1]], hbar=2)
+    assert check_peer(
+        "thewalrus.density_matrix", state=[steps, "vacuum", moments], m="0..3", n="0..3"
+    )
+    made = [steps, "fock:1@squeeze:0.2", exact.state([0.6, 0.8j]).loss(0.5)]
+    assert check_peer("qutip.qfunc", state=made, q="0,1", p=0.5, cutoff=16).points == 6
+    point = check_peer("qutip.qfunc", state="vacuum@displace:1j", q=0, p=1, cutoff=20).worst[0]
+    assert point.got == pytest.approx(math.exp(-((0.5**0.5 - 1) ** 2)) / (2 * math.pi))
