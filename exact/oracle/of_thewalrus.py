@@ -58,9 +58,10 @@ def _moments(text: str) -> tuple[Any, Any]:
         kind, _, parameter = step.partition(":")
         if step in ("vacuum", "fock:0"):
             continue
-        if given := re.fullmatch(r"gaussian\((.*)\)", step):  # its text has ħ = 1
-            q, p, qq, qp, pp = (float(number(x)) for x in given[1].split(";"))
-            mean, cov = np.sqrt(2) * np.array([q, p]), 2 * np.array([[qq, qp], [qp, pp]])
+        if given := re.fullmatch(r"gaussian\((.*)\)", step):
+            q, p, qq, qp, pp, hbar, *_ = (float(number(x)) for x in f"{given[1]};1".split(";"))
+            mean = np.sqrt(2 / hbar) * np.array([q, p])
+            cov = 2 / hbar * np.array([[qq, qp], [qp, pp]])
             continue
         if kind not in ("coherent", "displace", "thermal", "loss", "rotate", "squeezed", "squeeze"):
             raise InputError(
