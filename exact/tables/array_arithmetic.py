@@ -5,22 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from flint import acb, acb_poly, arb, arb_poly
+from flint import acb, arb
 
 from exact.numbers import BALLS, Number
 from exact.numbers.arithmetic import Balls
 from exact.quantities.gates import each
 from exact.quantities.jacobi import jacobi
-from exact.tables.many import Ball, Many, alike, apply, as_ball, kind, plain, together
-from exact.tables.rows import jacobi_entries
-from exact.tables.taylor import hyp1f1_values
+from exact.tables.many import Ball, Many, alike, any_many, apply, as_ball, kind, plain, together
+from exact.tables.rows import jacobi_entries, polynomial
+from exact.tables.taylor import hyp0f1_values, hyp1f1_values
 
 HORNER_DEGREE = 400  # above this, Arb's own way to sum a polynomial's series is quicker
 EXACT_BINOMIALS = 64  # up to here they are taken whole, so that a whole number has an exact ball
-
-
-def _any_many(*operands: Any) -> bool:
-    return Many in map(type, operands)
 
 
 def _special(name: str, x: Any, *parameters: Any) -> Many:
@@ -31,9 +27,9 @@ def _special(name: str, x: Any, *parameters: Any) -> Many:
 
 
 def _polynomial(coefficients: list[Ball], x: Many) -> Many:
-    coefficients, x = alike(coefficients), as_ball(x)
-    real = type(coefficients[0]) is arb and kind(x) is arb
-    return apply((arb_poly if real else acb_poly)(coefficients), as_ball(x, not real), slow=True)
+    x = as_ball(x)
+    coefficients = list(map(acb, coefficients)) if kind(x) is acb else coefficients
+    return apply(polynomial(coefficients), x, slow=True)
 
 
 def _is_short(n: Any) -> bool:
@@ -50,7 +46,7 @@ class Arrays(Balls):
         return n.lookup(arb.fac_ui) if type(n) is Many else super().factorial(n)
 
     def binomial(self, a: Any, k: Any) -> Number:
-        if not _any_many(a, k):
+        if not any_many(a, k):
             return super().binomial(a, k)
         if min(_entries(a)) < 0 or max(_entries(a)) <= EXACT_BINOMIALS:
             pairs = together(a, k)
@@ -59,10 +55,10 @@ class Arrays(Balls):
         return self.factorial(a) * inverse * (1 / self.factorial(k))
 
     def min(self, m: Any, n: Any) -> Any:
-        return apply(min, m, n) if _any_many(m, n) else min(m, n)
+        return apply(min, m, n) if any_many(m, n) else min(m, n)
 
     def hermite(self, n: Any, x: Any) -> Number:
-        if not _any_many(n, x):
+        if not any_many(n, x):
             return super().hermite(n, x)
         if not _is_short(n):
             return _special("hermite_h", x, n)
@@ -73,7 +69,7 @@ class Arrays(Balls):
         return even_part * x if n % 2 else even_part
 
     def laguerre(self, n: Any, alpha: Any, x: Any) -> Number:
-        if not _any_many(n, alpha, x):
+        if not any_many(n, alpha, x):
             return super().laguerre(n, alpha, x)
         if type(alpha) is not Many and _is_short(n):
             a, coefficients = as_ball(plain(alpha)), [(-1) ** n / arb.fac_ui(n)]
@@ -86,10 +82,15 @@ class Arrays(Balls):
         return _special("laguerre_l", x, n, alpha)
 
     def hyp0f1(self, b: Any, x: Any) -> Number:
-        return _special("hypgeom_0f1", x, b) if _any_many(b, x) else super().hyp0f1(b, x)
+        if type(b) is Many:
+            return _special("hypgeom_0f1", x, b)
+        if type(x) is Many:
+            x.layout.settle()
+            return x.like(hyp0f1_values(as_ball(plain(b)), as_ball(x).items))
+        return super().hyp0f1(b, x)
 
     def hyp1f1(self, a: Any, b: Any, x: Any) -> Number:
-        if _any_many(a, b):
+        if any_many(a, b):
             return _special("hypgeom_1f1", x, a, b)
         if type(x) is Many:
             x.layout.settle()
@@ -117,12 +118,12 @@ def _each(F: Arrays, function: Callable[..., Number], x: Any, k: Any) -> Number:
 
 @jacobi.register
 def _jacobi(F: Arrays, a: Any, b: Any, d: Any, u: Any, w: Any) -> Number:
-    if not _any_many(u, w):
-        if not _any_many(a, b, d):
+    if not any_many(u, w):
+        if not any_many(a, b, d):
             return jacobi(BALLS, a, b, d, u, w)
         triples = together(a, b, d)
         return triples.like(alike(jacobi_entries(triples.items, plain(u), plain(w))))
-    if _any_many(a, b, d) or min(a, b) > HORNER_DEGREE:
+    if any_many(a, b, d) or min(a, b) > HORNER_DEGREE:
         u, w = (as_ball(plain(x), complex=True) for x in (u, w))
         return apply(jacobi, BALLS, a, b, d, u, w, slow=True)
     coefficients = [arb(1)]

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import compress, count, repeat
+from itertools import count, repeat
 from math import prod
 from operator import add
 from typing import Any, NamedTuple
 
 from flint import ctx
 
-from exact.errors import InputError
-from exact.numbers import precisions, working_precision
+from exact.numbers import BALLS, precisions, working_precision
+from exact.numbers.work import OverBudget
 from exact.quantities import Quantity
 from exact.quantities.ordering import lam_of
 from exact.tables.array_arithmetic import ARRAYS
 from exact.tables.grid import Axis, offsets
 from exact.tables.many import Dims, Layout, Many, Split, alike, as_ball, plain
+from exact.tables.state_arrays import for_many_indices
 
 Tick = Callable[[int], object]  # told how many more entries are done
 
@@ -116,6 +117,13 @@ class Block(NamedTuple):
         return [self.select((dim,), half) for half in (range(size // 2), range(size // 2, size))]
 
 
+def _places(items: list[Any], wanted: Any) -> list[int]:
+    places = [-1]
+    for _ in range(items.count(wanted)):
+        places.append(items.index(wanted, places[-1] + 1))
+    return places[1:]
+
+
 class Evaluation:
     """Rounded values at the rows of some blocks, written to `results`: a list for each part.
 
@@ -176,35 +184,27 @@ class Evaluation:
             todo += block.halves()
             return
         try:
-            try:
-                value = self._enclosure(block, layout)
-            except (InputError, TypeError, AttributeError, ZeroDivisionError):
-                # The formula is not for arrays, or a point is bad: single values will say which.
-                layout.settle()
-                return self._singly(block)
-            if type(value) is Many:
-                layout.settle()
-            else:
-                value = Many(Layout(layout.sizes), (), [value])
-            parts = [value.real, value.imag][: len(self.results)]
-            rounded = [self._rounded(part, value) for part in parts]
-            unknown = {
-                i for part in rounded if None in part for i, x in enumerate(part) if x is None
-            }
-            if unknown:
-                layout.settle()
+            value = self._enclosure(block, layout)
         except Split as split:
             todo += self._apart(block, split.keys)
             return
+        except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, OverBudget):
+            if layout.assumed:  # an entry may have been led down a branch that is not its own
+                todo += self._apart(block, layout.assumed[0][0])
+            else:  # the formula is not for arrays, or a point is bad: single values will say which
+                self._singly(block)
+            return
+        rounded = [
+            self._rounded(part, value) for part in (value.real, value.imag)[: len(self.results)]
+        ]
         self._store(block, [value.like(part) for part in rounded])
-        left = []
-        if unknown:
-            undecided += (left := [block.select(value.dims, sorted(unknown))])
-        elif layout.assumed:  # these rows have the majority's value, until their own replaces it
-            condition, answer = layout.assumed
-            others = compress(count(), map((not answer).__eq__, condition.items))
-            todo += (left := [block.select(condition.dims, list(others))])
-        self.tick(prod(layout.sizes) - sum(prod(part.sizes) for part in left))
+        # These rows now hold None or the majority's value, until their own replaces it.
+        unknown = {i for part in rounded if None in part for i, x in enumerate(part) if x is None}
+        later = [block.select(value.dims, sorted(unknown))] if unknown else []
+        again = [block.select(x.dims, _places(x.items, not answer)) for x, answer in layout.assumed]
+        undecided += later
+        todo += again
+        self.tick(max(prod(layout.sizes) - sum(prod(part.sizes) for part in later + again), 0))
 
     def _store(self, block: Block, parts: list[Many]) -> None:
         rows, all_dims = block.rows(), tuple(range(len(block.groups)))
@@ -219,7 +219,7 @@ class Evaluation:
             return self.rounding.each(part.items)
         return self.rounding.each([part]) * len(value)
 
-    def _enclosure(self, block: Block, layout: Layout) -> Any:
+    def _enclosure(self, block: Block, layout: Layout) -> Many:
         read = {name: self.values[name][place] for name, place in block.fixed.items()}
         for dim, group in enumerate(block.groups):
             read |= {n: Many(layout, (dim,), self._column(n, at)) for n, at in group.places.items()}
@@ -228,8 +228,14 @@ class Evaluation:
                 read[lam] = lam_of(read.pop(s), s)
         arguments = self.quantity.complete(read)
         real = len(self.results) == 1 or bool(self.quantity.is_real(arguments))
-        value = as_ball(plain(self.quantity.formula(ARRAYS, **arguments)))
-        return value.real if real else value
+        if any(name not in block.fixed for name in self.indices):
+            arguments |= {n: for_many_indices(arguments[n], prod(block.sizes)) for n in self.states}
+        F = ARRAYS if block.groups else BALLS
+        value = as_ball(plain(self.quantity.formula(F, **arguments)))
+        if type(value) is not Many:
+            value = Many(Layout(layout.sizes), (), [value])
+        value.layout.settle()
+        return value.real if real else value  # type: ignore[no-any-return]
 
     def _column(self, name: str, places: Sequence[int]) -> list[Any]:
         values = self.values[name]

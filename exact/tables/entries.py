@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain, compress, count, islice, product
 from operator import attrgetter
 from typing import Any
 
+from exact.errors import LimitError
 from exact.numbers import precisions, working_precision
 from exact.quantities.ordering import to_lam
 from exact.tables.blocks import Block, Evaluation, Group, Rounding, Tick
@@ -49,14 +51,17 @@ def _distinct(values: Sequence[Any]) -> Any:
 def entries(grid: Grid, rounding: Rounding, tick: Tick) -> list[list[Any]]:
     """The rounded real parts in the order of the rows, and imaginary ones unless `grid.real`."""
     width, block = 1 if grid.real else 2, _whole(grid)
+    results = None
     if planned := make_plan(grid):
-        results, unfinished = _planned(grid, *planned, rounding, tick)
-        if not unfinished:
-            return results
+        with suppress(LimitError):  # a plan may expand a polynomial that single values don't
+            results, unfinished = _planned(grid, *planned, rounding, tick)
+    if results is None:
+        results = [[None] * len(grid) for _ in range(width)]
+    elif not unfinished:
+        return results
+    else:
         left = {i for part in results for i in compress(count(), (x is None for x in part))}
         block = block.select(tuple(range(len(block.groups))), sorted(left))
-    else:
-        results = [[None] * len(grid) for _ in range(width)]
     Evaluation(grid.quantity, grid.axes, rounding, results, tick).run(block)
     return results
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import chain, repeat
 from math import prod
@@ -22,6 +21,8 @@ from exact.numbers import BALLS, Exact
 Ball = Any  # an arb, or an acb where a number is not real
 Dims = tuple[int, ...]
 
+RARE = 16  # one entry in so many
+
 
 class Split(Exception):
     """The entries with each value in `keys` must be taken apart.
@@ -33,20 +34,30 @@ class Split(Exception):
         self.keys = keys
 
 
-@dataclass
 class Layout:
-    """The lengths of a block's axes.
+    """The lengths of a block's axes, and what a run of the formula has assumed so far.
 
-    When entries disagree on a condition, the formula first goes on with the majority, in case it
-    returns at once, as at a selection rule. `assumed` then holds the condition and that answer.
+    When entries disagree on a condition, the formula goes on with the majority's answer, and the
+    others are done again afterwards. Unless those are rare, that only pays if it returns at once,
+    as at a selection rule. So any further work on an array then splits the block.
     """
 
-    sizes: Sequence[int]
-    assumed: tuple[Many, bool] | None = None
+    def __init__(self, sizes: Sequence[int]) -> None:
+        self.sizes = sizes
+        self.assumed: list[tuple[Many, bool]] = []
+        self.contested: Many | None = None
+
+    def assume(self, condition: Many) -> bool:
+        trues = condition.items.count(True)
+        if others := min(trues, len(condition) - trues):
+            self.assumed.append((condition, trues > others))
+            if others * RARE > len(condition):
+                self.contested = condition
+        return trues > others
 
     def settle(self) -> None:
-        if self.assumed:
-            raise Split(self.assumed[0])
+        if self.contested is not None:
+            raise Split(self.contested)
 
 
 def plain(x: Any) -> Any:
@@ -66,6 +77,10 @@ def alike(balls: list[Ball]) -> list[Ball]:
     if all(z.imag.is_zero() for z in balls):
         return [z.real for z in balls]
     return list(map(acb, balls))
+
+
+def any_many(*operands: Any) -> bool:
+    return Many in map(type, operands)
 
 
 def kind(x: Any) -> type:
@@ -132,8 +147,13 @@ def _product(a: Many, b: Any) -> Many:
 
 
 def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Any:
-    def method(self: Many, other: Any) -> Many:
+    def method(self: Many, other: Any) -> Any:
         other = plain(other)
+        if type(other) is arb and not self.holds_integers:  # formulas skip what is exactly zero
+            if other.is_zero() and operation in (operator.add, operator.mul):
+                return self if operation is operator.add else acb(0)
+            if other == 1 and operation is operator.mul:
+                return self
         if operation is operator.mul and not (self.holds_integers and issubclass(kind(other), int)):
             return _product(self, other)
         return _operate(operation, other, self) if reflected else _operate(operation, self, other)
@@ -156,14 +176,18 @@ def _comparison(operation: Callable[[Any, Any], Any], opposite: Callable[[Any, A
     def certain(a: Ball, b: Ball) -> bool | None:
         return True if operation(a, b) else False if opposite(a, b) else None
 
-    def method(self: Many, other: Any) -> Many:
-        a, b = self, plain(other)
+    def compare(a: Many, b: Any) -> list[Any]:
         if a.holds_integers and issubclass(kind(b), int):
-            return apply(operation, a, b)
+            return apply(operation, a, b).items
         if operation in (operator.eq, operator.ne):
             complex = acb in (kind(a), kind(b))
-            return apply(certain, as_ball(a, complex), as_ball(b, complex))
-        return apply(certain, as_ball(a).real, as_ball(b).real)
+            return apply(certain, as_ball(a, complex), as_ball(b, complex)).items
+        return apply(certain, as_ball(a).real, as_ball(b).real).items
+
+    def method(self: Many, other: Any) -> Many:
+        other = plain(other)
+        dims = {*self.dims, *(other.dims if type(other) is Many else ())}
+        return Many(self.layout, tuple(sorted(dims)), partial(compare, self, other))
 
     return method
 
@@ -182,7 +206,8 @@ class Many:
     __slots__ = ("_items", "dims", "factors", "layout")
     rational = None  # as for an `Exact` that is not known to be rational
 
-    def __init__(self, layout: Layout, dims: Dims, items: list[Any]) -> None:
+    def __init__(self, layout: Layout, dims: Dims, items: Any) -> None:
+        """`items` is a list, or a function that gives it if it should be needed."""
         self.layout, self.dims, self._items = layout, dims, items
         self.factors: list[Many] = []
 
@@ -192,7 +217,9 @@ class Many:
             factors = sorted(self.factors, key=len)
             self._items = reduce(partial(_operate, operator.mul), factors).items
             self.factors = []
-        return self._items
+        elif callable(self._items):
+            self._items = self._items()
+        return self._items  # type: ignore[no-any-return]
 
     def __len__(self) -> int:
         return prod(self.layout.sizes[dim] for dim in self.dims)
@@ -237,10 +264,7 @@ class Many:
         condition = self != 0 if kind(self) in (int, arb, acb) else self
         if None in condition.items:
             raise Split(condition)
-        trues = condition.items.count(True)
-        if 0 < trues < len(condition):
-            self.layout.assumed = condition, 2 * trues > len(condition)
-        return 2 * trues > len(condition)
+        return self.layout.assume(condition)
 
     def __index__(self) -> int:
         self.layout.settle()
@@ -289,6 +313,10 @@ class Many:
         return self.lookup(BALLS(base).__pow__)
 
     def sqrt(self) -> Many:
+        if self.factors and all(
+            kind(x) is arb and all(y > 0 for y in x.items) for x in self.factors
+        ):
+            return reduce(_product, (x.sqrt() for x in self.factors))
         x = as_ball(self)
         if kind(x) is arb and all(map(arb.is_finite, (roots := x.map(arb.sqrt)).items)):
             return roots  # type: ignore[no-any-return]

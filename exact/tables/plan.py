@@ -25,8 +25,10 @@ _PLANS = {
         "kernel": "matrix_elements.Kernel",
         "displacement": "matrix_elements.Displacement",
         "squeeze": "matrix_elements.Squeeze",
-        "distribution": "finite_states.Distribution",
-        "quadrature": "finite_states.Quadrature",
+        "distribution": "state_grids.Distribution",
+        "wigner": "state_grids.Wigner",
+        "husimi": "state_grids.Husimi",
+        "quadrature": "state_grids.Quadrature",
     }.items()
 }
 

@@ -15,13 +15,17 @@ from flint import acb, acb_poly, arb, arb_poly
 from exact.numbers import BALLS
 from exact.quantities.jacobi import jacobi
 from exact.states.bargmann import Form
-from exact.tables.many import Ball, plain
+from exact.tables.many import Ball, alike, plain
 
 TERMS_PER_VALUE = 100  # one value by itself costs as much as this, and its own terms
 
 
 def _polynomials(*coefficients: Ball) -> Any:
     return acb_poly if acb in map(type, coefficients) else arb_poly
+
+
+def polynomial(coefficients: list[Any]) -> Any:
+    return _polynomials(*coefficients)(coefficients)
 
 
 def _series(a: Ball, b: Ball, first: Ball, top: int) -> list[Ball]:
@@ -44,8 +48,8 @@ def gaussian_rows(
     """
     (a, cross, _, d), (b, e) = map(plain, [*form.A[0], *form.A[1]]), map(plain, form.b)
     c = plain(form.c)
-    polynomial = _polynomials(a, cross, d, b, e, c)
-    before, row, step = polynomial(), polynomial(_series(d, e, c, top)), polynomial([b, cross])
+    ring = _polynomials(a, cross, d, b, e, c)
+    before, row, step = ring(), ring(_series(d, e, c, top)), ring([b, cross])
     last = dropped = 0
     for n in ns:
         gap = n - last
@@ -58,7 +62,7 @@ def gaussian_rows(
             row *= step**gap
         elif gap:  # only the terms that are needed
             js = range(min(gap, top) + 1)
-            row *= polynomial([b ** (gap - j) * cross**j * arb.bin_uiui(gap, j) for j in js])
+            row *= ring([b ** (gap - j) * cross**j * arb.bin_uiui(gap, j) for j in js])
         if (unused := lowest(n) - dropped) > 16:
             before, row = before.right_shift(unused), row.right_shift(unused)
             dropped += unused
@@ -66,30 +70,54 @@ def gaussian_rows(
         yield dropped, row
 
 
-def coefficients(form: Form, ms: Sequence[int], ns: Sequence[int]) -> list[Ball]:
-    """The form's coefficient of u^m·vⁿ for each pair."""
-    wanted = defaultdict(list)
-    for i, m in enumerate(ms):
-        wanted[m].append(i)
+def _dense(terms: dict[int, Ball]) -> Any:
+    return polynomial([terms.get(j, 0) for j in range(max(terms) + 1)])
+
+
+def coefficients_of_one(form: Form, ms: Sequence[int]) -> list[Ball]:
+    """The coefficient of u^m in a form in one variable, for each m."""
+    if not form.P or max(ms) > TERMS_PER_VALUE * len(ms):
+        return [form.coefficient(BALLS, [m]) for m in ms]
+    series = _series(plain(form.A[0][0]), plain(form.b[0]), plain(form.c), max(ms))
+    P = _dense({m: plain(x) for (m,), x in form.P.items()})
+    return list(map((polynomial(alike(series)) * P).__getitem__, ms))
+
+
+def coefficients_of_two(form: Form, pairs: Sequence[tuple[int, int]]) -> list[Ball]:
+    """The coefficient of u^m·vⁿ in a form in two variables, for each pair."""
+    (a, _), (_, d) = form.A
+    if all(x == 0 for x in (a, d, *form.b)):
+        return _by_diagonals(form, pairs)
+    last, top = map(max, zip(*pairs, strict=True))
+    if not form.P or last * top > TERMS_PER_VALUE * len(pairs):
+        return [form.coefficient(BALLS, pair) for pair in pairs]
     factors: defaultdict[int, dict[int, Ball]] = defaultdict(dict)
     for (i, j), x in form.P.items():
         factors[i][j] = plain(x)
-    P = {i: [terms.get(j, 0) for j in range(max(terms) + 1)] for i, terms in factors.items()}
-    P = {i: _polynomials(*terms)(terms) for i, terms in P.items()}
-    needed = sorted({m - i for m in wanted for i in P if m >= i})
-    found: list[Ball] = [arb(0)] * len(ms)
-    rows, top = {}, max(ns)
-    pending = deque(sorted(wanted))
-    for k, (_, row) in zip(needed, gaussian_rows(form, needed, top, lambda n: 0), strict=True):
-        rows[k] = row * (1 / arb.fac_ui(k))
-        while pending and pending[0] - min(P) <= k:
-            m = pending.popleft()
-            if terms := [rows[m - i] * factor for i, factor in P.items() if m >= i]:
-                total = sum(terms[1:], terms[0])
-                for place in wanted[m]:
-                    found[place] = total[ns[place]]
-        rows.pop(k - max(P) - 1, None)
+    P = {i: _dense(terms) for i, terms in factors.items()}
+    wanted = defaultdict(list)
+    for place, (m, n) in enumerate(pairs):
+        wanted[m].append((place, n))
+    found: list[Ball] = [arb(0)] * len(pairs)
+    recent: deque[Any] = deque(maxlen=max(P) + 1)  # the Gaussian's rows m, m−1, …
+    for m, (_, row) in enumerate(gaussian_rows(form, range(last + 1), top, lambda m: 0)):
+        recent.appendleft(row * (1 / arb.fac_ui(m)))
+        if m in wanted and (terms := [recent[i] * factor for i, factor in P.items() if i <= m]):
+            total = sum(terms[1:], terms[0])
+            for place, n in wanted[m]:
+                found[place] = total[n]
     return found
+
+
+def _by_diagonals(form: Form, pairs: Sequence[tuple[int, int]]) -> list[Ball]:
+    """For P(u,v)·e^{c·uv}, where each diagonal is one product of series in uv."""
+    terms: defaultdict[int, dict[int, Ball]] = defaultdict(dict)
+    for (i, j), x in form.P.items():
+        terms[i - j][j] = plain(x)
+    top, zero = max(n for _, n in pairs), arb(0)
+    series = polynomial(alike(_series(zero, plain(form.A[0][1]), plain(form.c), top)))
+    diagonals = {k: _dense(terms[k]) * series for k in {m - n for m, n in pairs} & terms.keys()}
+    return [diagonals[m - n][n] if m - n in diagonals else zero for m, n in pairs]
 
 
 def jacobi_entries(triples: Sequence[tuple[int, int, Any]], u: Ball, w: Ball) -> list[Ball]:
@@ -121,8 +149,8 @@ def _jacobi_rows(c: Any, u: Ball, w: Ball, top: int) -> Iterator[Any]:
 
     Laguerre's recurrence is taken in differences, which loses fewer bits.
     """
-    polynomial = _polynomials(u, w)
-    row, change, a = polynomial(_series(arb(0), u, arb(1), top)), polynomial(), 0
+    ring = _polynomials(u, w)
+    row, change, a = ring(_series(arb(0), u, arb(1), top)), ring(), 0
     while True:
         yield row
         change = change * (u * a / (a + c)) + (row * (w / (a + c))).left_shift(1).truncate(top + 1)

@@ -1,4 +1,4 @@
-"""₁F₁ at many points, by one Taylor polynomial for each cluster of them, with its remainder."""
+"""₀F₁ and ₁F₁ at many points, by Taylor polynomials whose last coefficient holds the remainder."""
 
 from __future__ import annotations
 
@@ -10,7 +10,22 @@ from flint import acb, acb_poly, arb, arb_poly, ctx
 from exact.tables.many import Ball, as_ball
 
 CELLS = 4  # in each unit of x, with a centre at each multiple of 1/CELLS
+FAR = 10_000  # |x|, beyond which Arb's asymptotic series for ₀F₁ is quicker
 CROWD = 8  # points in a cell, from which on its polynomial pays
+
+
+def hyp0f1_values(b: Ball, xs: list[Ball]) -> list[Ball]:
+    """₀F₁(; b; x) for each x, by one polynomial unless some x is very large."""
+    size = max(abs(x).upper() for x in xs)
+    if type(b) is acb or not (b > 0 and len(xs) >= CROWD and all(abs(x) < FAR for x in xs)):
+        return [acb(x).hypgeom_0f1(b) for x in xs]
+    t, largest, N, negligible = [arb(1)], arb(1), 0, arb(2) ** -ctx.prec
+    while not (largest < negligible and 2 * size < (b + N) * (N + 1)):
+        t.append(t[-1] / ((b + N) * (N + 1)))
+        largest, N = largest * size / ((b + N) * (N + 1)), N + 1
+    rest = arb(0, (2 * t.pop()).upper())  # from here on each term is under half the last
+    series = arb_poly([*t, rest]) if type(xs[0]) is arb else acb_poly([*t, acb(rest, rest)])
+    return [series(x) for x in xs]
 
 
 def hyp1f1_values(a: Ball, b: Ball, xs: list[Ball]) -> list[Ball]:

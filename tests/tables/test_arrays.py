@@ -151,7 +151,9 @@ def test_a_taylor_polynomial_encloses_kummers_function(twice_a, b, cell, real):
     xs = list(map(arb, xs)) if real else [acb(x, 1.1) for x in xs]
     with working_precision(30):
         found = taylor.hyp1f1_values(arb(twice_a / 2), arb(b), xs)
+        bessel = taylor.hyp0f1_values(arb(b), xs)
     with working_precision(300):
+        assert all(y.overlaps(x.hypgeom_0f1(b)) for x, y in zip(xs, bessel, strict=True))
         assert all(
             y.overlaps(x.hypgeom_1f1(twice_a / 2, b)) for x, y in zip(xs, found, strict=True)
         )

@@ -1,0 +1,78 @@
+"""The tables of every kind of state, against single values and the definitions in mpmath."""
+
+import pytest
+from mpmath import mp, mpc, mpf
+
+import exact
+from tests import definitions as by
+from tests.tables.test_arrays import parsed
+from tests.tables.test_values import KET, RHO, SKEW, fallbacks, singles, texts  # noqa: F401
+
+STATES = {
+    "coherent": "coherent:1+1j",
+    "cat": "cat:2",
+    "odd cat": "oddcat:1-0.5j",
+    "thermal": "thermal:0.5",
+    "squeezed": "squeezed:0.3+0.4j",
+    "gaussian": "thermal:0.2@squeeze:0.2+0.1j@displace:0.5-0.3j",
+    "lossy": "squeezed:0.4@subtract:1@loss:0.8",
+    "turned cat": "cat:1.5@squeeze:0.3j@add:1",
+    "mixture": "mixture(0.3*fock:1;0.25*squeezed:0.5j;0.25*squeezed:-0.2j)",
+    "fock": "fock:2",
+    "ket": KET,
+    "matrix": RHO,
+    "skew": SKEW,
+}
+CASES = [
+    "wigner q=-3..3:9 p=-2..3:11 hbar=2",
+    "husimi p=0,-1,1,pi q=-30..30:9",
+    "distribution s=0.5j q=-1..2:4 p=-1..1:9",
+    "distribution lam=-1..0.5:70 q=1/3 p=0",
+    "quadrature x=-5..5:51 theta=1,pi/2",
+    "quadrature x=0.5 theta=0..3:70",
+    "rho m=0..8 n=0..8",
+    "quadrature_moment k=0..5 l=0..7",
+    "radial_derivative lam=-1/3 k=0..4 l=0..11",
+    "radial lam=-1/3 k=0,1,2 r=0..2:17",
+    "radial lam=0.25j k=0..17 r=1",
+]
+pytestmark = pytest.mark.filterwarnings("ignore:.*taken as it stands")
+
+
+@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("state", STATES)
+def test_a_table_equals_the_single_values(state, case, fallbacks):  # noqa: F811
+    name, ranges = parsed(case)
+    ranges["state"] = exact.state(STATES[state])
+    found = texts(exact.table(name, digits=25, **ranges))
+    assert len(fallbacks) <= len(found) / 5  # or this would compare a path with itself
+    assert found[::3] == [value.decimal(25) for value in singles(name, ranges)[::3]]
+
+
+@pytest.mark.parametrize("state", ["cat:0.75-0.5j", "squeezed:0.0625+0.125j"])
+def test_against_the_definitions(state):
+    with mp.workdps(40):
+        truth = by.mixture(state, 70)
+        for _, q, p, value in exact.table("wigner", state=state, q="-1..1:9", p="-1..1:9").rows[
+            ::23
+        ]:
+            true = by.distribution(truth, -1, mpc(q, p) / mp.sqrt(2), 70) / (2 * mp.pi)
+            assert mpf(value) == mpf(mp.nstr(true.real, 20))
+        for _, x, _, value in exact.table("quadrature", state=state, x="-4..4:129", theta=1).rows[
+            ::23
+        ]:
+            assert mpf(value) == mpf(mp.nstr(by.quadrature(truth, mpf(x), 1), 20))
+
+
+def test_zeros_and_cancellation():
+    # A photon's Wigner function vanishes on a circle, and an odd cat's Husimi function at 0.
+    ring = exact.table("wigner", state="fock:1@displace:1", q="2..3:11", p="0..1:11", hbar=2)
+    assert [row[1:3] for row in ring if row[-1] == "0"] == [
+        ("2", "1"),
+        ("2.6", "0.8"),
+        ("2.8", "0.6"),
+        ("3", "0"),
+    ]
+    tiny = exact.table("husimi", state="oddcat:1e-30", q="-1..1:9", p="-1..1:9")
+    assert tiny["value"] == exact.table("husimi", state="fock:1", q="-1..1:9", p="-1..1:9")["value"]
+    assert tiny["value"][40] == "0"
