@@ -18,7 +18,7 @@ from exact.quantities.ordering import lam_of
 from exact.tables.array_arithmetic import ARRAYS
 from exact.tables.grid import Axis, offsets
 from exact.tables.many import Dims, Layout, Many, Split, alike, as_ball, plain
-from exact.tables.state_arrays import for_many_indices
+from exact.tables.state_arrays import for_many_indices, has_short_cut
 
 Tick = Callable[[int], object]  # told how many more entries are done
 
@@ -160,6 +160,9 @@ class Evaluation:
 
     def _fewer(self, block: Block) -> list[str]:
         """The indices or the other arguments, whichever are better taken one value at a time."""
+        states = [self.values[name][block.fixed[name]] for name in self.states]
+        if "q" in self.numbers and any(map(has_short_cut, states)):
+            return self.numbers
         fewest, names = min((block.combinations(x), x) for x in (self.indices, self.numbers))
         return names if fewest * SMALLEST <= prod(block.sizes) else []
 

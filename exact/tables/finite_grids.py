@@ -18,6 +18,7 @@ from exact.tables.gaussian_grids import HELD
 from exact.tables.many import Ball, plain
 from exact.tables.plan import STEPS_PER_VALUE, factorials
 from exact.tables.recurrences import evens_to, hermite_like, mask, norms
+from exact.tables.state_arrays import has_short_cut
 
 Basis = Callable[[arb], list[Ball]]
 
@@ -66,8 +67,8 @@ def _expands(state: Finite, points: int) -> bool:
 
 
 def distribution_pays(state: Finite, points: int) -> bool:
-    if isinstance(state, Ket) and len(state.amplitudes) > 16:
-        return _expands(state, points)  # a single value of a long ket has a short cut
+    if has_short_cut(state):
+        return _expands(state, points)
     return state.size <= min(8 * LARGEST, 32 * points)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, chain, islice, repeat
+from itertools import accumulate, chain, islice, pairwise, repeat
 from operator import add, attrgetter, mul
 from typing import Any
 
@@ -26,7 +26,7 @@ class Points:
         self.reach = arb(0, max(abs(x).upper() for x in self.balls))  # a ball around them all
         self.step = None
         if len(values) > 8 and all(x.rational is not None for x in values):
-            steps = {b.rational - a.rational for a, b in zip(values, values[1:], strict=False)}
+            steps = {b.rational - a.rational for a, b in pairwise(values)}
             self.step = plain(Exact(steps.pop())) * unit if len(steps) == 1 else None
 
     def gaussian(self, a: Ball, b: Ball, c: Ball) -> Iterator[Ball]:

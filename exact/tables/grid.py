@@ -21,7 +21,6 @@ from exact.numbers.spelling import rational_text
 from exact.quantities import Quantity, lookup
 from exact.tables.inputs import WIDTHS, doubles, nearest
 from exact.tables.many import plain
-from exact.tables.state_axis import StateAxis
 
 __all__ = ["WIDTHS", "Axis", "Grid", "doubles", "make_axis", "nearest", "offsets"]
 
@@ -142,10 +141,12 @@ def _parsed(quantity: Quantity, name: str, source: Any) -> Any:
 
 def make_axis(quantity: Quantity, name: str, source: Any, inputs: str = "exact") -> Any:
     """The values that a range, or a list of states, gives to one argument."""
-    if isinstance(source, (Axis, StateAxis)):
+    if isinstance(source, Axis):
         return source
     if quantity.kind(name).name == "state":
-        return StateAxis(source, inputs)
+        from exact.tables.state_axis import StateAxis  # with the file readers, which load slowly
+
+        return source if isinstance(source, StateAxis) else StateAxis(source, inputs)
     with _naming(name):
         return Axis(quantity, name, parse_range(source), inputs)
 

@@ -1,4 +1,4 @@
-"""The steps of the Gaussian calculus that arrays take in their own way. Importing registers them."""
+"""The steps of the Gaussian calculus that arrays take their own way. Importing registers them."""
 
 from __future__ import annotations
 
@@ -77,3 +77,8 @@ def for_many_indices(state: Any, rows: int) -> Any:
         return state
     terms = len(state.amplitudes) ** 2 if isinstance(state, Ket) else state.size**2
     return _ByTerms(state) if terms <= 20 * rows else state
+
+
+def has_short_cut(state: Any) -> bool:
+    """Whether one value of W^λ, by a shift of the ket's polynomial, beats the sum over elements."""
+    return isinstance(state, Ket) and len(state.amplitudes) > 16

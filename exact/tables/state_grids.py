@@ -145,7 +145,7 @@ class Quadrature(Plan):
 
 def _marginal(state: Any, xs: Points, theta: Exact) -> Iterable[Ball]:
     F = BALLS
-    if not state.is_pure or len(kets := state.terms(F)) == 1 and len(kets[0].P) == 1:
+    if not state.is_pure or (len(kets := state.terms(F)) == 1 and len(kets[0].P) == 1):
         return along(state.marginal(F, theta), xs, real=True)
     # A ket has fewer terms than its kernel. Its wave function is h_0(x)·exp(−½·∂²)ψ at √2·x.
     vacuum = gaussian(F, [[-1]], c=1 / F.sqrt(F.sqrt(F.pi)))

@@ -1,4 +1,4 @@
-"""The quantities' own formulas on arrays, on grids and at scattered points, against single values."""
+"""The formulas on arrays, on grids and at scattered points, against single values."""
 
 import mpmath
 import numpy as np
