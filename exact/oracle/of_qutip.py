@@ -40,7 +40,9 @@ def stored_state(text: str, cutoff: str) -> Any:
         levels = range(max(state.levels or size, 2))
         (rho,) = floats(Grid(BUILT_IN["rho"], {"state": [state], "m": levels, "n": levels}))
         n = rho.diagonal().real.argmax()  # a pure state's ket is any column of its matrix
-        return qutip.Qobj(rho[:, n] / np.sqrt(rho[n, n]) if state.is_pure and rho[n, n] else rho)
+        if not rho[n, n]:
+            raise InputError(f"{state} lies beyond the cutoff, {cutoff}: raise it with cutoff=N")
+        return qutip.Qobj(rho[:, n] / np.sqrt(rho[n, n]) if state.is_pure else rho).unit()
     size = max(state.size, 2)
     is_ket = isinstance(state, states.Ket)
     array = np.zeros(size if is_ket else (size, size), complex)

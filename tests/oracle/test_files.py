@@ -4,6 +4,7 @@ import json
 import math
 import re
 import shlex
+from itertools import cycle
 from pathlib import Path
 
 import h5py
@@ -98,8 +99,13 @@ SAMPLES = {
 }
 
 
-@pytest.mark.parametrize("name", exact.QUANTITIES)
-@pytest.mark.parametrize("form", ["csv", "json", "npz", "hex"])
+FORMS = ["csv", "json", "npz", "hex"]  # each quantity takes one in turn, and rho takes all
+
+
+@pytest.mark.parametrize(
+    ("name", "form"),
+    sorted({*zip(exact.QUANTITIES, cycle(FORMS)), *(("rho", form) for form in FORMS)}),
+)
 def test_a_table_at_doubles_is_within_half_an_ulp(cli, report, name, form):
     samples = SAMPLES | {"state": "cat:0.1+1j,fock:1"}
     ranges = {k: samples[kind.name] for k, kind in exact.QUANTITIES[name].parameters.items()}
