@@ -1,7 +1,7 @@
 """Exact numbers as text that the parser reads back, and as SymPy expressions."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from math import prod
 from typing import Any
 
@@ -19,8 +19,8 @@ def text(x: Any) -> str:
     return "+".join(words for *_, words in parts).replace("+-", "-") or "0"
 
 
-def _term_text(monomial: Any, q: Any) -> tuple[bool, str]:
-    """Whether the term is written with j, and its text."""
+@lru_cache(maxsize=64)  # the points of a range have the same few
+def _factors(monomial: Any) -> tuple[bool, list[str]]:
     powers = dict(monomial)
     imaginary, angle = divmod(powers.pop(TURN, mpq(0)), HALF)
     roots = [atom for atom in powers if isinstance(atom, Root) or atom.name == "exp"]
@@ -28,11 +28,17 @@ def _term_text(monomial: Any, q: Any) -> tuple[bool, str]:
     factors += [f"sqrt({mpz(atom.radicand)})" for atom in roots if isinstance(atom, Root)]
     factors += [f"exp({atom.args[0]})" for atom in roots if atom.name == "exp"]
     factors += [f"exp({angle.numerator}j*pi/{angle.denominator})"] * bool(angle)
+    return bool(imaginary), factors
+
+
+def _term_text(monomial: Any, q: Any) -> tuple[bool, str]:
+    """Whether the term is written with j, and its text."""
+    imaginary, factors = _factors(monomial)
     top, slash, bottom = rational_text(q, decimal=not factors).partition("/")
-    words = "*".join([top + "j" * int(imaginary), *factors])
+    words = "*".join([top + "j" * imaginary, *factors])
     if words.startswith(("1*", "-1*")):
         words = words.replace("1*", "", 1)
-    return bool(imaginary), words + slash + bottom
+    return imaginary, words + slash + bottom
 
 
 def _powers(atom: Any, power: Any) -> list[str]:

@@ -179,13 +179,19 @@ def _cis(F: Arithmetic, angle: Exact, k: int) -> Number:
 
 
 def direction(F: Arithmetic, z: Exact, k: int) -> Number:
-    """(z/|z|)^k for z ≠ 0. A real or imaginary part that vanishes is exactly 0 in a ball too."""
+    """(z/|z|)^k for z ≠ 0."""
     if z.is_real:
         return F(1) if z > 0 else F(-1) ** k
-    turn = F(z) / _modulus(F, z)
-    turn = turn**k if k >= 0 else F.conj(turn) ** -k
-    if F is BALLS and (turn.real.contains(0) or turn.imag.contains(0)):
+    if k < 0:
+        z, k = z.conjugate(), -k
+    return power(F, z, k) / _modulus(F, z) ** k
+
+
+def power(F: Arithmetic, z: Exact, k: int) -> Number:
+    """z^k for k ≥ 0. A real or imaginary part that vanishes is exactly 0 in a ball too."""
+    ball = F(z) ** k
+    if F is BALLS and any(x.contains(0) and not x.is_zero() for x in (ball.real, ball.imag)):
         with suppress(OverBudget), budget(8 * ctx.prec):
-            power = z ** abs(k)
-            return acb(turn.real if power.real else 0, turn.imag if power.imag else 0)
-    return turn
+            closed = z**k
+            return acb(ball.real if closed.real else 0, ball.imag if closed.imag else 0)
+    return ball

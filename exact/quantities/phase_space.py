@@ -7,6 +7,7 @@ from typing import Any
 from exact.errors import InputError
 from exact.numbers import Arithmetic, Exact, Number
 from exact.quantities.declaration import COMPLEX, INDEX, RADIUS, REAL, quantity
+from exact.quantities.gates import each, power
 from exact.quantities.jacobi import jacobi
 from exact.quantities.quadratures import HALF, y_derivative
 from exact.states import basis
@@ -32,7 +33,7 @@ def displacement(F: Arithmetic, m: int, n: int, z: Exact) -> Number:
     if m < n:
         m, n, z = n, m, -z.conjugate()
     root = F.sqrt(F.factorial(n) / F.factorial(m))
-    return root * F(z) ** (m - n) * F.exp(-z.abs2() / 2) * F.laguerre(n, m - n, z.abs2())
+    return root * each(F, power, z, m - n) * F.exp(-z.abs2() / 2) * F.laguerre(n, m - n, z.abs2())
 
 
 @displacement.symbolic

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import prod
 from typing import Any
 
 from flint import acb, arb
@@ -11,7 +12,18 @@ from exact.numbers import BALLS, Number
 from exact.numbers.arithmetic import Balls
 from exact.quantities.gates import each
 from exact.quantities.jacobi import jacobi
-from exact.tables.many import Ball, Many, alike, any_many, apply, as_ball, kind, plain, together
+from exact.tables.many import (
+    Ball,
+    Many,
+    Split,
+    alike,
+    any_many,
+    apply,
+    as_ball,
+    kind,
+    plain,
+    together,
+)
 from exact.tables.rows import jacobi_entries, polynomial
 from exact.tables.taylor import hyp0f1_values, hyp1f1_values
 
@@ -34,6 +46,10 @@ def _polynomial(coefficients: list[Ball], x: Many) -> Many:
 
 def _is_short(n: Any) -> bool:
     return type(n) is int and n <= HORNER_DEGREE
+
+
+def _is_longer(x: Many, parameter: Many) -> bool:
+    return prod(x.layout.sizes[dim] for dim in x.dims if dim not in parameter.dims) >= 32
 
 
 class Arrays(Balls):
@@ -79,6 +95,8 @@ class Arrays(Balls):
         if alpha < 0 and (type(alpha) is int or alpha.is_integer):  # Arb's has poles there
             j = int(alpha)
             return apply(lambda n, x: BALLS.laguerre(n, j, x), n, plain(x), slow=True)
+        if type(alpha) is Many and type(x) is Many and _is_short(n) and _is_longer(x, alpha):
+            raise Split(alpha.like(range(len(alpha))))  # for a polynomial in x at each α
         return _special("laguerre_l", x, n, alpha)
 
     def hyp0f1(self, b: Any, x: Any) -> Number:
@@ -123,6 +141,8 @@ def _jacobi(F: Arrays, a: Any, b: Any, d: Any, u: Any, w: Any) -> Number:
             return jacobi(BALLS, a, b, d, u, w)
         triples = together(a, b, d)
         return triples.like(alike(jacobi_entries(triples.items, plain(u), plain(w))))
+    if type(u) is not Many and u == 0:  # only the last term is left
+        return F.when(a == b, lambda: w**a / F.binomial(a + d, a))
     if any_many(a, b, d) or min(a, b) > HORNER_DEGREE:
         u, w = (as_ball(plain(x), complex=True) for x in (u, w))
         return apply(jacobi, BALLS, a, b, d, u, w, slow=True)

@@ -148,7 +148,7 @@ class Evaluation:
         self._balls: dict[str, tuple[int, list[Any]]] = {}
         # Cancellation takes up to a few bits for each unit of an index.
         self.most_bits = (
-            2 * rounding.bits + 1024 + 2 * sum(max(self.values[n]) for n in self.indices)
+            4 * rounding.bits + 1024 + 4 * sum(max(self.values[n]) for n in self.indices)
         )
 
     def run(self, block: Block) -> None:
@@ -172,6 +172,8 @@ class Evaluation:
             if not pending or bits > self.most_bits:
                 break
             todo, pending = pending, []
+            if 2 * bits > self.most_bits:  # at an exact point, a formula may know a zero for one
+                todo = [part for left in todo for part in left.pinned(self.numbers)]
             with working_precision(bits):
                 while todo:
                     self._attempt(todo.pop(), todo, pending)

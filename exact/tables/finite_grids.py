@@ -127,6 +127,8 @@ def _expanded(diagonals: dict[int, acb_poly], count: int) -> list[list[acb]]:
 
 
 def quadrature_pays(state: Finite, xs: int, thetas: int) -> bool:
+    if isinstance(state, Ket) and len(state.amplitudes) == 1 and xs >= 16:
+        return False  # one Hermite function is quicker on arrays
     if isinstance(state, Ket):
         return state.size <= 4 * STEPS_PER_VALUE * len(state.amplitudes) * thetas
     return state.size <= min(LARGEST, 8 * xs * thetas)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import accumulate, chain, islice, pairwise, repeat
 from operator import add, attrgetter, mul
 from typing import Any
@@ -23,11 +24,13 @@ class Points:
 
     def __init__(self, values: Sequence[Exact], unit: arb | int = 1) -> None:
         self.balls: list[arb] = [plain(x) * unit for x in values]
-        self.reach = arb(0, max(abs(x).upper() for x in self.balls))  # a ball around them all
+        self.reach = arb(0, abs(reduce(arb.union, self.balls)).upper())  # a ball around them all
         self.step = None
-        if len(values) > 8 and all(x.rational is not None for x in values):
-            steps = {b.rational - a.rational for a, b in pairwise(values)}
-            self.step = plain(Exact(steps.pop())) * unit if len(steps) == 1 else None
+        qs = [x.rational for x in values]
+        if len(qs) > 8 and all(q is not None for q in qs):
+            step = qs[1] - qs[0]
+            if all(b - a == step for a, b in pairwise(qs)):
+                self.step = plain(Exact(step)) * unit
 
     def gaussian(self, a: Ball, b: Ball, c: Ball) -> Iterator[Ball]:
         """c·exp(½·a·x² + b·x) at each point. On even steps, two products give the next value."""

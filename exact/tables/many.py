@@ -154,6 +154,10 @@ def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -
                 return self if operation is operator.add else acb(0)
             if other == 1 and operation is operator.mul:
                 return self
+        if operation is operator.truediv and reflected and type(other) is not Many:
+            return self._divides(other)
+        if operation is operator.mul and type(other) is Many and other.inverse is self:
+            return acb(1)
         if operation is operator.mul and not (self.holds_integers and issubclass(kind(other), int)):
             return _product(self, other)
         return _operate(operation, other, self) if reflected else _operate(operation, self, other)
@@ -203,13 +207,14 @@ def _function(name: str) -> Any:
 class Many:
     """Integers, balls or conditions, with the operations that formulas use on exact numbers."""
 
-    __slots__ = ("_items", "dims", "factors", "layout")
+    __slots__ = ("_items", "dims", "factors", "inverse", "layout")
     rational = None  # as for an `Exact` that is not known to be rational
 
     def __init__(self, layout: Layout, dims: Dims, items: Any) -> None:
         """`items` is a list, or a function that gives it if it should be needed."""
         self.layout, self.dims, self._items = layout, dims, items
         self.factors: list[Many] = []
+        self.inverse: Many | None = None  # so that λ·(1/λ) is exactly 1
 
     @property
     def items(self) -> list[Any]:
@@ -291,6 +296,13 @@ class Many:
     __gt__, __le__ = _comparison(operator.gt, operator.le), _comparison(operator.le, operator.gt)
     exp, cos, sin = _function("exp"), _function("cos"), _function("sin")
     cosh, tanh = _function("cosh"), _function("tanh")
+
+    def _divides(self, x: Any) -> Any:
+        if x == 0:
+            return acb(0)
+        quotient = _operate(operator.truediv, x, self)
+        quotient.inverse = self if x == 1 else None
+        return quotient
 
     def __neg__(self) -> Many:
         return self * -1 if self.factors else self.map(operator.neg)

@@ -28,11 +28,11 @@ def _is_even(state: Any) -> bool:
 
 def _rationals(values: list[Exact]) -> list[Any] | None:
     found = [x.rational for x in values]
-    return None if None in found else found
+    return None if any(x is None for x in found) else found
 
 
 def _ranks(numbers: Iterable[Any]) -> dict[Any, int]:
-    return {x: i for i, x in enumerate(sorted(set(numbers)))}
+    return {x: i for i, x in enumerate(sorted(dict.fromkeys(numbers)))}
 
 
 def _degree(state: Any) -> int:
@@ -62,8 +62,7 @@ class Distribution(Plan):
 
     def _fold(self, even: bool, real: bool) -> None:
         """W(−q,−p) = W(q,p) for an even state, and W(q,−p) = W(q,p) for a real one."""
-        qs, ps = _rationals(self.qs), _rationals(self.ps)
-        if not (qs and ps and (even or real)):
+        if not ((even or real) and (qs := _rationals(self.qs)) and (ps := _rationals(self.ps))):
             return
         flips = [even and q < 0 for q in qs]
         new_qs = [-q if flip else q for q, flip in zip(qs, flips, strict=True)]

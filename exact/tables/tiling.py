@@ -41,7 +41,9 @@ class Tiling:
         most = max(TILE_BITS // bits, 1)
         if plan:
             self._cut(plan.inner, min(SHARED_ROWS, most, max(share, SHARED_ROWS // 8)))
-            if self._pays():
+            of_indices = any(grid.axes[name].kind == "index" for name in plan.inner)
+            # Asking a plan takes time along a long axis, and arrays suit a state's tiles too.
+            if (len(grid) > LONGEST and not of_indices) or self._pays():
                 return
         if not shared:
             self._cut((), min(SINGLE_ROWS * (8 if workers > 1 else 1), most, share))
