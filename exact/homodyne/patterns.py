@@ -76,6 +76,7 @@ def patterns(points: Floats, levels: int) -> Floats:
     return table
 
 
+@lru_cache(maxsize=2048)
 def hermite_functions(x: float, count: int) -> Floats:
     """h_n(x) for n < count."""
     (fractions, powers), _ = wave_functions(x, count)
