@@ -100,7 +100,8 @@ def _chain(tree: Any, scope: Scope) -> Any:
 def _sum(tree: Any, scope: Scope) -> Any:
     if len(tree.children) == 1 and len(tree.children[0].children) == 1:
         return build(tree.children[0].children[0], scope)  # perhaps a condition
-    found, minus, summed = [], False, set()
+    found, minus = [], False
+    summed: set[str] = set()
     for x in prefixes.with_whole_integrands(tree.children):
         if kind(x) == "SIGN":
             minus ^= x == "-"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from contextlib import suppress
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -30,18 +31,23 @@ def parse(text: str, declared: Collection[str], latex: bool) -> Any:
     if not pieces:
         raise Unreadable(0, "there is no formula")
     words.check_numbers(pieces, latex, declared)
-    try:
+    # < and > are the ends of bras and kets if both are there, or if nothing else can be read.
+    angled = context.with_angle_brackets(pieces)
+    if angled == pieces or not any(piece.kind == "|" for piece in pieces):
         return _tree(pieces)
+    has_both = {("⟨", "<"), ("⟩", ">")} <= {(x.kind, x.text[:1]) for x in angled}
+    first, second = (angled, pieces) if has_both else (pieces, angled)
+    try:
+        return _tree(first)
     except Unreadable:
-        angled = context.with_angle_brackets(pieces)
-        if angled == pieces or not any(piece.kind == "|" for piece in pieces):
-            raise
-        return _tree(angled)
+        with suppress(Unreadable):
+            return _tree(second)
+        raise
 
 
 def _tree(pieces: list[Piece]) -> Any:
     parser, names = _parser()
-    state = parser.parse_interactive("")
+    state: Any = parser.parse_interactive("")
     try:
         for x in context.with_differentials(context.paired(pieces)):
             token = Token(names.get(x.kind, x.kind), x.text, x.start, 1, x.start, 1, x.end, x.end)

@@ -71,7 +71,7 @@ class _Printer:
         above = [_digits(abs(number.p))] * (abs(number.p) != 1 or not above) + above
         below = [_digits(number.q)] * (number.q != 1) + below
         divisor = f"/({'*'.join(below)})" if below[1:] else "".join(f"/{x}" for x in below)
-        return "-" * (number.p < 0) + "*".join(above) + divisor
+        return ("-" if number.p < 0 else "") + "*".join(above) + divisor
 
     def _atom(self, e: Any) -> str:
         if e.is_Integer:
@@ -87,7 +87,7 @@ class _Printer:
         if isinstance(e, nodes.Grid):
             return f"Matrix([{', '.join(f'[{self.listed(row.args)}]' for row in e.args)}])"
         if typed := getattr(e, "typed", ""):
-            return re.sub(r"#(\d+)", lambda place: self.text(e.args[int(place[1])]), typed)
+            return re.sub(r"#(\d+)", lambda place: self.text(e.args[int(place[1])]), str(typed))
         if isinstance(e, sympy.hyper):
             return f"hyper([{self.listed(e.ap)}], [{self.listed(e.bq)}], {self.text(e.argument)})"
         if isinstance(e, sympy.Subs):

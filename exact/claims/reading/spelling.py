@@ -178,7 +178,8 @@ def _meaning(match: re.Match[str]) -> Iterator[tuple[str, str]]:
     elif kind == "unequal":
         yield "RELATION", "!="
     elif kind == "accented":
-        letter, *_, accent = unicodedata.normalize("NFD", text)
+        apart = unicodedata.normalize("NFD", text)
+        letter, accent = apart[0], apart[-1]
         yield from [("ACCENT", _ACCENTS[accent]), ("NAME", GREEK.get(letter, letter))]
     elif kind in ("raised", "lowered"):
         script = "^" if kind == "raised" else "_"

@@ -49,7 +49,8 @@ def read(
             trees.append(parse(text, declared, latex))
     used = frozenset().union(*map(building.variables, trees))
     scope = Scope(building.build, latex, declared, any(map(building.has_operators, trees)), used)
-    sides, signs = [], []
+    sides: list[Any] = []
+    signs: list[str] = []
     for text, tree in zip(formulas, trees, strict=True):
         with pointing_into(text):
             found, between = _sides(tree)
@@ -68,8 +69,8 @@ def read(
         with pointing_into(text):
             within = replace(scope, latex=is_latex(text), operators=False)
             found.append(within.condition(parse(text, {*declared, *scope.free}, within.latex)))
-    parts = (part for x in found + scope.conditions for part in sympy.And.make_args(x))
-    return sides, signs, list(dict.fromkeys(parts)), scope.hints
+    single = (part for x in found + scope.conditions for part in sympy.And.make_args(x))
+    return sides, signs, list(dict.fromkeys(single)), scope.hints
 
 
 def _sides(tree: Any) -> tuple[list[Any], list[str]]:

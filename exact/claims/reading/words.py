@@ -45,9 +45,9 @@ def resolved(pieces: list[Piece], latex: bool, declared: Collection[str]) -> lis
 
 
 def _word(before: Piece, piece: Piece, after: Piece, latex: bool, alone: set[str]) -> list[Piece]:
-    word, called = piece.text, after.kind == "("
+    word, at, called = piece.text, piece.start, after.kind == "("
     letters = [
-        Piece("NAME" if x[0].isalpha() else "NUMBER", x[0], *(piece.start + i for i in x.span()))
+        Piece("NAME" if x[0].isalpha() else "NUMBER", x[0], at + x.start(), at + x.end())
         for x in re.finditer(r"\d+|.", word)
     ]
     stem = word.rstrip("0123456789")

@@ -88,6 +88,12 @@ def test_what_does_not_exist_is_undecided(text, where, why):
     assert why in found.reason
 
 
+def test_a_derivative_leaves_the_factors_around_it_alone():
+    left, where = "t * Derivative(exp(t a†), t)", {"t": "2"}
+    assert result(f"<2|{left}|0> = sqrt(2) t^2", where=where).passed
+    assert result(f"{left} = (1 + t a†) exp(t a†)", where=where).status == "failed"
+
+
 def test_the_result_names_the_reduction():
     found = result("[a, a†^n] = n a†^(n-1)", where={"n": "0..3"})
     assert found.status == "exact"

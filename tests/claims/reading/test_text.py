@@ -49,6 +49,8 @@ rho("thermal:1", n, n) kernel(m=1, n=2, r=3, lam=0)  ⇒  rho("thermal:1", n, n)
 D(α)*·a·D(α) = a + α  ⇒  Dagger(D(alpha))*a*D(alpha) = a + alpha
 [\hat a, \hat a^{\dagger n}] \mathbb{1}  ⇒  [a, (a†)^n]
 [[a, a†], N] + \{a, a^\dagger\}  ⇒  [[a, a†], N] + AntiCommutator(a, a†)
+2<0|a|1>+1  ⇒  2*⟨0|*a*|1⟩ + 1
+0<|x|<1+|y|  ⇒  0 < Abs(x) < 1 + Abs(y)
 a|n>=sqrt(n)|n-1>  ⇒  a*|n⟩ = sqrt(n)*|n - 1⟩
 |\langle n\vert\alpha\rangle|^2  ⇒  Abs(⟨n|*BosonCoherentKet(alpha))^2
 :e^{-a^\dagger a}: = \ketbra{0}{0}  ⇒  normal(exp(-a†*a)) = |0⟩*⟨0|

@@ -25,6 +25,7 @@ a = np.diag(np.sqrt(np.arange(1, SIZE)), 1).astype(complex)
 up, one = a.T, np.eye(SIZE, dtype=complex)
 N = up @ a
 POWERS = {"m": 2, "n": 3, "k": 0}  # the values of the symbolic powers
+KINDS = ["ladder", "power", "exp", "exp", "D", "S", "lambda", "outer", "normal", "sum", "slope"]
 
 
 def number(rng, size, real=False):
@@ -57,7 +58,7 @@ def quadratic(rng):
 
 
 def simple(rng):
-    kind = rng.choice(["ladder", "power", "exp", "exp", "D", "S", "lambda", "outer", "normal"])
+    kind = rng.choice(KINDS)
     (z, zv), (y, yv), name = number(rng, 6), number(rng, 12), rng.choice(list(POWERS))
     power = np.linalg.matrix_power
     if kind == "ladder":
@@ -76,6 +77,12 @@ def simple(rng):
         return f"S({z})", expm((np.conj(zv) * a @ a - zv * up @ up) / 2)
     if kind == "lambda":
         return f"{y}^N", np.diag(yv ** np.arange(SIZE))
+    if kind == "sum":
+        X = sum(j * power(up, j) @ power(a, POWERS[name] - j) for j in range(POWERS[name] + 1))
+        return f"Sum(j*a†^j*a^({name} - j), (j, 0, {name}))", X
+    if kind == "slope":
+        H = yv * a + up
+        return f"Subs(Derivative(exp(t*({y}*a + a†)), t), t, 1/4)", H @ expm(H / 4)
     if kind == "normal":
         middle = np.diag((1 + zv) ** np.arange(SIZE))
         return f"normal(exp({z}*a†*a + {y}*a))", middle @ expm(yv * a)
@@ -127,7 +134,7 @@ def compare_verdict(rng):
         ]
     )
     where = {x: [value] for x, value in POWERS.items()}
-    result = exact.verify(exact.Identity("x", f"{left} = {right}", where=where))[0]
+    result = exact.verify(exact.Identity("x", f"{left} = {right}", where=where), timeout=30)[0]
     status = result.status
     if status != "undecided":
         assert (status == "failed") == (abs(gap[:8, :8]).max() > 1e-8), (left, right, status)

@@ -5,27 +5,35 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice, product
+from itertools import islice
 from typing import Any
 
 import sympy
-from sympy import Rational, S
+from sympy import S
 
 from exact.claims.claim import Comparison, Identity, Inequality
 from exact.claims.evaluation.expressions import holds
-from exact.claims.points import axes, domain, points, ranges
+from exact.claims.points import domain, ranges
 from exact.claims.reading import as_read, held, nodes, printed
 from exact.claims.reading.operators import matrices
-from exact.claims.reading.operators.goals import Goal, Sides
-from exact.claims.reading.operators.reduction import NUMBER, Reduction
+from exact.claims.reading.operators.goals import COLUMN, ROW, Goal, Sides
+from exact.claims.reading.operators.reduction import Reduction
 from exact.claims.reading.operators.scalars import Cases
+from exact.claims.reading.operators.shapes import NUMBER
+from exact.claims.reading.operators.values import (
+    Point,
+    divisors_of,
+    fits,
+    points_of,
+    small_points,
+    spelled_out,
+)
 from exact.claims.results import Result, point_text
 from exact.claims.sampling import sample
 from exact.errors import Undecided
 from exact.numbers import number
 
 Check = Callable[[Comparison], Result]
-Point = dict[Any, Any]
 
 AXIOM = "bargmann-kernels"
 ASSUMES = (
@@ -75,7 +83,7 @@ class _Judge:
 
     def at_its_points(self) -> Result:
         claim, count, doubts = self.claim, 0, []
-        for point, text in _points_of(claim):
+        for point, text in points_of(claim):
             try:
                 count += self._at(point, text)
             except _Failure as failure:
@@ -89,13 +97,13 @@ class _Judge:
 
     def everywhere(self) -> Result:
         known = Reduction(list(self.claim.given))
-        divisors = [x for x in dict.fromkeys(_divisors(self.claim)) if not known.excludes(x.lhs)]
+        divisors = [x for x in dict.fromkeys(divisors_of(self.claim)) if not known.excludes(x.lhs)]
         self.claim = claim = replace(self.claim, given=(*self.claim.given, *divisors), where=None)
         try:
             met = 0
-            for point in islice(_small_points(claim), MOST_TRIED):
+            for point in islice(small_points(claim), MOST_TRIED):
                 with suppress(Undecided):
-                    met += self._at(point, _text(point), refute_only=True)
+                    met += self._at(point, spelled_out(point), refute_only=True)
             self.results = []
             self._for_all({}, list(claim.given))
         except _Failure as failure:
@@ -135,11 +143,16 @@ class _Judge:
             return Identity(self.claim.id, *goal, **more)
         return Inequality(self.claim.id, *goal, **more, strict=relation == "<")
 
-    def _at(self, point: Point, text: dict[str, str], refute_only: bool = False) -> bool:
-        """Check one point, and say if it meets the conditions."""
+    def _at(
+        self, point: Point, text: dict[str, str], refute_only: bool = False, suspect: Any = None
+    ) -> bool:
+        """Check one point, and say if it meets the conditions.
+
+        `suspect` is the counterexample of a scalar goal, which may name a matrix element.
+        """
         if not all(holds(held.replaced(x, point), {}) for x in self.claim.given):
             return False
-        for divisor in _divisors(self.claim):
+        for divisor in divisors_of(self.claim):
             if not holds(held.replaced(divisor, point), {}):
                 raise Undecided(f"it divides by {printed(divisor.lhs)}, which is 0")
         doubt = ""
@@ -151,8 +164,12 @@ class _Judge:
             if sides.shape == NUMBER and found[0].counterexample:
                 raise _failure(found[0], where)
             if sides.shape != NUMBER and (is_open or not all(x.passed for x in found)):
-                self._compare_elements(sides, where, few=is_open)
+                self._compare_elements(sides, where, sides.places()[: 10 if is_open else None])
+                self._compare_suspect(sides, where, suspect or {})
             found += [] if refute_only or not is_open else map(self.check, goals)
+            for result in found:
+                if is_open and result.counterexample:
+                    self._compare_suspect(sides, where, result.counterexample.point)
             reasons = (x.reason or "the kernels seem to differ" for x in found if not x.passed)
             doubt = doubt or next(reasons, "")
             self.results += found
@@ -160,10 +177,16 @@ class _Judge:
             raise Undecided(doubt)
         return True
 
-    def _compare_elements(self, sides: Sides, where: dict[str, str], few: bool) -> None:
-        for name, goal in islice(sides.elements(), 10 if few else None):
-            if (result := sample(self._scalar(goal))).counterexample:
-                raise _failure(result, where | {"element": name})
+    def _compare_elements(self, sides: Sides, where: dict[str, str], places: Any) -> None:
+        for m, n in places:
+            if (result := sample(self._scalar(sides.element(S(m), S(n))))).counterexample:
+                raise _failure(result, where | {"element": sides.name(m, n)})
+
+    def _compare_suspect(self, sides: Sides, where: dict[str, str], found: dict[str, str]) -> None:
+        if ROW.name in found or COLUMN.name in found:
+            self._compare_elements(
+                sides, where, [[int(found.get(x.name, 0)) for x in (ROW, COLUMN)]]
+            )
 
     def _for_all(self, values: Point, given: list[Any]) -> None:
         """Prove it for all values, after the substitution `values`, case by case."""
@@ -213,67 +236,17 @@ class _Judge:
 
     def _refute_near(self, found: dict[str, str], values: Point) -> None:
         """Look for a matrix element at the counterexample of a scalar goal."""
-        for start in islice(_small_points(self.claim), MOST_TRIED):
+        for start in islice(small_points(self.claim), MOST_TRIED):
             point = {
                 x: number(found[x.name]).to_sympy() if x.name in found else y
                 for x, y in start.items()
             }
             point |= {x: held.replaced(y, point).doit() for x, y in values.items()}
-            with suppress(Undecided):
-                self._at(point, _text(point), refute_only=True)
+            if all(fits(*pair) for pair in point.items()):
+                with suppress(Undecided):
+                    self._at(point, spelled_out(point), refute_only=True, suspect=found)
 
 
 def _failure(result: Result, where: dict[str, str]) -> _Failure:
     assert result.counterexample
     return _Failure(replace(result, counterexample=replace(result.counterexample, point=where)))
-
-
-def _text(point: Point) -> dict[str, str]:
-    return {x.name: str(y) for x, y in point.items()}
-
-
-def _points_of(claim: Comparison) -> Iterator[tuple[Point, dict[str, str]]]:
-    """The points of `where`, in SymPy's numbers."""
-    symbols = {getattr(x, "name", ""): x for names, _ in axes(claim) for x in names}
-    spelled = {
-        str(y): y
-        for _, rows in axes(claim)
-        for row in rows
-        for y in row
-        if isinstance(y, sympy.Expr)
-    }
-    for _, text in points(claim):
-        if not all(x in symbols for x in text):
-            raise Undecided("a claim about operators can't hold an arbitrary function")
-        values = {x: spelled[y] if y in spelled else number(y).to_sympy() for x, y in text.items()}
-        yield {symbols[x]: y for x, y in values.items()}, text
-
-
-def _small_points(claim: Comparison) -> Iterator[Point]:
-    """Values for all the symbols, the smallest first. No two symbols share a fraction."""
-    symbols = sorted(sympy.Tuple(claim.left, claim.right, *claim.given).free_symbols, key=str)
-    choices = []
-    for i, x in enumerate(symbols):
-        q = Rational(1, i + 2)
-        reals = [q, -q, 1 + q, -1 - q]
-        values = [S(n) for n in (0, 1, 2, 3, -1, 4, -2)] if x.is_integer else reals
-        if not x.is_real:
-            values = [q + sympy.I * q * q, q, sympy.I * q, -1 - sympy.I * q]
-        wanted = [name for name, true in x.assumptions0.items() if true]
-        choices.append([y for y in values if all(getattr(y, f"is_{name}") for name in wanted)])
-    places = islice(product(*(range(len(x)) for x in choices)), 20_000)
-    for place in sorted(places, key=sum):
-        point = {x: values[i] for x, values, i in zip(symbols, choices, place, strict=True)}
-        with suppress(ArithmeticError):
-            if all(holds(held.replaced(x, point), {}) for x in claim.given):
-                yield point
-
-
-def _divisors(claim: Comparison) -> Iterator[Any]:
-    """That nothing is 0 that the sides divide by. The reduction might cancel it unseen."""
-    both = sympy.Tuple(claim.left, claim.right)
-    for x in sorted(both.atoms(sympy.Pow), key=str) if both.has(nodes.Quantum) else ():
-        base = x.base.args[0] if isinstance(x.base, sympy.Abs) else x.base
-        divides = x.exp.is_negative and not x.has(nodes.Node, sympy.factorial)
-        if divides and base.is_zero is not False and base.free_symbols <= both.free_symbols:
-            yield sympy.Ne(base, 0, evaluate=False)

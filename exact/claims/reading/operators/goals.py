@@ -12,8 +12,9 @@ from sympy import S
 from exact.claims.reading import held
 from exact.claims.reading.operators import kernels
 from exact.claims.reading.operators.kernels import Term
-from exact.claims.reading.operators.reduction import BRA, KET, NUMBER, Reduction, common_shape
+from exact.claims.reading.operators.reduction import Reduction
 from exact.claims.reading.operators.scalars import typical
+from exact.claims.reading.operators.shapes import BRA, KET, NUMBER, common_shape
 from exact.errors import Undecided
 
 Goal = tuple[Any, Any]
@@ -56,14 +57,15 @@ class Sides:
         left, right = (kernels.element(side, m, n, self.known) for side in self.kernels)
         return left, right
 
-    def elements(self) -> Iterator[tuple[str, Goal]]:
-        """Those where a difference shows first: at each power of u and w, and just after it."""
+    def name(self, m: int, n: int) -> str:
+        return f"⟨{m}|" * (self.shape != BRA) + "·" + f"|{n}⟩" * (self.shape != KET)
+
+    def places(self) -> list[tuple[int, int]]:
+        """Where a difference shows first: at each power of u and w, and just after it."""
         starts = {(0, 0)} | {k[:2] for side in self.kernels for X in side for k in X.form.P}
         steps = product(*(range(1 if self.shape == x else 5) for x in (BRA, KET)))
         places = {(j + m, k + n) for (m, n) in steps for j, k in starts}
-        for m, n in sorted(places, key=lambda place: (sum(place), place))[:MOST_ELEMENTS]:
-            name = f"⟨{m}|" * (self.shape != BRA) + "·" + f"|{n}⟩" * (self.shape != KET)
-            yield name, self.element(S(m), S(n))
+        return sorted(places, key=lambda place: (sum(place), place))[:MOST_ELEMENTS]
 
     def _by_gaussian(self) -> Iterator[Goal]:
         """Terms whose Gaussians look alike must have equal ones, and their polynomials must match.
@@ -76,7 +78,8 @@ class Sides:
                 ours = [X.form.A[0][0], X.form.A[0][1], X.form.A[1][1], *X.form.b]
                 group = next((x for x in groups if all(map(self._alike, x[0], ours))), None)
                 if group is None:
-                    groups.append(group := (ours, [[], []]))
+                    group = (ours, [[], []])
+                    groups.append(group)
                 yield from ((x, y) for x, y in zip(group[0], ours, strict=True) if x != y)
                 group[1][side].append(X)
         for _, sides in groups:

@@ -33,7 +33,7 @@ class Binder(NamedTuple):
     """A sum, an integral or a derivative, which is taken of the whole term."""
 
     wrap: Callable[[Any], Any]
-    finite: bool
+    finite: bool  # it takes finitely many terms, as a derivative does too
 
 
 class Term(NamedTuple):

@@ -145,7 +145,7 @@ class Knowledge:
             if condition.rel_op == "!=":
                 self.nonzero.append(self.plain(condition.lhs) - self.plain(condition.rhs))
             elif condition.rel_op != "==":
-                self._learn(*map(self.plain, (condition.lts, condition.gts)), condition.rel_op)
+                self._learn(self.plain(condition.lts), self.plain(condition.gts), condition.rel_op)
 
     def _learn(self, small: Any, large: Any, sign: str) -> None:
         strict = "=" not in sign
@@ -157,9 +157,9 @@ class Knowledge:
         """Under a sum, where start ≤ x ≤ end."""
         before = list(self.facts)
         self.bound.add(x)
-        for low in start.args if isinstance(start, sympy.Max) else [start] * start.is_finite:
+        for low in start.args if isinstance(start, sympy.Max) else [start] * bool(start.is_finite):
             self._learn(low, x, "<=")
-        for high in end.args if isinstance(end, sympy.Min) else [end] * end.is_finite:
+        for high in end.args if isinstance(end, sympy.Min) else [end] * bool(end.is_finite):
             self._learn(x, high.args[0] if isinstance(high, sympy.floor) else high, "<=")
         yield
         self.facts = before

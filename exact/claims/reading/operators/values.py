@@ -1,0 +1,75 @@
+"""The values at which a claim about operators is looked at."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice, product
+from typing import Any
+
+import sympy
+from sympy import Rational, S
+
+from exact.claims.claim import Comparison
+from exact.claims.evaluation.expressions import holds
+from exact.claims.points import axes, points
+from exact.claims.reading import held, nodes
+from exact.errors import Undecided
+from exact.numbers import number
+
+Point = dict[Any, Any]
+
+
+def fits(x: Any, value: Any) -> bool:
+    """Whether the value has all that the symbol assumes."""
+    return all(getattr(value, f"is_{name}") for name, true in x.assumptions0.items() if true)
+
+
+def spelled_out(point: Point) -> dict[str, str]:
+    return {x.name: str(number(y)) for x, y in point.items()}
+
+
+def points_of(claim: Comparison) -> Iterator[tuple[Point, dict[str, str]]]:
+    """The points of `where`, in SymPy's numbers."""
+    symbols = {getattr(x, "name", ""): x for names, _ in axes(claim) for x in names}
+    spelled = {
+        str(y): y
+        for _, rows in axes(claim)
+        for row in rows
+        for y in row
+        if isinstance(y, sympy.Expr)
+    }
+    for _, text in points(claim):
+        if not all(x in symbols for x in text):
+            raise Undecided("a claim about operators can't hold an arbitrary function")
+        values = {x: spelled[y] if y in spelled else number(y).to_sympy() for x, y in text.items()}
+        yield {symbols[x]: y for x, y in values.items()}, text
+
+
+def small_points(claim: Comparison) -> Iterator[Point]:
+    """Values for all the symbols, the smallest first. No two symbols share a fraction."""
+    symbols = sorted(sympy.Tuple(claim.left, claim.right, *claim.given).free_symbols, key=str)
+    choices = []
+    for i, x in enumerate(symbols):
+        q = Rational(1, i + 2)
+        reals = [q, -q, 1 + q, -1 - q]
+        values = [S(n) for n in (0, 1, 2, 3, -1, 4, -2)] if x.is_integer else reals
+        if not x.is_real:
+            values = [q + sympy.I * q * q, q, sympy.I * q, -1 - sympy.I * q]
+        choices.append([y for y in values if fits(x, y)])
+    places = islice(product(*(range(len(x)) for x in choices)), 20_000)
+    for place in sorted(places, key=sum):
+        point = {x: values[i] for x, values, i in zip(symbols, choices, place, strict=True)}
+        with suppress(ArithmeticError):
+            if all(holds(held.replaced(x, point), {}) for x in claim.given):
+                yield point
+
+
+def divisors_of(claim: Comparison) -> Iterator[Any]:
+    """That nothing is 0 that the sides divide by. The reduction might cancel it unseen."""
+    both = sympy.Tuple(claim.left, claim.right)
+    for x in sorted(both.atoms(sympy.Pow), key=str) if both.has(nodes.Quantum) else ():
+        base = x.base.args[0] if isinstance(x.base, sympy.Abs) else x.base
+        divides = x.exp.is_negative and not x.has(nodes.Node, sympy.factorial)
+        if divides and base.is_zero is not False and base.free_symbols <= both.free_symbols:
+            yield sympy.Ne(base, 0, evaluate=False)
