@@ -6,6 +6,7 @@ from typing import Any
 
 from exact.errors import InputError
 from exact.numbers import is_symbolic, number
+from exact.numbers.arrays import is_array
 from exact.numbers.ranges import parse_range
 
 S_FOR = {"lam": "s", "lam2": "s2", "from_lam": "from_s"}
@@ -42,5 +43,4 @@ def lam_or_s(lam: Any, s: Any, name: str = "lam", ranges: bool = False) -> Any:
     if not ranges:
         return to_lam(s, S_FOR[name])
     lams = [to_lam(x, S_FOR[name]) for x in parse_range(s)]
-    is_list = isinstance(s, (list, tuple, range)) or getattr(s, "ndim", 0)
-    return lams if is_list or len(lams) > 1 else lams[0]
+    return lams if is_array(s) or len(lams) > 1 else lams[0]

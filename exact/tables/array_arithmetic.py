@@ -12,10 +12,10 @@ from exact.numbers import BALLS, Number
 from exact.numbers.arithmetic import Balls
 from exact.quantities.gates import each
 from exact.quantities.jacobi import jacobi
+from exact.tables.branching import Split
 from exact.tables.many import (
     Ball,
     Many,
-    Split,
     alike,
     any_many,
     apply,
@@ -33,8 +33,8 @@ EXACT_BINOMIALS = 64  # up to here they are taken whole, so that a whole number 
 
 def _special(name: str, x: Any, *parameters: Any) -> Many:
     """Arb's function of that name at each entry."""
-    x, *parameters = map(plain, (x, *parameters))
-    x = as_ball(x, complex=acb in map(kind, parameters))
+    parameters = tuple(map(plain, parameters))
+    x = as_ball(plain(x), complex=acb in map(kind, parameters))
     return apply(getattr(kind(x), name), x, *parameters, slow=True)
 
 

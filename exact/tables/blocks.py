@@ -16,8 +16,9 @@ from exact.numbers.work import OverBudget
 from exact.quantities import Quantity
 from exact.quantities.ordering import lam_of
 from exact.tables.array_arithmetic import ARRAYS
+from exact.tables.branching import Layout, Split
 from exact.tables.grid import Axis, offsets
-from exact.tables.many import Dims, Layout, Many, Split, alike, as_ball, plain
+from exact.tables.many import Dims, Many, alike, as_ball, plain
 from exact.tables.state_arrays import for_many_indices, has_short_cut
 
 Tick = Callable[[int], object]  # told how many more entries are done
@@ -78,7 +79,8 @@ class Block(NamedTuple):
     def select(self, dims: Dims, chosen: Sequence[int]) -> Block:
         """The part with some combinations of the groups `dims`, counted with the last fastest."""
         rows: Any = repeat(0)
-        places, stride = {}, 1
+        places: dict[str, list[int]] = {}
+        stride = 1
         for dim in reversed(dims):
             group = self.groups[dim]
             size = len(group.rows)
@@ -240,7 +242,7 @@ class Evaluation:
         if type(value) is not Many:
             value = Many(Layout(layout.sizes), (), [value])
         value.layout.settle()
-        return value.real if real else value  # type: ignore[no-any-return]
+        return value.real if real else value
 
     def _column(self, name: str, places: Sequence[int]) -> list[Any]:
         values = self.values[name]

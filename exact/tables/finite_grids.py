@@ -161,7 +161,7 @@ def _of_ket(state: Ket, xs: list[arb], thetas: list[arb]) -> Iterable[Ball]:
     return ((wave * wave.conjugate()).real for wave in waves)
 
 
-def _of_matrix(state: Finite, xs: list[arb], thetas: list[arb]) -> Iterable[Ball]:
+def _of_matrix(state: Any, xs: list[arb], thetas: list[arb]) -> Iterable[Ball]:
     size, ks, root = state.size, list(state.offsets()), arb.pi().rsqrt()
     twice_x, scale = fmpz_poly([0, 2]), norms(range(size))
     H = list(hermite_like(twice_x, fmpz_poly([1]), twice_x, range(2, 2 * size, 2)))

@@ -86,7 +86,7 @@ class Axis(Sequence[Any]):
 
     def _array(self) -> Any:
         """The NumPy array of doubles or integers that the values came from, if they did."""
-        items = getattr(self.points.runs, "items", None)
+        items: Any = getattr(self.points.runs, "items", None)
         fits = hasattr(items, "dtype") and items.dtype.char in "bhilqBHILQefdFD"
         return items if fits else None
 

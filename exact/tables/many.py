@@ -17,47 +17,10 @@ from typing import Any
 from flint import acb, arb, fmpq
 
 from exact.numbers import BALLS, Exact
+from exact.tables.branching import Layout, Split
 
 Ball = Any  # an arb, or an acb where a number is not real
 Dims = tuple[int, ...]
-
-RARE = 16  # one entry in so many
-
-
-class Split(Exception):
-    """The entries with each value in `keys` must be taken apart.
-
-    The key None marks those for which balls could not tell, and which need exact arguments.
-    """
-
-    def __init__(self, keys: Many) -> None:
-        self.keys = keys
-
-
-class Layout:
-    """The lengths of a block's axes, and what a run of the formula has assumed so far.
-
-    When entries disagree on a condition, the formula goes on with the majority's answer, and the
-    others are done again afterwards. Unless those are rare, that only pays if it returns at once,
-    as at a selection rule. So any further work on an array then splits the block.
-    """
-
-    def __init__(self, sizes: Sequence[int]) -> None:
-        self.sizes = sizes
-        self.assumed: list[tuple[Many, bool]] = []
-        self.contested: Many | None = None
-
-    def assume(self, condition: Many) -> bool:
-        trues = condition.items.count(True)
-        if others := min(trues, len(condition) - trues):
-            self.assumed.append((condition, trues > others))
-            if others * RARE > len(condition):
-                self.contested = condition
-        return trues > others
-
-    def settle(self) -> None:
-        if self.contested is not None:
-            raise Split(self.contested)
 
 
 def plain(x: Any) -> Any:
@@ -83,7 +46,7 @@ def any_many(*operands: Any) -> bool:
     return Many in map(type, operands)
 
 
-def kind(x: Any) -> type:
+def kind(x: Any) -> Any:
     if type(x) is not Many:
         return type(x)
     if x.factors:
@@ -102,7 +65,9 @@ def _columns(operands: Sequence[Any]) -> tuple[Layout, Dims, list[Iterable[Any]]
     arrays = [x for x in operands if type(x) is Many]
     arrays[0].layout.settle()
     dims = tuple(sorted({dim for x in arrays for dim in x.dims}))
-    columns = [x.spread(dims) if type(x) is Many else repeat(x) for x in operands]
+    columns: list[Iterable[Any]] = [
+        x.spread(dims) if type(x) is Many else repeat(x) for x in operands
+    ]
     return arrays[0].layout, dims, columns
 
 
@@ -330,12 +295,12 @@ class Many:
         ):
             return reduce(_product, (x.sqrt() for x in self.factors))
         x = as_ball(self)
-        if kind(x) is arb and all(map(arb.is_finite, (roots := x.map(arb.sqrt)).items)):
+        if kind(x) is arb and all(y.is_finite() for y in (roots := x.map(kind(x).sqrt)).items):
             return roots  # type: ignore[no-any-return]
-        return as_ball(x, complex=True).map(acb.sqrt)  # type: ignore[no-any-return]
+        return _function("sqrt")(as_ball(x, complex=True))  # type: ignore[no-any-return]
 
     def conjugate(self) -> Many:
-        return self.map(acb.conjugate) if kind(self) is acb else self
+        return self.map(kind(self).conjugate) if kind(self) is acb else self
 
     @property
     def real(self) -> Many:

@@ -35,7 +35,8 @@ class _Elements(Plan):
         self.turned = steps(n, m) < steps(m, n)
         self.rows, self.columns = (n, m) if self.turned else (m, n)
         self.pays = steps(self.rows, self.columns) <= 8 * STEPS_PER_VALUE * len(m) * len(n)
-        self.loss = self.bits_lost(*sorted((m[-1] + 1, n[-1] + 1)), **arguments)
+        low, high = sorted((m[-1] + 1, n[-1] + 1))
+        self.loss = self.bits_lost(low, high, **arguments)
         self.triangle = False
 
     def count_steps(self, rows: list[int]) -> int:

@@ -40,8 +40,8 @@ def _coefficient(F: Arrays, form: Form, k: Sequence[Any]) -> Number:
 def _radial(F: Arrays, T: Form, lam: Any, k: Any, r: Any) -> Number:
     """Where the harmonic is a series, its terms at the largest r serve for every smaller one."""
     (a, c), (_, d) = T.A
-    is_series = not _varies(T) and not (a == d == 0 or T.b[0] == T.b[1] == 0)
-    if not is_series or type(lam) is Many:
+    pairs = (a, d), T.b, (a, T.b[0]), (d, T.b[1])  # if one is zero, there is a closed form
+    if type(lam) is Many or _varies(T) or any(x == y == 0 for x, y in pairs):
         return readings.radial.dispatch(Arithmetic)(F, T, lam, k, r)
     if type(r) is not Many:
         return readings.radial(BALLS, T, lam, int(k), r)

@@ -46,7 +46,8 @@ class Distribution(Plan):
     outer: tuple[str, ...] = ("state", "lam")
 
     def __init__(self, state: list[Any], lam: list[Exact], q: list[Exact], p: list[Exact]) -> None:
-        self.qs, self.ps, self._places = q, p, None
+        self.qs, self.ps = q, p
+        self._places: list[int] | None = None
         self._fold(all(map(_is_even, state)), all(x.is_real and x.is_hermitian for x in state))
         count = len(self.qs) * len(self.ps)
         self.pays = all(

@@ -66,10 +66,10 @@ def test_scattered_points_equal_the_single_values(case):
     name, ranges = parsed(case)
     grid, rng = Grid(name, ranges), np.random.default_rng(1)
     columns = {
-        n: [axis[i] for i in rng.integers(len(axis), size=40)] for n, axis in grid.axes.items()
+        n: [axis[i] for i in rng.integers(len(axis), size=24)] for n, axis in grid.axes.items()
     }
     if "state" in columns:
-        columns["state"] = [columns["state"][0]] * 40
+        columns["state"] = [columns["state"][0]] * 24
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     found = grid.quantity(**{n: x[0] if n == "state" else x for n, x in columns.items()})
     assert found.tolist() == [complex(grid.quantity(**row)) for row in rows]

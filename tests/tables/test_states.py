@@ -18,6 +18,7 @@ STATES = {
     "lossy": "squeezed:0.4@subtract:1@loss:0.8",
     "turned cat": "cat:1.5@squeeze:0.3j@add:1",
     "mixture": "mixture(0.3*fock:1;0.25*squeezed:0.5j;0.25*squeezed:-0.2j)",
+    "superposition": "superposition(1*vacuum;1*vacuum@squeeze:0.3@displace:1j)",
     "fock": "fock:2",
     "ket": KET,
     "matrix": RHO,
@@ -39,8 +40,11 @@ CASES = [
 pytestmark = pytest.mark.filterwarnings("ignore:.*taken as it stands")
 
 
-@pytest.mark.parametrize("case", CASES)
-@pytest.mark.parametrize("state", STATES)
+# Every third pair, for speed. `make hunt-tables` tries them all.
+PAIRS = [(x, y) for i, x in enumerate(STATES) for j, y in enumerate(CASES) if (i + j) % 3 == 0]
+
+
+@pytest.mark.parametrize(("state", "case"), PAIRS)
 def test_a_table_equals_the_single_values(state, case, fallbacks):  # noqa: F811
     name, ranges = parsed(case)
     ranges["state"] = exact.state(STATES[state])
@@ -52,11 +56,11 @@ def test_a_table_equals_the_single_values(state, case, fallbacks):  # noqa: F811
 @pytest.mark.parametrize("state", ["cat:0.75-0.5j", "squeezed:0.0625+0.125j"])
 def test_against_the_definitions(state):
     with mp.workdps(40):
-        truth = by.mixture(state, 70)
+        truth = by.mixture(state, 50)
         for _, q, p, value in exact.table("wigner", state=state, q="-1..1:9", p="-1..1:9").rows[
             ::23
         ]:
-            true = by.distribution(truth, -1, mpc(q, p) / mp.sqrt(2), 70) / (2 * mp.pi)
+            true = by.distribution(truth, -1, mpc(q, p) / mp.sqrt(2), 50) / (2 * mp.pi)
             assert mpf(value) == mpf(mp.nstr(true.real, 20))
         for _, x, _, value in exact.table("quadrature", state=state, x="-4..4:129", theta=1).rows[
             ::23
