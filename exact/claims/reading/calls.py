@@ -70,6 +70,9 @@ def function(name: str, values: list[Any], scope: Scope, at: Any) -> Any:
         _count(name, values, sorted(f.nargs) if f.nargs.is_FiniteSet else [2], at)
     elif name == "KroneckerDelta":
         _count(name, values, [2], at)
+    is_bare_operator = values[0].has(nodes.Quantum) and not values[0].has(*nodes.STATES)
+    if name == "conjugate" and is_bare_operator:
+        raise Unreadable(at, "the conjugate of an operator is unclear: write † for its adjoint")
     if name in ("conjugate", "im") and values[0].is_Symbol and values[0].is_real:
         scope.hint(f"{values[0]} is real here; say --given '{values[0]} complex' if it is not")
     return held.applied(f, *values)

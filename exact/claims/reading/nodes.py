@@ -10,6 +10,7 @@ import re
 from typing import Any
 
 import sympy
+from sympy.core.symbol import Str
 
 from exact.claims.reading import held
 from exact.errors import InputError
@@ -56,8 +57,15 @@ Row = _node("Row", "")
 Transpose = _node("Transpose", "transpose(#0)", "(#0)^{T}")
 Determinant = _node("Determinant", "det(#0)")
 
+Outside = _node("Outside", "#0")  # what the reduction does not cover, as text, and why
+
+STATES = (FockKet, FockBra, CoherentKet, CoherentBra)
 A = Lowering()
 
+KNOWN = (
+    "only BosonOp, Dagger, Commutator, the Fock and coherent bras and kets of "
+    "sympy.physics.quantum.boson, and explicit matrices are known"
+)
 # By the name of the SymPy class.
 _COUNTERPARTS = {
     "BosonFockKet": FockKet,
@@ -113,13 +121,11 @@ def adopted(*expressions: Any) -> list[Any]:
         if name in ("Identity", "ZeroMatrix") and all(size.is_Integer for size in e.shape):
             return translated(e.as_explicit())
         if _is_foreign(e):
-            raise InputError(
-                f"a claim can't hold a {name}: it takes BosonOp, Dagger, Commutator, the Fock and "
-                "coherent bras and kets of sympy.physics.quantum.boson, and explicit matrices"
-            )
+            return Outside(Str(str(e)), Str(f"it holds a {name}, and {KNOWN}"))
         return held.rebuilt(e, list(map(translated, e.args)))
 
     found = list(map(translated, expressions))
     if len(modes) > 1:
-        raise InputError(f"a claim is about one mode, and this has {' and '.join(sorted(modes))}")
+        why = Str(f"only one mode is known, and this has {' and '.join(sorted(modes))}")
+        return [Outside(Str(str(e)), why) for e in expressions]
     return found

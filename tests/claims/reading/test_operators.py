@@ -3,7 +3,7 @@
 import pytest
 import sympy
 from sympy import I, Matrix, conjugate, cos, exp, sin, sqrt
-from sympy.physics.quantum import Commutator, Dagger
+from sympy.physics.quantum import Commutator, Dagger, Operator
 from sympy.physics.quantum.boson import (
     BosonCoherentBra,
     BosonCoherentKet,
@@ -35,10 +35,11 @@ def result(text, **options):
         (exp(I * t * Dagger(a) * a) * BosonCoherentKet(z), BosonCoherentKet(z * exp(I * t))),
         (BosonFockBra(n + 1) * Dagger(a) * BosonFockKet(n), sqrt(n + 1)),
         (BosonCoherentBra(z) * BosonFockKet(1), conjugate(z) * exp(-z * conjugate(z) / 2)),
+        (conjugate(BosonFockBra(1) * D * BosonFockKet(n)), BosonFockBra(n) / D * BosonFockKet(1)),
         (TURN * TURN, TURN.subs(t, 2 * t)),
         (Matrix([Dagger(D) * a * D, a * Dagger(a)]), Matrix([a + z, Dagger(a) * a + 1])),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_sympys_operators_and_matrices(left, right):
     true, false = exact.verify(
@@ -47,9 +48,10 @@ def test_sympys_operators_and_matrices(left, right):
     assert (true.status, false.status) == ("exact", "failed")
 
 
-def test_two_modes_are_refused():
-    with pytest.raises(exact.InputError, match="one mode"):
-        Identity("x", Commutator(a, Dagger(BosonOp("b"))), 0)
+def test_other_operators_are_undecided():
+    two, other = exact.verify(Identity("x", a * BosonOp("b"), 0), Identity("y", Operator("X"), a))
+    assert (two.status, other.status) == ("undecided", "undecided")
+    assert "one mode" in two.reason and "only BosonOp" in other.reason
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,8 @@ def decide(claim: Comparison, check: Check, prove: bool = False) -> Result:
     """`check` decides a scalar claim for all values."""
     if claim.by is not None or claim.relation == "diverges":
         raise Undecided("a claim about operators or matrices takes no proof, and can't diverge")
+    for outside in sympy.Tuple(claim.left, claim.right).atoms(nodes.Outside):
+        raise Undecided(str(outside.args[1]))
     if floats := sympy.Tuple(claim.left, claim.right, *claim.given).atoms(sympy.Float):
         raise Undecided(f"it holds the float {float(min(floats))!r}: write Rational(1, 2)")
     if not claim.where:

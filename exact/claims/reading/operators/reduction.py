@@ -90,6 +90,8 @@ class Reduction(Knowledge):
             return [ket if shape(e) == KET else kernels.adjoint(ket)]
         if isinstance(e, nodes.Dagger):
             return list(map(kernels.adjoint, self.kernel(e.args[0])))
+        if isinstance(e, conjugate):  # of each element, as when SymPy takes conj(⟨m|X|n⟩) apart
+            return [X._replace(form=X.form.map(conjugate)) for X in self.kernel(e.args[0])]
         if isinstance(e, nodes.Commutator | nodes.AntiCommutator):
             return self.kernel(_written_out(e))
         if isinstance(e, nodes.Normal):

@@ -28,7 +28,7 @@ def shape(e: Any) -> str:
         return NUMBER
     if isinstance(e, nodes.Quantum):
         return STATES.get(type(e), OPERATOR)
-    if isinstance(e, BINDERS):
+    if isinstance(e, (*BINDERS, sympy.conjugate)):
         return shape(e.args[0])
     if e.is_Mul:
         found = [shape(x) for x in runs(e) if shape(x) != NUMBER]
