@@ -34,6 +34,11 @@ def test_examples_in_a_module(name):
         run(test)
 
 
+def test_every_public_name_has_an_example():
+    public = {name: getattr(exact, name) for name in exact.__all__}
+    assert [name for name, x in public.items() if callable(x) and ">>>" not in x.__doc__] == []
+
+
 @pytest.mark.parametrize("name", exact.QUANTITIES)
 def test_example_of_a_quantity(name):
     text = exact.QUANTITIES[name].formula.__doc__

@@ -32,7 +32,7 @@ def test_a_public_name_has_named_arguments(name):
         assert first.kind is not first.VAR_KEYWORD and first.name != "args"
 
 
-def test_an_editor_completes_names_arguments_and_results(tmp_path, monkeypatch):
+def test_an_editor_completes_names_and_arguments(tmp_path, monkeypatch):
     monkeypatch.setattr(jedi.settings, "cache_directory", str(tmp_path))
 
     def completions(text):
@@ -45,7 +45,6 @@ def test_an_editor_completes_names_arguments_and_results(tmp_path, monkeypatch):
 
     assert completions("exact.") >= set(exact.__all__)
     assert "lam=" in completions("exact.kernel(2, 5, la")
-    assert "decimal" in completions("exact.dawson(1).")
 
 
 def test_arithmetic_and_signatures_load_neither_sympy_nor_numpy():

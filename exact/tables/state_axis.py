@@ -109,6 +109,7 @@ def _word(name: str) -> str:
 
 
 def _items(source: Any) -> list[Any]:
+    items: Sequence[Any]
     if isinstance(source, str) and _STEPPED_ARRAY.fullmatch(source):
         items = [source]
     elif isinstance(source, str) and not files.exists(source):

@@ -77,6 +77,7 @@ def test_a_list_keeps_its_numbers_exact():
 def test_a_state_is_not_broadcast_and_one_number_gives_a_value():
     rho = np.array([[0.75, 0.25j], [-0.25j, 0.25]])
     assert np.array_equal(exact.rho(rho, *np.ogrid[:2, :2]), rho)
+    assert exact.rho(pd.DataFrame([[0.75, 0.25], [0.25, 0.25]]), 0, 0) == 0.75
     assert isinstance(exact.dawson(np.array(1.0)), exact.Value)
     assert exact.dawson(np.zeros((0, 3))).shape == (0, 3)
 
