@@ -34,7 +34,7 @@ class Layout:
         self.contested: Condition | None = None
 
     def assume(self, condition: Condition) -> bool:
-        trues = condition.items.count(True)
+        trues: int = condition.items.count(True)
         if others := min(trues, len(condition) - trues):
             self.assumed.append((condition, trues > others))
             if others * RARE > len(condition):

@@ -294,10 +294,11 @@ class Many:
             kind(x) is arb and all(y > 0 for y in x.items) for x in self.factors
         ):
             return reduce(_product, (x.sqrt() for x in self.factors))
-        x = as_ball(self)
-        if kind(x) is arb and all(y.is_finite() for y in (roots := x.map(kind(x).sqrt)).items):
-            return roots  # type: ignore[no-any-return]
-        return _function("sqrt")(as_ball(x, complex=True))  # type: ignore[no-any-return]
+        x: Many = as_ball(self)
+        roots: Many = x.map(kind(x).sqrt)
+        if kind(x) is arb and not all(y.is_finite() for y in roots.items):
+            return x.map(lambda y: acb(y).sqrt())
+        return roots
 
     def conjugate(self) -> Many:
         return self.map(kind(self).conjugate) if kind(self) is acb else self
