@@ -4,7 +4,7 @@ Each line imports only from those below it.
 
     comparison, accuracy                     the verdict on two values, and its digits
     expressions, known                       SymPy's tree and functions
-    summation, integration,                  its operators that bind a variable
+    products, summation, integration,        its operators that bind a variable
       differentiation, limiting,
       laguerre_sums, binding, assumptions
     nested, double_series, majorants         a series inside something else
@@ -12,7 +12,7 @@ Each line imports only from those below it.
       closed_integrals, closed_sums
     growth, sizes                            bounds on tails that fall fast
     tails, expansions, asymptotics,          slow tails, singular ends and limits
-      power_series
+      confluence, power_series
     variables, calculus, compiled            numbers that hold variables
     polynomials, special, functions,         functions of exact numbers
       function_values, balls

@@ -110,7 +110,7 @@ def _slope(atom: Atom, place: int) -> Exact:
         )
     if not place and atom.name.startswith("hypgeom"):
         z, *parameters = atom.args
-        upper = int(atom.name[8:] if ":" in atom.name else atom.name[8])
+        upper = atom.upper
         front = prod(parameters[:upper], start=ONE) / prod(parameters[upper:], start=ONE)
         return front * apply(atom.name, z, *(a + 1 for a in parameters))
     return Exact(Slope.of(atom, place))

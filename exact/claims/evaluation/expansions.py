@@ -18,6 +18,7 @@ from gmpy2 import mpq
 from exact.claims.evaluation import asymptotics
 from exact.claims.evaluation import functions as F
 from exact.claims.evaluation.calculus import derivative, substitute
+from exact.claims.evaluation.confluence import confluent
 from exact.claims.evaluation.function_values import Function, off_cut, taylor
 from exact.claims.evaluation.power_series import (
     CONSTANT,
@@ -30,14 +31,16 @@ from exact.claims.evaluation.power_series import (
 )
 from exact.claims.evaluation.variables import Near
 from exact.errors import Undecided, Undefined
-from exact.numbers import Exact
+from exact.numbers import PI, Exact, I
 from exact.numbers.atoms import Atom, Variable
 from exact.numbers.enclosures import ball, ball_power, disc, real_ball
+from exact.numbers.normal_form import I_PI
 
 Phase = frozenset[tuple[Key, Exact]]
 Expansion = dict[Phase, Series]
 STILL: Phase = frozenset()
 LOGARITHM: Key = (mpq(0), 1)
+LINEAR: Key = (mpq(-1), 0)
 TINY = arb(2) ** -64  # a u₀ at which the leading terms show
 EXACT_DEPTHS = (3, 8, 20)
 
@@ -90,6 +93,8 @@ class Expander:
 
     def _term(self, phase: Phase, series: Series) -> Expansion:
         """e^phase·series, with a power of u taken out so that the phase's own is at most 1."""
+        if self.x.is_whole and (turns := dict(phase).get(LINEAR, F.ZERO).terms.get(I_PI)):
+            phase = combined(phase, frozenset({(LINEAR, I * PI * (turns // 2 * 2))}), -1)
         if (c := dict(phase).get(LOGARITHM)) is None:
             return {phase: series}
         if (shift := c.real.rational) is None:
@@ -203,7 +208,7 @@ class Expander:
             raise Undecided("a series inside it has no expansion near the end of the outer range")
         moving = [i for i, z in enumerate(atom.args) if z.variables]
         if len(moving) > 1:
-            raise asymptotics.unknown(atom)
+            return confluent(self, atom)
         (place,) = moving
         phase, series = self.dominant(self.of(atom.args[place]))
         if growth_of(phase)[0] > 0 or (not phase and series.lead and is_unbounded(series.lead)):

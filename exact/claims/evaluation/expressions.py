@@ -26,7 +26,8 @@ from exact.claims.evaluation.functions import ZERO
 from exact.claims.evaluation.integration import integral_of
 from exact.claims.evaluation.known import CONSTANTS, FUNCTIONS
 from exact.claims.evaluation.limiting import limit_of
-from exact.claims.evaluation.summation import product_of, sum_of
+from exact.claims.evaluation.products import product_of
+from exact.claims.evaluation.summation import sum_of
 from exact.claims.notation import Named, Sample
 from exact.errors import Diverges, Undecided, Undefined
 from exact.numbers import Exact

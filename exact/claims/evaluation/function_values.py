@@ -64,17 +64,20 @@ class Function(Atom):
             fixed = {name: gap.is_integer for name, gap in gaps.items()}
             return args[0].hypgeom_2f1(*args[1:], **fixed)
         if self.name.startswith("hypgeom:"):
-            upper = 1 + int(self.name.partition(":")[2])
-            return args[0].hypgeom(list(args[1:upper]), list(args[upper:]))
+            return args[0].hypgeom(list(args[1 : self.upper + 1]), list(args[self.upper + 1 :]))
         return acb((BALLS.get(self.name) or getattr(acb, self.name))(*args))
 
     @cached_property
     def cut(self) -> Exact | None:
         """What must keep off the negative axis, for the function to be holomorphic."""
         if self.name.startswith("hypgeom:"):
-            upper = int(self.name.partition(":")[2])
-            return None if 2 * upper < len(self.args) else 1 - self.args[0]
+            return None if 2 * self.upper < len(self.args) else 1 - self.args[0]
         return _CUTS[self.name](*self.args)
+
+    @property
+    def upper(self) -> int:
+        """The p of a pFq."""
+        return int(self.name[8:] if ":" in self.name else self.name[8])
 
     @property
     def is_smooth(self) -> bool:

@@ -32,6 +32,10 @@ MOST_EVALUATIONS = 100_000  # at the first precision
 LIKELY_ZEROS = [Exact(n) for n in range(-8, 9)] + [PI * HALF * n for n in range(-8, 9) if n]
 
 
+class Dependent(Undecided):
+    """An integral has no closed form, and holds an outer variable."""
+
+
 def integral(f: Exact, x: Span, principal: bool = False) -> Exact:
     """The integral over the range of x; with `principal`, Cauchy's principal value."""
     if (closed := closed_integral(f, x)) is not None:
@@ -41,7 +45,7 @@ def integral(f: Exact, x: Span, principal: bool = False) -> Exact:
         if x.is_fixed and not any(g.variables - {x} for g in groups):
             with suppress(Diverges):
                 return Exact.sum(h * integral(g, x, principal) for g, h in groups.items())
-        raise Undecided(
+        raise Dependent(
             "an integral in it has no closed form here, and depends on the variable of an outer "
             "operation: put in its value, and check that as a claim of its own"
         )

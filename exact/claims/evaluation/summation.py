@@ -1,12 +1,11 @@
-"""SymPy's `Sum` and `Product`, finite and infinite."""
+"""SymPy's `Sum`, finite and infinite."""
 
 # mypy: warn-return-any=False
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import lru_cache, partial
-from math import inf, prod
+from math import inf
 from typing import Any
 
 import sympy
@@ -14,19 +13,20 @@ import sympy
 from exact import limits
 from exact.claims.evaluation import functions as F
 from exact.claims.evaluation import special
-from exact.claims.evaluation.assumptions import check_indices, check_value
+from exact.claims.evaluation.assumptions import check_indices, check_value, require_symbol
 from exact.claims.evaluation.binding import Evaluate, Point, as_source, peeled, rebuilt
+from exact.claims.evaluation.calculus import separated
 from exact.claims.evaluation.closed_sums import partial_sum
 from exact.claims.evaluation.function_values import whole
 from exact.claims.evaluation.functions import ONE, ZERO
+from exact.claims.evaluation.integration import between
 from exact.claims.evaluation.laguerre_sums import laguerre_sum
-from exact.claims.evaluation.nested import summed
-from exact.claims.evaluation.quadrature import added
+from exact.claims.evaluation.nested import InnerSeries, summed
+from exact.claims.evaluation.quadrature import Dependent, added
 from exact.claims.evaluation.series import tends_to_zero
 from exact.claims.evaluation.variables import End, Index
 from exact.errors import Diverges, Undecided, Undefined
 from exact.numbers import Exact
-from exact.numbers.atoms import Variable
 
 Term = Callable[[Exact], Exact]
 
@@ -35,7 +35,7 @@ class _MovingLength(Undecided):
     """A finite sum has no closed form, and its length moves with an outer index."""
 
 
-def _whole_end(k: Any, end: End) -> Any:
+def whole_end(k: Any, end: End) -> Any:
     """An end as an integer, as ±∞, or as a polynomial in outer indices."""
     if isinstance(end, Exact) and not whole(end):
         what = "move with an outer variable" if end.variables else "are not whole numbers"
@@ -43,7 +43,7 @@ def _whole_end(k: Any, end: End) -> Any:
     return end if isinstance(end, float) or end.variables else end.integer
 
 
-def _range(k: Any, first: int, last: int) -> range:
+def indices_between(k: Any, first: int, last: int) -> range:
     limits.check("terms", abs(last - first), "the length of a sum")
     if first <= last:
         check_indices(k, first, last)
@@ -52,19 +52,23 @@ def _range(k: Any, first: int, last: int) -> range:
 
 def sum_of(e: Any, point: Point, evaluate: Evaluate) -> Exact:
     body, k, start, end = peeled(e, point, evaluate)
-    first, last = _whole_end(k, start), _whole_end(k, end)
+    first, last = whole_end(k, start), whole_end(k, end)
 
     def term(at: Exact) -> Exact:
         return evaluate(body, point | {k: at})
 
     if type(first) is type(last) is int:
-        return _finite(term, _range(k, first, last))
+        return _finite(term, indices_between(k, first, last))
     if isinstance(first, float) or isinstance(last, float):
         with as_source(e):
             try:
-                return _infinite(term, k, start, end, _width(body))
+                return _infinite(term, k, start, end, block_width(body))
             except _MovingLength:
                 if (found := _triangle(body, k, first, last, point, evaluate)) is None:
+                    raise
+                return found
+            except Dependent:
+                if (found := _of_integrals(body, k, first, last, point, evaluate)) is None:
                     raise
                 return found
     assert isinstance(start, Exact) and isinstance(end, Exact)
@@ -111,12 +115,12 @@ def _moving(term: Term, k: Any, start: Exact, length: Exact) -> Exact:
 
 
 @lru_cache(maxsize=1 << 10)
-def _width(body: Any) -> int:
+def block_width(body: Any) -> int:
     """Terms that depend on the parity of the index are taken in pairs."""
     return 2 if body.has(sympy.Mod, sympy.floor, sympy.ceiling, sympy.factorial2) else 1
 
 
-def _rays(k: Any, start: End, end: End) -> list[tuple[Exact, int]]:
+def rays_of(k: Any, start: End, end: End) -> list[tuple[Exact, int]]:
     """An infinite range as one or two of the form (first index, step)."""
     if start == inf or end == -inf:
         raise Undecided("a series or product in it has reversed limits")
@@ -134,10 +138,12 @@ def _rays(k: Any, start: End, end: End) -> list[tuple[Exact, int]]:
 
 
 def _infinite(term: Term, k: Any, start: End, end: End, width: int) -> Exact:
-    return added(partial(_series, term, first, step, width) for first, step in _rays(k, start, end))
+    return added(
+        partial(_series, term, first, step, width) for first, step in rays_of(k, start, end)
+    )
 
 
-def _general(term: Term, start: Exact, step: int, width: int) -> tuple[Index, list[Exact], Any]:
+def general_term(term: Term, start: Exact, step: int, width: int) -> tuple[Index, list[Exact], Any]:
     """(j, the terms of the j-th block of `width`, the indices before block j.start)."""
     # Counting from 0 where possible keeps the index itself a single variable.
     from_zero = width == 1 and start.integer is not None and step * start.integer >= 0
@@ -155,10 +161,11 @@ def _general(term: Term, start: Exact, step: int, width: int) -> tuple[Index, li
 
 def _series(term: Term, start: Exact, step: int, width: int, row: Exact | None = None) -> Exact:
     """Σ term(k) over k = start, start + step, …, which may be the given row of a triangle."""
-    j, parts, head = _general(term, start, step, width)
+    j, parts, head = general_term(term, start, step, width)
     summand = Exact.sum(parts)
     # Brackets may be set only round terms that tend to zero.
-    if width > 1 and any(x.variables - {j} or not tends_to_zero(x, j) for x in parts):
+    several = sum(map(bool, parts)) > 1
+    if several and not all(tends_to_zero(g, j) for x in parts for g in separated(x, j)):
         raise Undecided("the terms of a series in it could not be shown to tend to zero")
     summand.is_real  # noqa: B018 (asking may raise the start of j, which the head must know)
     first, terms = j.start, [term(k) for k in head()]
@@ -174,21 +181,26 @@ def _series(term: Term, start: Exact, step: int, width: int, row: Exact | None =
 def _triangle(
     body: Any, n: Any, first: Any, last: Any, point: Point, evaluate: Evaluate
 ) -> Exact | None:
-    """Σ_n Σ_{k=a}^{n+c} as Σ_k Σ_{n≥k−c}, or None for another shape.
+    """Σ_n Σ_{k=a}^{⌊(n+c)/d⌋} as Σ_k Σ_{n≥dk−c}, or None for another shape.
 
     All but finitely many rows and columns of the result are summed under a majorant, and the terms
     of those others tend to zero. So the two orders agree.
     """
     factors = sympy.Mul.make_args(body)
     sums = [x for x in factors if isinstance(x, sympy.Sum) and x.limits[-1][2].has(n)]
-    if len(sums) != 1 or type(first) is not int or last != inf or _width(body) > 1:
+    if len(sums) != 1 or type(first) is not int or last != inf:
         return None
-    (inner,), outer = sums, Exact(Index())
-    summand, k, start, end = peeled(inner, point | {n: outer}, evaluate)
-    if not (isinstance(start, Exact) and isinstance(end, Exact)):
+    (inner,), outer = sums, Index()
+    *deeper, (k, low, high) = inner.limits
+    require_symbol(k, "it sums over")
+    summand = rebuilt(sympy.Sum, inner.function, *deeper) if deeper else inner.function
+    unrounded = high.args[0] if isinstance(high, sympy.floor) else high
+    start, end = (evaluate(y, point | {n: Exact(outer)}) for y in (low, unrounded))
+    line = end.coefficients(outer) or []
+    if len(line) != 2 or not line[1].rational or (unrounded is high and not whole(end)):
         return None
-    a, c = start.integer, (end - outer).integer
-    if a is None or c is None or a > first + c + 1:
+    a, c, d = start.integer, (line[0] / line[1]).integer, (1 / line[1]).integer
+    if a is None or c is None or d is None or d < 1 or a > (first + c) // d + 1:
         return None
     check_indices(k, a, inf)
     front = rebuilt(sympy.Mul, sympy.S.One, *(x for x in factors if x is not inner))
@@ -197,7 +209,7 @@ def _triangle(
         def term(at: Exact) -> Exact:
             return evaluate(front, point | {n: at}) * evaluate(summand, point | {n: at, k: index})
 
-        return _series(term, special.extreme(1, Exact(first), index - c), 1, 1, row=index)
+        return _series(term, special.extreme(1, Exact(first), index * d - c), 1, 1, row=index)
 
     try:
         return _series(row, start, 1, 1)
@@ -205,72 +217,30 @@ def _triangle(
         raise Undecided("a double series in it does not converge absolutely") from None
 
 
-def product_of(e: Any, point: Point, evaluate: Evaluate) -> Exact:
-    body, k, start, end = peeled(e, point, evaluate)
-    first, last = _whole_end(k, start), _whole_end(k, end)
+def _of_integrals(
+    body: Any, k: Any, first: Any, last: Any, point: Point, evaluate: Evaluate
+) -> Exact | None:
+    """Σ ∫ as ∫ Σ, or None for another shape. An `InnerSeries` is integrated term by term, under a
+    majorant, so the two orders agree."""
+    factors = sympy.Mul.make_args(body)
+    integrals = [x for x in factors if type(x) is sympy.Integral and k in x.free_symbols]
+    if len(integrals) != 1 or type(first) is not int or last != inf or block_width(body) > 1:
+        return None
+    (inner,) = integrals
+    if any(k in y.free_symbols for y in inner.limits[-1]):
+        return None
+    front = rebuilt(sympy.Mul, sympy.S.One, *(x for x in factors if x is not inner))
 
-    def factor(at: Exact) -> Exact:
-        return evaluate(body, point | {k: at})
+    def integrand(f: Any, at: Point) -> Exact:
+        def term(index: Exact) -> Exact:
+            return evaluate(front, point | {k: index}) * evaluate(f, at | {k: index})
 
-    if isinstance(first, float) or isinstance(last, float):
-        with as_source(e):
-            return prod(
-                (_infinite_product(factor, *ray, _width(body)) for ray in _rays(k, start, end)),
-                start=ONE,
-            )
-    if type(first) is type(last) is int:
-        indices = _range(k, first, last)
-        if indices.stop < indices.start:
-            raise Undecided("a product in it has reversed limits: bound them with Min or Max")
-        return prod((factor(Exact(j)) for j in indices), start=ONE)
-    assert isinstance(start, Exact) and isinstance(end, Exact)
-    for y in start, end:
-        check_value(k, y)
-    with suppress(Undecided):
-        if F.sign(end - start) >= 0:
-            parts = sympy.Mul.make_args(body)
-            return prod(
-                (_rising(x, k, start, end - start + 1, point, evaluate) for x in parts), start=ONE
-            )
-    raise Undecided(
-        f"the length of the product over {k.name} moves with an outer series or limit: write it "
-        "with factorials or rf"
-    )
+        j, (general,), head = general_term(term, Exact(first), 1, 1)
+        general.is_real  # noqa: B018 (asking may raise the start of j, which the head must know)
+        for index in head():
+            evaluate(inner, point | {k: index})  # each of these must converge by itself
+        if general.variables == {j}:
+            raise Undecided("an integral in a series has no closed form here")
+        return Exact.sum(map(term, head())) + Exact(InnerSeries(general, j, j.start))
 
-
-def _rising(
-    factor: Any, k: Any, start: Exact, count: Exact, point: Point, evaluate: Evaluate
-) -> Exact:
-    """Π (αk + β)^p over `count` indices from `start`, for a whole p."""
-    base, p = factor.as_base_exp() if factor.has(k) and factor.is_Pow else (factor, sympy.S.One)
-    i = Variable()
-    line = evaluate(base, point | {k: start + Exact(i)}).coefficients(i) or []
-    if len(line) == 1:
-        return F.raised(evaluate(factor, point | {k: start}), count)
-    if len(line) != 2 or not p.is_Integer or line[1].variables:
-        raise Undecided("it is not linear")
-    return F.power(
-        F.raised(line[1], count) * special.rising_factorial(line[0] / line[1], count), int(p)
-    )
-
-
-def _infinite_product(factor: Term, start: Exact, step: int, width: int) -> Exact:
-    """The first factors, times the exponential of the series of the others' logarithms."""
-    if width > 1:
-        raise Undecided("the factors of a product in it depend on parity: take them in pairs")
-    j, (general,), head = _general(factor, start, step, 1)
-    if general.is_zero():
-        return prod(map(factor, head()), start=ZERO)
-    logarithm = F.log(general)
-    logarithm.is_real  # noqa: B018 (asking may raise the start of j, which the head must know)
-    first, front = j.start, prod(map(factor, head()), start=ONE)
-    try:
-        return front * F.exp(summed(logarithm, j, first))
-    except Undecided as error:
-        raise Undecided(f"a product in it is summed by its logarithms, and {error}") from None
-    except Diverges as error:
-        if error.direction < 0 or front.is_zero():
-            return ZERO
-        if not error.direction or front.variables or front.vanishes():
-            raise Undecided("the factors of a product in it do not tend to 1 fast enough") from None
-        raise Diverges("its product grows without bound", front.known_sign() or 0) from None
+    return between(*peeled(inner, point, evaluate), point, integrand, False)

@@ -174,6 +174,15 @@ NESTED = {
         exp(2 * x * y - y**2 + y),
         {x: ["1/3"], y: ["1/4"]},
     ),
+    "a triangle of half the height": (
+        Sum(y**n * Sum((-1) ** k / F(k) / F(n - 2 * k), (k, 0, floor(n / 2))), (n, 0, oo)),
+        exp(y - y**2),
+        {y: ["1/3"]},
+    ),
+    "a squeezed state's purity": (
+        Sum(Abs(exact.rho("squeezed:0.3", m, n).expr) ** 2, (m, 0, oo), (n, 0, oo)),
+        1,
+    ),
     "a partial sum in each term": (Sum(Sum(1 / k, (k, 1, n)) / 2**n, (n, 1, oo)), 2 * log(2)),
     "a derivative of a power series": (
         Derivative(Sum(z**k / k**2, (k, 1, oo)), z),
@@ -209,6 +218,10 @@ NESTED = {
         pi / 2,
     ),
     "the square of a series": (Integral(Sum(x**k / F(k), (k, 0, oo)) ** 2, UNIT), (exp(2) - 1) / 2),
+    "a Hermite coefficient in each term": (
+        Sum(Integral(exp(-(x**2)) * H(n, x) * cos(x), LINE) / F(n) / 8**n, (n, 0, oo)),
+        sqrt(pi) * exp(-half / 2) * cos(half / 4),
+    ),
     "an integral in each term": (
         Sum(Integral(x**k * (1 - x) ** k, UNIT), (k, 0, oo)),
         2 * pi / sqrt(27),
@@ -367,6 +380,21 @@ TAILS = {
     "Euler's constant": (Limit(Sum(1 / k, (k, 1, n)) - log(n), n, oo), EulerGamma),
     "a Riemann sum": (Limit(Sum(1 / (n + k), (k, 1, n)), n, oo), log(2)),
     "partial sums": (Limit(Sum((-1) ** k / F(k), (k, 0, n)), n, oo), exp(-1)),
+    "Mehler and Heine for Laguerre": (
+        Limit(L(n, y, r / n) / n**y, n, oo),
+        r ** (-y / 2) * besselj(y, 2 * sqrt(r)),
+        {r: [3], y: [0, "1/2"]},
+    ),
+    "Mehler and Heine for Legendre": (
+        Limit(legendre(n, cos(x / n)), n, oo),
+        besselj(0, x),
+        {x: [2]},
+    ),
+    "Mehler and Heine for Hermite": (
+        Limit((-1) ** n * H(2 * n + 1, x / (2 * sqrt(n))) / 4**n / F(n), n, oo),
+        2 * sin(x) / sqrt(pi),
+        {x: [2]},
+    ),
     "a quotient at 0": (Limit((x - sin(x)) / (x - atan(x)), x, 0, "+-"), half),
     "a power at 0": (Limit(r**r, r, 0), 1),
     "a pole of ψ": (Limit(polygamma(1, x) - 1 / x**2, x, 0), pi**2 / 6),

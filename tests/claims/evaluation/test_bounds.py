@@ -146,6 +146,13 @@ def test_a_logarithmic_series(e):
         assert_expansion(e, x, Span(Exact(0), Exact(1)), Exact(0), depths=[5])
 
 
+@pytest.mark.parametrize(
+    "e", [sp.assoc_laguerre(k, half, 1 / (8 * k)), sp.legendre(k, sp.cos(1 / (4 * k)))], ids=str
+)
+def test_a_confluent_limit(e):
+    assert_expansion(e, k, Index(), None)
+
+
 def test_legendre_polynomials_of_high_degree():
     assert_expansion(sp.legendre(k, -third), k, Index(), None)
 
