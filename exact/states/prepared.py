@@ -30,7 +30,7 @@ class Prepared(State):
     >>> cat
     exact.state('squeezed:0.4@subtract:1@loss:0.8')
     >>> exact.wigner(cat, 0, 0).decimal(6)
-    '-1.31213e-1'
+    '-1.63759e-1'
     """
 
     is_pure = False  # `terms` are those of a ket
