@@ -172,7 +172,7 @@ class _Job:
             return terms, None if lam == 1 else paper.weights(n, k, lam, n + len(terms))
 
         whole = self.degree is not None and self.sum == "0"  # only then is the sum exactly zero
-        return Terms(n, run, count, 180 + 20 * self._parts + self._dense // 8, whole, by_datum)
+        return Terms(n, run, count, 200 * self._parts + self._dense // 8, whole, by_datum)
 
     def _resummed_terms(self, lam: Exact) -> Terms:
         state, n, k = self.state, self.n, self.k
@@ -197,7 +197,7 @@ class _Job:
                 [x / y for x, y in zip(factors, scales, strict=True)],
             )
 
-        cost = 900 + 100 * self._parts + 4 * n + self._dense + (self.degree or 0) // 2
+        cost = 800 + 200 * self._parts + 4 * n + self._dense + (self.degree or 0) // 2
         return Terms(0, run, count, cost, False, by_datum)
 
     def _inversion_terms(self) -> Terms:

@@ -17,7 +17,7 @@ from exact.convergence.figures import afford
 from exact.numbers import BALLS, Exact
 from exact.output import progress
 from exact.reconstruction import plane
-from exact.reconstruction.trapezoid import Envelope, Rule, monomial_bounds
+from exact.reconstruction.trapezoid import Envelope, Rule, monomial_bounds, slack_for
 from exact.states import Prepared, generating, shapes, singular
 
 F = BALLS
@@ -78,7 +78,7 @@ class Quadratures(Distribution):
         """W(·,θ) is a sum of entire functions that lie under these."""
 
         def envelope(basis: shapes.Basis, _: acb_mat, sizes: list[arb]) -> Envelope:
-            slack = basis.a.real * 0.375 if basis.degree else arb(0)
+            slack = slack_for(basis.degree, basis.a.real, basis.b.real)
             monomials = self._monomials if self.size else monomial_bounds(basis.degree, slack)
             scale = sum(x * m for x, m in zip(sizes, monomials, strict=True))
             return Envelope.gaussian(basis.a, basis.b, slack, scale)
@@ -87,7 +87,8 @@ class Quadratures(Distribution):
 
     @cached_property
     def _monomials(self) -> list[arb]:
-        return monomial_bounds(2 * (self.size or 1) - 2, arb(0.375))
+        degree = 2 * (self.size or 1) - 2
+        return monomial_bounds(degree, slack_for(degree, arb(1), arb(0)))
 
 
 class PhaseSpace(Distribution):

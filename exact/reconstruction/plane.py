@@ -14,7 +14,7 @@ from flint import acb_mat, arb, arb_mat
 
 from exact.convergence.figures import afford
 from exact.output import progress
-from exact.reconstruction.trapezoid import Envelope, Imprecise, Rule, monomial_bounds
+from exact.reconstruction.trapezoid import Envelope, Imprecise, Rule, monomial_bounds, slack_for
 from exact.states.shapes import Sheet
 
 NEGLIGIBLE = 1e-6  # a cross term that is this small beside the decay is taken up as slack
@@ -51,8 +51,9 @@ def gaussian_envelopes(sheet: Sheet, ceiling: arb | None = None) -> tuple[Envelo
 def envelopes(sheet: Sheet, slack: arb, ceiling: arb | None) -> tuple[Envelope, Envelope]:
     """The same for the whole sheet. Its polynomial flattens each Gaussian by at most `slack`."""
     degree, pair = sheet.first.degree, gaussian_envelopes(sheet, ceiling)
-    room = [e.A / 2 if ceiling is None else e.A.min(ceiling - e.D) / 2 for e in pair]
-    used = [slack.min(x) if degree else arb(0) for x in room]
+    used = [slack.min(slack_for(degree, e.A, e.beta)) for e in pair]
+    if ceiling is not None:
+        used = [x.min((ceiling - e.D) / 2) for x, e in zip(used, pair, strict=True)]
     if degree and not all(x > 0 for x in used):
         raise Imprecise
     in_q, in_p = (monomial_bounds(degree, x) for x in used)

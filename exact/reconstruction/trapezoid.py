@@ -49,6 +49,11 @@ def monomial_bounds(degree: int, slack: arb) -> list[arb]:
     return [arb(1), *((i / scale).sqrt() ** i for i in range(1, degree + 1))]
 
 
+def slack_for(degree: int, A: arb, beta: arb) -> arb:
+    """A good slack for a polynomial times exp(−A·x² + β·x). It is less if the peak is far out."""
+    return A * degree / (beta * beta / (2 * A)).max(arb(degree) * 8 / 3) if degree else arb(0)
+
+
 class Grid(NamedTuple):
     """The nodes j·step for |j| ≤ half. The step is a short binary number, so they are exact."""
 

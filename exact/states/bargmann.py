@@ -125,8 +125,9 @@ class Form(NamedTuple):
     def smoothed_at(self, F: Arithmetic, i: int, j: int, sigma: Number, x: Vector) -> Number:
         """`smoothed(…).at(x)`, from a Gaussian's moments, which is quicker for one point."""
         smooth, K, L, shift = self._heat(F, i, j, sigma)
-        mean = _added([dot(F, row, x) for row in L], shift)
-        return smooth.at(F, x) * expectation(F, self.P, K, mean)
+        mean = [neat(F, y) for y in _added([dot(F, row, x) for row in L], shift)]
+        K = [[neat(F, y) for y in row] for row in K]
+        return smooth.neat(F).at(F, x) * expectation(F, self.P, K, mean)
 
     def contracted(self, F: Arithmetic, i: int, j: int) -> Form:
         """∫ f·e^{−|w|²} d²w/π at x_i = w and x_j = w̄: a form in the other variables.

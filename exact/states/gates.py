@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from exact.numbers import Arithmetic, Exact, Number
+from exact.numbers import EXACT, Arithmetic, Exact, Number
 from exact.states.bargmann import Form, gaussian, tidy
 
 
@@ -43,4 +43,6 @@ def _hyperbolic(F: Arithmetic, zeta: Any) -> tuple[Number, Number, Number]:
     if zeta == 0:
         return F(0), F(0), F(1)
     r = zeta.abs2().sqrt() if isinstance(zeta, Exact) else abs(zeta)
-    return F(zeta / r) * F.tanh(r), F(zeta.conjugate() / r) * F.tanh(r), 1 / F.cosh(r)
+    t = F.tanh(r)
+    sech = F.sqrt(1 - t * t) if F is EXACT else 1 / F.cosh(r)  # closed forms cancel best in t alone
+    return F(zeta / r) * t, F(zeta.conjugate() / r) * t, sech

@@ -32,7 +32,7 @@ def degree(state: Prepared, k: int) -> int | None:
     """At least the degree of G_k: −1 if it is zero, and None unless it is plainly a polynomial."""
     if state.levels:
         return max((n + min(k, 0) for n in state.diagonal(F, k)), default=-1)
-    terms = singular.terms(state, k)
+    terms = singular.terms(state, F, k)
     if any(term.inverse_poles or term.exponent.length() for term in terms):
         return None
     return max((term.numerator.degree() for term in terms), default=-1)
@@ -48,13 +48,13 @@ def coefficients(state: Prepared, k: int, lam: Exact, count: int, disc: bool = F
     z, m, s = F(lam), F(mu), F(1 - mu * lam)
     if state.levels:
         return padded(_shifted(_monomials(state, k), z, m, s, count), count)
-    terms = singular.terms(state, k)
+    terms = singular.terms(state, F, k)
     return padded(sum((_expanded(term, z, m, s, count) for term in terms), acb_poly([])), count)
 
 
 def term_count(state: Prepared, k: int) -> int:
     """How many series `coefficients` adds up, for an estimate of its work."""
-    return 1 if state.levels else max(len(singular.terms(state, k)), 1)
+    return 1 if state.levels else max(len(singular.terms(state, F, k)), 1)
 
 
 def _expanded(term: Term, lam: acb, mu: acb, s: acb, count: int) -> acb_poly:
@@ -88,12 +88,30 @@ def maximum(state: Prepared, k: int, lam: Exact, radius: arb) -> arb:
 
     total = arb(0)
     for numerator, rise, slopes, order in _around(state, F, k, lam):
-        gaps = [1 - slope * radius for slope in slopes]
+        gaps = [1 - abs(x) * radius for x in slopes]
         if not all(gap > 0 for gap in gaps):
             return arb.pos_inf()
         least = prod(gaps, start=arb(1))  # of |Δ(z)/Δ(λ)|
-        total += largest(numerator) * (largest(rise) / least).exp() / least ** arb(order)
+        height = largest(rise) / least
+        if slopes and (sharper := _highest(rise, slopes, radius)) < height:
+            height = sharper
+        total += largest(numerator) * height.exp() / least ** arb(order)
     return total
+
+
+def _highest(rise: acb_poly, slopes: list[acb], R: arb) -> arb:
+    """A bound on Re(rise(y)/Π (1 − x·y)) for |y| ≤ R, which is no number if the two x are equal.
+
+    It is a sum of fractions β·y/(1 − x·y), and each of those maps the disc to a disc.
+    """
+    betas = [rise[1]]
+    if len(slopes) == 2:
+        betas = [(rise[1] * x + rise[2]) / (x - other) for x, other in (slopes, slopes[::-1])]
+    tops = (
+        ((beta * x.conjugate()).real * R + abs(beta)) * R / (1 - abs(x * x) * R * R)
+        for beta, x in zip(betas, slopes, strict=True)
+    )
+    return sum(tops, arb(0))
 
 
 @remembered
@@ -104,10 +122,10 @@ def _around(state: Prepared, F: Arithmetic, k: int, lam: Exact) -> list[Any]:
         (
             term.numerator(acb_poly([z, 1])) * term.smooth_part(z),
             _rise(term, z),
-            [abs(x / (1 - x * z)) for x in term.inverse_poles],
+            [x / (1 - x * z) for x in term.inverse_poles],
             term.order,
         )
-        for term in singular.terms(state, k)
+        for term in singular.terms(state, F, k)
     ]
 
 

@@ -150,7 +150,7 @@ class Prepared(State):
         return F.total(readings.marginal(F, T, theta).at(F, x) for T in self.ordered(F, 1))
 
     def distribution(self, F: Any, lam: Any, q: Any, p: Any) -> Number:
-        if F.symbolic or all(len(term.P) <= SHORT for term in self.kernel(F)):
+        if all(len(term.P) <= (1 if F.symbolic else SHORT) for term in self.kernel(F)):
             return F.total(W.at(F, [F(q), F(p)]) for W in self.phase_space(F, lam))
         u = F(1 - lam)
         point = [u * (F(q) + sign * F.i * F(p)) / F.sqrt(2) for sign in (-1, 1)]
@@ -266,8 +266,8 @@ class Made(Prepared):
         limits.check("steps", self.depth, "the number of steps to a state")
         terms = self.count**2 if self.is_pure else self.count
         limits.check("state_terms", terms, "the number of Gaussian terms in a density operator")
-        if self.is_normalised and (trace := Value(self.trace).decimal(1))[0] in "0-":
-            why = why_zero if trace == "0" else "its trace is negative"
+        if self.is_normalised and not (trace := Value(self.trace)) > 0:
+            why = "its trace is negative" if trace else why_zero
             raise InputError(f"{self.name[:200]} is not a state: {why}")
 
     @cached_property
@@ -301,12 +301,15 @@ class Stepped(Made):
         self.is_pure, self.is_true = before.is_pure and step.keeps_purity, before.is_true
         self.count = before.count ** (2 if before.is_pure and not self.is_pure else 1)
         self.is_normalised = not step.keeps_trace
-        self._from_parts(f"it has fewer than {step.parameter} photons, so nothing is left")
+        self._from_parts("it has too few photons, so nothing is left")
 
     @remembered
     def raw(self, F: Arithmetic) -> list[Form]:
-        terms = self.before.terms(F) if self.is_pure else self.before.kernel(F)
-        return [self.step(F, term).neat(F) for term in terms]
+        before, step = self.before, self.step
+        while isinstance(before, Stepped) and (both := step.after(before.step)):
+            before, step = before.before, both
+        terms = before.terms(F) if self.is_pure else before.kernel(F)
+        return [step(F, term).neat(F) for term in terms]
 
     @cached_property
     def symmetry(self) -> Symmetry:  # type: ignore[override]

@@ -92,30 +92,32 @@ def characteristic_bound(state: Prepared) -> Callable[[arb, arb], arb]:
 def _characteristic_bound(T: Form) -> Callable[[arb, arb], arb]:
     """The same for one term of χ = e^{−t²/2}·T_1(it·e^{−iθ}, it·e^{iθ}), where t = u/√2.
 
-    Its Gaussian is at most exp(−g·t² + slope·|t|), and each power of t goes with its own peak.
+    On the line Im θ = η, with w = t·e^{i·Re θ}, its Gaussian has the modulus
+    exp(−h·|w|² − Re(σ·w²) + Re(s·w)). That falls from its peak at least like exp(−(h−|σ|)·|w−w₀|²).
     """
     (a, c), (_, d) = T.A
-    sizes = [(i + j, abs(i - j), abs(T.c * p)) for (i, j), p in T.P.items()]
+    sizes = [(i + j, i - j, abs(T.c * p)) for (i, j), p in T.P.items()]
 
-    def swing(down: acb, up: acb, y: arb) -> arb:
-        """The largest |Re(down·e^{−iφ} + up·e^{iφ})| for |Im φ| ≤ y."""
-        ends = [abs(down * grown + up.conjugate() / grown) for grown in (y.exp(), (-y).exp())]
-        return ends[0].max(ends[1]).upper()
-
-    def bound(y: arb, kappa: arb) -> arb:
-        g = (1 + kappa + 2 * c.real - swing(a, d, 2 * y)) / 2
-        if not g > 0:
+    def on_line(grown: arb, kappa: arb) -> arb:
+        """`grown` is e^η."""
+        h, sigma = (1 + kappa) / 2 + c.real, (a.conjugate() * grown**2 + d / grown**2) / 2
+        s = (F.i * T.b[0]).conjugate() * grown + F.i * T.b[1] / grown
+        if not (g := h - abs(sigma)) > 0:
             return arb.pos_inf()
-        g, slope = g.lower(), swing(F.i * T.b[0], F.i * T.b[1], y)
+        centre = (h * s.conjugate() - sigma.conjugate() * s) / (2 * g * (h + abs(sigma)))
+        distance = abs(centre).upper()
 
         @cache
         def peak(n: int) -> arb:
-            t = (slope + (slope * slope + 8 * g * n).sqrt()) / (4 * g) if n else slope / (2 * g)
-            return (t * (slope - g * t)).exp() * (t**n if n else 1)
+            """The largest tⁿ·exp(−g·(t − |w₀|)²)."""
+            t = (distance + (distance * distance + 2 * n / g).sqrt()) / 2 if n else distance
+            return t**n * (-g * (t - distance) * (t - distance)).exp() if n else arb(1)
 
-        return sum((size * peak(n) * (k * y).exp() for n, k, size in sizes), arb(0))
+        total = sum((size * peak(n) * grown**k for n, k, size in sizes), arb(0))
+        return total * ((s * centre).real / 2).exp()
 
-    return bound
+    # A periodic function is largest on the edge of a strip.
+    return lambda y, kappa: on_line(y.exp(), kappa).max(on_line((-y).exp(), kappa))
 
 
 def direction(state: Prepared) -> acb:

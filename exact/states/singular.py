@@ -8,6 +8,7 @@ singular at the roots of Δ for just those classes whose R do not add up to zero
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from flint import acb, ctx
@@ -37,9 +38,16 @@ def _all_terms(state: AnyState, F: Arithmetic, k: int) -> list[diagonals.Term]:
     return [diagonals.term(rho, k, _is_one_term(state)) for rho in state.kernel(F)]
 
 
-def terms(state: AnyState, k: int) -> list[diagonals.Term]:
-    """The terms of G_k at the working precision."""
-    return [_all_terms(state, BALLS, k)[i] for i in _living(state, EXACT, k, BITS).places]
+@remembered
+def terms(state: AnyState, F: Arithmetic, k: int) -> list[diagonals.Term]:
+    """The terms of G_k in balls. Those of one class and one order are added up."""
+    found: dict[Any, diagonals.Term] = {}
+    parts, labels = _all_terms(state, F, k), _labels(state, EXACT)
+    for i in _living(state, EXACT, k, BITS).places:
+        key = labels[i], parts[i].order, len(parts[i].inverse_poles)
+        earlier = found[key].numerator if key in found else 0
+        found[key] = parts[i]._replace(numerator=parts[i].numerator + earlier)
+    return list(found.values())
 
 
 def inverses(state: AnyState, k: int) -> list[acb]:
@@ -82,7 +90,7 @@ def side(state: AnyState, k: int, excess: Callable[[Arithmetic, Number], Number]
 
 def order(state: AnyState, k: int, x: acb) -> float:
     """The ν with which G_k grows like |z − 1/x|^{−ν}, if one term alone decides that."""
-    near = [(term, sum(map(x.overlaps, term.inverse_poles))) for term in terms(state, k)]
+    near = [(term, sum(map(x.overlaps, term.inverse_poles))) for term in terms(state, BALLS, k)]
     (term, times), *others = [pair for pair in near if pair[1]]
     if others or times > 1 or term.exponent.length() or term.numerator(1 / x).contains(0):
         raise Undecided(
@@ -142,6 +150,25 @@ def _classes(state: AnyState, F: Arithmetic) -> list[list[int]]:
     return classes
 
 
+@remembered
+def _labels(state: AnyState, F: Arithmetic) -> list[int]:
+    """A label for each term. Those with the same one are shown to be of one class."""
+
+    def alike(i: int, j: int) -> bool:
+        first, second = (diagonals.invariants(state.kernel(F)[n]) for n in (i, j))
+        return all((x - y).is_zero() for x, y in zip(first, second, strict=True))
+
+    def join() -> None:
+        for first, *others in classes:
+            for other in filter(partial(alike, first), others):
+                labels[other] = first
+
+    with working_precision(BITS):
+        classes, labels = _classes(state, BALLS), list(range(len(state.kernel(BALLS))))
+    exactly(join, 1 + len(labels) // 50)
+    return labels
+
+
 def _cancels(state: AnyState, k: int, places: list[int]) -> bool:
     """Whether these terms are one class and their R add up to zero.
 
@@ -149,11 +176,7 @@ def _cancels(state: AnyState, k: int, places: list[int]) -> bool:
     """
 
     def question() -> bool:
-        first, *_ = forms = [state.kernel(EXACT)[i] for i in places]
-        for other in forms[1:]:
-            pairs = zip(diagonals.invariants(first), diagonals.invariants(other), strict=True)
-            if not all((x - y).is_zero() for x, y in pairs):
-                return False
+        forms = [state.kernel(EXACT)[i] for i in places]
         degree = 2 * (abs(k) + max(polynomials.degree(rho.P) for rho in forms))
         indices = ((n + max(k, 0), n + max(-k, 0)) for n in range(degree + 1))
         return all(
@@ -161,4 +184,4 @@ def _cancels(state: AnyState, k: int, places: list[int]) -> bool:
             for index in indices
         )
 
-    return bool(exactly(question))
+    return len({_labels(state, EXACT)[i] for i in places}) == 1 and bool(exactly(question))

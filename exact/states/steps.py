@@ -47,6 +47,10 @@ class Step:
             return self.left(F, term)
         return self.left(F, self.left(F, term).neat(F).adjoint(F)).adjoint(F)
 
+    def after(self, earlier: Step) -> Step | None:
+        """One step for both, if that keeps closed forms shorter."""
+        return None
+
     def symmetry(self, before: Symmetry) -> Symmetry:
         raise NotImplementedError
 
@@ -66,6 +70,10 @@ class Squeeze(Step):
 
     def left(self, F: Arithmetic, term: Form) -> Form:
         return composed(F, gates.squeezing(F, self.parameter), term)
+
+    def after(self, earlier: Step) -> Step | None:
+        in_line = earlier.name == self.name and (self.parameter * earlier.parameter.conjugate()).is_real
+        return Squeeze(self.parameter + earlier.parameter) if in_line else None
 
     def symmetry(self, before: Symmetry) -> Symmetry:
         return replace(before.shared(Symmetry.along(self.parameter, 2)), row=before.row)

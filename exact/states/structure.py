@@ -25,7 +25,7 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 BITS = 192  # at which a state's structure is looked at
 STEPS = 50_000  # of exact arithmetic for one question: a fraction of a second
-REMEMBERED = 12  # results for each state
+REMEMBERED = 40  # results for each state
 
 _memory: WeakKeyDictionary[Any, dict[Any, Any]] = WeakKeyDictionary()
 
@@ -49,10 +49,10 @@ def remembered(function: Method) -> Method:
     return recall  # type: ignore[return-value]
 
 
-def exactly(question: Callable[[], T]) -> T | None:
+def exactly(question: Callable[[], T], allowances: int = 1) -> T | None:
     """The answer to a question in closed forms, or None if it takes too long."""
     try:
-        with budget(STEPS):
+        with budget(STEPS * allowances):
             return question()
     except (OverBudget, Undecided):
         return None
