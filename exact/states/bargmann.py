@@ -127,7 +127,7 @@ class Form(NamedTuple):
         smooth, K, L, shift = self._heat(F, i, j, sigma)
         mean = [neat(F, y) for y in _added([dot(F, row, x) for row in L], shift)]
         K = [[neat(F, y) for y in row] for row in K]
-        return smooth.neat(F).at(F, x) * expectation(F, self.P, K, mean)
+        return smooth.neat(F).at(F, x) * neat(F, expectation(F, self.P, K, mean))
 
     def contracted(self, F: Arithmetic, i: int, j: int) -> Form:
         """∫ f·e^{−|w|²} d²w/π at x_i = w and x_j = w̄: a form in the other variables.

@@ -6,14 +6,17 @@ that doubles with each level whenever it asks for a sign, as it does on every ca
 
 from __future__ import annotations
 
-from functools import reduce
-from operator import add, mul
+from functools import partial
+from itertools import starmap
 from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
 
 from exact.numbers import Number
 
-MOST_NODES = 1000  # of an expression that is worth rewriting
-MOST_GENERATORS = 10
+MOST_NODES = 20_000  # of an expression that is worth rewriting
+MOST_GENERATORS = 12
+MOST_TERMS = 300  # of a numerator or a denominator
 
 
 def tidy(F: Any, x: Number) -> Number:
@@ -27,25 +30,81 @@ def neat(F: Any, x: Number) -> Number:
     """An expression as one fraction in its symbols and function values, unless that is longer."""
     if not F.symbolic or not (x := F(x)).args or not _is_short(x, MOST_NODES):
         return x
-    if not 0 < len(generators := sorted(_generators(x), key=F.default_sort_key)) <= MOST_GENERATORS:
+    try:
+        found = _Fractions(F, _generators(x)).rewritten(x)
+    except _TooLong:
         return x
-    field, *symbols = F.field(F.symbols(f"g:{len(generators)}"), F.QQ)
-    known = dict(zip(generators, symbols, strict=True))
-
-    def converted(y: Any) -> Any:
-        if y.is_Rational or y in known:
-            return field(y) if y.is_Rational else known[y]
-        if y.is_Pow:
-            return converted(y.base) ** int(y.exp)
-        return reduce(add if y.is_Add else mul, map(converted, y.args))
-
-    fraction = converted(x)
-    top, bottom = (
-        F.factor_terms(part.as_expr(*generators)) for part in (fraction.numer, fraction.denom)
-    )
-    found = top / bottom
     is_better = x.is_number or (x.has(F.i) and not found.has(F.i))
     return found if is_better else min(x, found, key=F.count_ops)
+
+
+class _TooLong(Exception):
+    pass
+
+
+class _Fractions:
+    """Rational functions of some generators, where the squares of i, √n and 1/cosh are known."""
+
+    def __init__(self, S: Any, generators: set[Any]) -> None:
+        squares = {x: x**2 for x in generators if (x == S.I or x.is_Pow) and (x**2).is_Rational}
+        for x in [x for x in generators if isinstance(x, S.functions.cosh)]:
+            squares[1 / x] = 1 - S.tanh(*x.args) ** 2
+            generators = generators - {x} | {S.tanh(*x.args)}
+        order = partial(sorted, key=S.default_sort_key)
+        self.S, self.generators = S, [*order(squares), *order(generators - squares.keys())]
+        if not 0 < len(self.generators) <= MOST_GENERATORS:
+            raise _TooLong
+        ring = fmpq_mpoly_ctx.get(("g", len(self.generators)), "lex")
+        self.one, self.gens, self.relations = ring.constant(1), ring.gens(), []
+        self.known = {x: (g, self.one) for x, g in zip(self.generators, self.gens, strict=True)}
+        self.known |= {
+            1 / x: (self.one, self.known[x][0]) for x in squares if x.has(S.functions.cosh)
+        }
+        self.relations = [self.known[x][0] ** 2 - self.of(squares[x])[0] for x in order(squares)]
+
+    def of(self, x: Any) -> tuple[Any, Any]:
+        """The numerator and the denominator."""
+        if x in self.known:
+            return self.known[x]
+        if x.is_Rational:
+            return self.one * fmpq(x.p, x.q), self.one
+        top, bottom = self.of(x.args[0])
+        if x.is_Pow:
+            if abs(n := int(x.exp)) > 20 and len(top) + len(bottom) > 2:
+                raise _TooLong
+            top, bottom = self.lowest(*(y ** abs(n) for y in (top, bottom)[:: 1 if n > 0 else -1]))
+        for n, d in map(self.of, () if x.is_Pow else x.args[1:]):
+            top, bottom = self.lowest(top * d + n * bottom if x.is_Add else top * n, bottom * d)
+        self.known[x] = top, bottom
+        return top, bottom
+
+    def lowest(self, top: Any, bottom: Any) -> tuple[Any, Any]:
+        for relation in self.relations:
+            top, bottom = top % relation, bottom % relation
+        if len(top) + len(bottom) > 20 * MOST_TERMS or not bottom:
+            raise _TooLong
+        common = top.gcd(bottom)
+        return top / common, bottom / common
+
+    def rewritten(self, x: Any) -> Any:
+        top, bottom = self.of(x)
+        for i in range(len(self.relations)):  # a conjugate takes each root out of the denominator
+            if bottom.degrees()[i] > 0:
+                conjugate = bottom.compose(*(-g if j == i else g for j, g in enumerate(self.gens)))
+                top, bottom = self.lowest(top * conjugate, bottom * conjugate)
+        if max(len(top), len(bottom)) > MOST_TERMS:
+            raise _TooLong
+        return self.factored(top) / self.factored(bottom)
+
+    def factored(self, polynomial: Any) -> Any:
+        S, (content, factors) = self.S, polynomial.factor()
+
+        def term(powers: Any, q: Any) -> Any:
+            pairs = zip(self.generators, powers, strict=True)
+            return S.Mul(S.Rational(int(q.p), int(q.q)), *(x ** int(n) for x, n in pairs if n))
+
+        sums = (S.Add(*starmap(term, factor.terms())) ** int(n) for factor, n in factors)
+        return S.Mul(S.Rational(int(content.p), int(content.q)), *sums)
 
 
 def _generators(x: Any) -> set[Any]:

@@ -13,7 +13,6 @@ from exact.numbers import BALLS, Arithmetic, Exact, Number, Value, refine, worki
 from exact.states import bargmann, polynomials, readings, singular, steps, structure
 from exact.states.bargmann import Form
 from exact.states.base import State
-from exact.states.neatness import neat
 from exact.states.structure import remembered
 from exact.states.symmetry import Symmetry, projected
 
@@ -279,7 +278,7 @@ class Made(Prepared):
         """The real part of the trace before normalising."""
         terms = structure.simplified(F, self.raw(F), self._outlines)
         total = bargmann.trace(F, as_kernel(F, terms))
-        return neat(F, total) if F.symbolic and self.is_hermitian else F.re(total)
+        return total if F.symbolic and self.is_hermitian else F.re(total)
 
     @remembered
     def terms(self, F: Arithmetic) -> list[Form]:

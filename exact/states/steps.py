@@ -72,7 +72,9 @@ class Squeeze(Step):
         return composed(F, gates.squeezing(F, self.parameter), term)
 
     def after(self, earlier: Step) -> Step | None:
-        in_line = earlier.name == self.name and (self.parameter * earlier.parameter.conjugate()).is_real
+        in_line = (
+            earlier.name == self.name and (self.parameter * earlier.parameter.conjugate()).is_real
+        )
         return Squeeze(self.parameter + earlier.parameter) if in_line else None
 
     def symmetry(self, before: Symmetry) -> Symmetry:

@@ -33,7 +33,9 @@ def after(x, step, value):
     if step == "loss":
         rho, total = density(x), np.zeros((LEVELS, LEVELS), complex)
         for j in N:  # the Kraus operator that takes j photons
-            w = np.sqrt([float(comb(n + j, n)) * value**n * (1 - value) ** j for n in N[: LEVELS - j]])
+            w = np.sqrt(
+                [float(comb(n + j, n)) * value**n * (1 - value) ** j for n in N[: LEVELS - j]]
+            )
             total[: LEVELS - j, : LEVELS - j] += np.outer(w, w) * rho[j:, j:]
         return total
     if step in ("add", "subtract"):

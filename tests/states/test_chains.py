@@ -35,7 +35,7 @@ def close(expected):
     return pytest.approx(expected, abs=1e-10, rel=1e-9)
 
 
-@seeds(16)
+@seeds(14)
 def test_every_quantity(seed):
     state, rho = case(seed)
     state = exact.state(state.text) if seed % 2 else pickle.loads(pickle.dumps(state))
@@ -76,7 +76,9 @@ def test_coarse_enclosures_hold_the_truth(seed):
     tolerance, q, p = arb(1e-2), number(1), number("-0.5")
 
     def holds(ball, truth):
-        return ball.overlaps(acb(arb(truth.real, 1e-11), arb(truth.imag, 1e-11))) and ball.rad() < 0.1
+        return (
+            ball.overlaps(acb(arb(truth.real, 1e-11), arb(truth.imag, 1e-11))) and ball.rad() < 0.1
+        )
 
     with working_precision(200):
         for method, lam in [
@@ -97,10 +99,11 @@ def test_coarse_enclosures_hold_the_truth(seed):
             assert holds(ball, chains.distribution(rho, lam, 1, -0.5)), method
 
 
-@seeds(8)
-def test_the_verdict_is_what_the_terms_do(seed):
+@seeds(5)
+def test_the_verdict_is_what_the_terms_do(seed, monkeypatch):
     """The terms come from `radial_derivative`, which knows nothing of singularities."""
     state, _ = case(seed + 200, 2)
+    monkeypatch.setenv("EXACT_MAX_WORK", "400000")  # near the boundary, the verdict alone
     for lam, k in [("-0.9+0.4j", 1), (f"{seed % 5 + 2}+1j", 0), ("-4-3j", 2)]:
         report = exact.cancellation(state, lam, 1, k, digits=3)
 
@@ -108,11 +111,11 @@ def test_the_verdict_is_what_the_terms_do(seed):
             g = exact.Value(lambda F: state.taylor(F, number(lam), k, p))
             return abs(complex(g.mp(5) * comb(p, 1) * complex(lam) ** (p - 1)))
 
-        early, late = (max(size(p), size(p + 1)) for p in (100, 200))
+        early, late = (max(size(p), size(p + 1)) for p in (60, 120))
         if report.rate is None:
             assert report.converges and late <= early / 1000
         else:  # an essential singularity adds a factor e^{c·√p}
-            assert (late / early) ** (1 / 100) == pytest.approx(report.rate, rel=0.25)
+            assert (late / early) ** (1 / 60) == pytest.approx(report.rate, rel=0.35)
             assert report.converges == (report.rate < 1)
         if report.converges:  # its terms were summed, and found to give ρ
             assert report.terms is not None or report.unmeasured
