@@ -2,7 +2,7 @@
 
 Arb's own integrator takes one integrand at a time and no infinite end. Here one set of nodes serves
 every matrix element. The integrands are entire and lie under a Gaussian, so the error falls like
-e^{−c/h²}, and both it and the tails have closed bounds. docs/reconstruct.md states them.
+e^{−c/h²}, and both it and the tails have closed bounds.
 """
 
 from __future__ import annotations

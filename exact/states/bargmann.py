@@ -8,9 +8,10 @@ a product, an affine substitution, and the Gaussian integral exp(σ·∂_i·∂_
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial, singledispatch
+from functools import partial, reduce, singledispatch
 from itertools import product
 from math import prod
+from operator import add, mul
 from typing import Any, NamedTuple
 
 from exact.numbers import Arithmetic, Number
@@ -248,7 +249,9 @@ def diagonal(F: Arithmetic, entries: Vector) -> list[list[Number]]:
 
 
 def dot(F: Arithmetic, x: Vector, y: Vector) -> Number:
-    return F.total([tidy(F, s * t) for s, t in zip(x, y, strict=True)])
+    if F.symbolic:
+        return F.total([tidy(F, s * t) for s, t in zip(x, y, strict=True)])
+    return reduce(add, map(mul, x, y))
 
 
 def _added(x: Vector, y: Vector) -> list[Number]:

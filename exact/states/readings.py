@@ -27,7 +27,8 @@ from exact.states.polynomials import Polynomial, is_zero
 def on_axes(F: Arithmetic, T: Form) -> Form:
     """T(z̄, z) as a form in (q, p), where z = (q+ip)/√2."""
     half = 1 / F.sqrt(2)
-    return T.substituted(F, [[half, -F.i * half], [half, F.i * half]]).neat(F)
+    turned = F.i * half
+    return T.substituted(F, [[half, -turned], [half, turned]]).neat(F)
 
 
 def phase_space(F: Arithmetic, T: Form, lam: Any) -> Form:
