@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test lint wheel-check docs
+.PHONY: verify test lint wheel-check docs certificates
 
 verify: .venv/has-package
 	$(BIN)/exact verify
@@ -22,6 +22,10 @@ docs: .venv/has-package
 	$(BIN)/python docs/make_quantities.py
 	$(BIN)/python docs/make_stub.py
 	$(BIN)/python -m exact.claims.errata > .venv/errata.md && mv .venv/errata.md docs/errata.md
+
+# Search again for the proofs of the paper's claims. It takes some minutes.
+certificates: .venv/has-package
+	$(BIN)/python -m exact.claims.renewing proofs/certificates.json
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -12,16 +12,21 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import sympy
-from sympy import Derivative, Integral, Lambda, Product, Rational, Subs, Sum
+from sympy import Integral, Lambda, Rational, Sum
 
 from exact.claims import checking
-from exact.claims.certificates import Induction, Proof, Shift, prove
+from exact.claims.certificates import Induction, Proof, Shift
 from exact.claims.claim import Claim, Comparison, Divergence, Inequality
+from exact.claims.edits import sites
 from exact.claims.evaluation.expressions import evaluate
-from exact.claims.facts import NotProved
+from exact.claims.kernel.proofs import Certificate
+from exact.claims.kernel.terms import NotProved
 from exact.claims.notation import Named, Sample, define
 from exact.claims.points import points
-from exact.claims.results import point_text
+from exact.claims.proving import Problem, given_proof
+from exact.claims.reading.operators import deciding as operators
+from exact.claims.results import Result, point_text
+from exact.claims.search.work import Effort
 from exact.errors import InputError
 from exact.numbers import number
 from exact.numbers.enclosures import settle
@@ -51,17 +56,8 @@ class Tally:
 
 def _sites(e: Any, change: Change) -> Iterator[Callable[[], Any]]:
     """For each place where the change applies, a function that builds the whole with it."""
-    if change.applies(e):
-        yield lambda: change.apply(e)
-    for i in range(1 if isinstance(e, Derivative | Subs) else len(e.args)):
-        limit = isinstance(e, Sum | Integral | Product) and i > 0
-        for site in _limit_sites(e.args[i], change) if limit else _sites(e.args[i], change):
-            yield lambda i=i, site=site: e.func(*e.args[:i], site(), *e.args[i + 1 :])  # type: ignore[misc]
-
-
-def _limit_sites(limits: Any, change: Change) -> Iterator[Callable[[], Any]]:
-    for site in _sites(sympy.Tuple(*limits[1:]), change):
-        yield lambda site=site: (limits[0], *site())  # type: ignore[misc]
+    for part, put in sites(e, change.applies):
+        yield lambda part=part, put=put: put(change.apply(part))  # type: ignore[misc]
 
 
 def _spread(items: list[Any], count: int) -> list[Any]:
@@ -75,8 +71,8 @@ def _spread(items: list[Any], count: int) -> list[Any]:
 
 def _in_definition(e: Any) -> Any:
     """A named function, with a sign or an index changed in its definition."""
-    sites = _spread([*_sites(e.body, SIGN), *_sites(e.body, INDEX)], 1)
-    body = sites[0]() if sites else -e.body
+    chosen = _spread([*_sites(e.body, SIGN), *_sites(e.body, INDEX)], 1)
+    body = chosen[0]() if chosen else -e.body
     return define(f"{e.func}_changed", e.parameters, body, opaque=e.opaque, sparse=e.sparse)(
         *e.args
     )
@@ -115,12 +111,12 @@ def formulas(claim: Comparison) -> Iterator[tuple[str, Comparison]]:
         yield "the sign of a side", replace(claim, right=-right)
         yield "a factor 1 + 1e-25", replace(claim, left=left * (1 + Rational(1, 10**25)))
         for change in CHANGES:
-            sites = [
+            places = [
                 (side, s)
                 for side in ("left", "right")
                 for s in _sites(getattr(claim, side), change)
             ]
-            for side, site in _spread(sites, change.places):
+            for side, site in _spread(places, change.places):
                 with suppress(InputError, TypeError, ValueError):  # SymPy refused to build it
                     yield change.kind, replace(claim, **{side: site()})
 
@@ -143,12 +139,21 @@ def proofs(by: Any) -> Iterator[Any]:
         yield Proof(*by.steps[:i], changed, *by.steps[i + 1 :])
 
 
-def _proves(claim: Comparison) -> bool:
+def _proves(claim: Comparison, certificate: Certificate | None = None) -> bool:
+    """By its own proof, or by the certificate of the claim that it was made from."""
     try:
-        prove(claim)
-    except (NotProved, sympy.PolynomialError, TypeError, ValueError):
+        if certificate is None:
+            return given_proof(claim) is not None
+        return bool(Problem(claim).checked(certificate))
+    except (NotProved, IndexError, TypeError, ValueError):
         return False
-    return True
+
+
+def _certificate(claim: Comparison, result: Result) -> Certificate | None:
+    """That of a claim which is proved without `by`."""
+    if claim.by or (result.correction or result).status != "proved" or operators.applies(claim):
+        return None
+    return (given_proof(claim) or Problem(claim).searched(Effort())).certificate
 
 
 def _widened(claim: Comparison) -> Comparison:
@@ -182,13 +187,18 @@ def mutate(original: Claim) -> Tally:
     if not (result := checking.check(original)).passed:
         return replace(tally, reason=f"it is {result.status} as it stands")
     claim = original.corrected() if original.erratum else original
+    certificate = _certificate(claim, result)
+    proved = bool(claim.by or certificate)
     for kind, mutant in formulas(claim):
-        sampled = checking.check(replace(mutant, by=None))
-        # The proof is tried alone too, so that the points cannot cover for a fault in the checker.
-        if sampled.counterexample and claim.by and sampled.reason == "" and _proves(mutant):
+        sampled = checking.check(replace(mutant, by=None), suggest=False)
+        # The proof is tried alone too, so that the points cannot cover for a fault in the kernel.
+        accepted = proved and _proves(mutant, certificate)
+        if accepted and sampled.counterexample:
             tally.survivors.append(f"{kind}: the proof accepts {mutant.left} = {mutant.right}")
-        elif not sampled.passed or (claim.by and not _proves(mutant)):
+        elif not sampled.passed or (proved and not accepted):
             tally.caught += 1
+        elif sampled.status == "proved" and not claim.where:
+            tally.harmless += 1
         elif where := _difference(claim, mutant):
             changed = mutant.left if mutant.left != claim.left else mutant.right
             tally.survivors.append(f"{kind}: it passes, but differs at {where}: {changed}")

@@ -20,7 +20,7 @@ def define(
     """A SymPy function that stays folded on the page and is unfolded when a claim is checked.
 
     `shown` is its look, as in "K_{#0,#1}^{#2}(#3)", where #i is an argument. With opaque=True a
-    proof does not unfold it, and with inline=True the page shows its body in its place. If the
+    proof by hand need not deal with its body, and with inline=True the page shows its body in its place. If the
     body is a result and not a definition, `uses` lists the claims that show it: every claim with
     this function in it then uses them.
 
@@ -100,8 +100,3 @@ def definitions(*expressions: Any) -> list[Any]:
                 found[node.func] = None
                 waiting.append(node.body)
     return list(found)
-
-
-def unfolds(e: Any) -> bool:
-    """Whether a proof replaces e by its definition."""
-    return isinstance(e, Named) and e.body is not None and not e.opaque

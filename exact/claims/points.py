@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import product
 from math import prod
@@ -21,6 +21,7 @@ from exact.errors import Undecided
 from exact.numbers import number
 
 MOST_SORTED = 100_000
+FIRST_ASSUMPTIONS = ("prime", "even", "odd", "imaginary", "rational", "irrational", "zero")
 # Names that are easily declared as a symbol or a function, where SymPy's own was meant.
 LOOK_ALIKES = {
     **{"pi": "pi", "e": "E", "E": "E", "i": "I", "I": "I", "oo": "oo", "inf": "oo"},
@@ -38,7 +39,7 @@ def _keys(key: Any) -> tuple[Any, ...]:
 
 
 @lru_cache(maxsize=4)
-def _unknowns(claim: Comparison) -> set[Any]:
+def unknowns(claim: Comparison) -> set[Any]:
     parts = [claim.left, claim.right, *claim.given]
     calls = [x.atoms(Named, AppliedUndef) for x in parts + [f.body for f in definitions(*parts)]]
     functions = {x.func for x in set().union(*calls) if getattr(x, "body", None) is None}
@@ -50,8 +51,8 @@ def _unknowns(claim: Comparison) -> set[Any]:
 
 def axes(claim: Comparison) -> list[tuple[tuple[Any, ...], list[tuple[Any, ...]]]]:
     """(symbols, rows of their values) for each entry of `where` that the claim uses."""
-    unknowns = _unknowns(claim)
-    by_name = {label(x): x for x in unknowns}
+    needed = unknowns(claim)
+    by_name = {label(x): x for x in needed}
     found = []
     for key, values in claim.where.items():
         names = tuple(by_name.get(x, x) if isinstance(x, str) else x for x in _keys(key))
@@ -60,7 +61,7 @@ def axes(claim: Comparison) -> list[tuple[tuple[Any, ...], list[tuple[Any, ...]]
             raise Undecided(f"the range of {', '.join(map(label, names))} is empty")
         if any(len(row) != len(names) for row in rows):
             raise Undecided(f"each value for {key} must have {len(names)} parts")
-        if unknowns.intersection(names):
+        if needed.intersection(names):
             found.append((names, rows))
         else:  # SymPy may have removed the symbol by its assumptions, as in (−1)^2n
             for row in rows:
@@ -69,7 +70,7 @@ def axes(claim: Comparison) -> list[tuple[tuple[Any, ...], list[tuple[Any, ...]]
     given = [x for names, _ in found for x in names]
     if len(set(given)) < len(given):
         raise Undecided("`where` gives a symbol twice")
-    if missing := sorted(map(label, unknowns.difference(given))):
+    if missing := sorted(map(label, needed.difference(given))):
         twin = any(label(x) == missing[0] for key in claim.where for x in _keys(key))
         hint = ": the symbol of that name there has other assumptions" if twin else ""
         if meant := [name for name in missing if name in LOOK_ALIKES]:
@@ -129,23 +130,46 @@ def ranges(claim: Comparison) -> str:
     return "; ".join(words) + _conditions(claim)
 
 
-def domain(claim: Comparison) -> str:
+def admits(symbol: Any, value: Any) -> bool:
+    """Whether the value meets the symbol's assumptions."""
+    try:
+        _exactly(symbol, value)
+    except Undecided:
+        return False
+    return True
+
+
+def domain(claim: Comparison, more: Sequence[str] = ()) -> str:
     """What a proof covers: all integers n, k ≥ 0; complex lam; with lam ≠ 0."""
     kinds: dict[str, list[str]] = {}
-    for x in sorted(_unknowns(claim), key=label):
-        kind = "functions {}"
-        if isinstance(x, sympy.Symbol):
-            kind = "integers {}" if x.is_integer else "real {}" if x.is_real else "complex {}"
-            kind += " > 0" if x.is_positive else " ≥ 0" if x.is_nonnegative else ""
-        kinds.setdefault(kind, []).append(label(x))
+    for x in sorted(unknowns(claim), key=label):
+        kinds.setdefault(_kind(x), []).append(label(x))
     listed = "; ".join(kind.format(", ".join(names)) for kind, names in kinds.items())
-    return (f"all {listed}" if listed else "no parameters") + _conditions(claim)
+    return (f"all {listed}" if listed else "no parameters") + _conditions(claim, more)
 
 
-def _conditions(claim: Comparison) -> str:
+def _kind(x: Any) -> str:
+    """With every assumption, since SymPy may have used any of them."""
+    if not isinstance(x, sympy.Symbol):
+        return "functions {}"
+    signs = {"positive": " > 0", "negative": " < 0", "nonnegative": " ≥ 0", "nonpositive": " ≤ 0"}
+    sign = next((name for name in signs if x.assumptions0.get(name)), "")
+    base = "integer" if x.is_integer else "real" if x.is_real else "complex"
+    said = dict.fromkeys(filter(None, (base, sign, "finite")), True)
+    words = []
+    for name in sorted(x.assumptions0, key=lambda name: (name not in FIRST_ASSUMPTIONS, name)):
+        value = x.assumptions0[name]
+        if sympy.Symbol("x", **said).assumptions0.get(name) != value:
+            said[name] = value
+            words.append(name if value else "nonzero" if name == "zero" else f"non-{name}")
+    return " ".join([*words, base + "s" * (base == "integer"), "{}"]) + signs.get(sign, "")
+
+
+def condition_text(c: Any) -> str:
     signs = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
-    texts = [
-        f"{c.lhs} {signs.get(c.rel_op, c.rel_op)} {c.rhs}" if c.is_Relational else str(c)
-        for c in claim.given
-    ]
+    return f"{c.lhs} {signs.get(c.rel_op, c.rel_op)} {c.rhs}" if c.is_Relational else str(c)
+
+
+def _conditions(claim: Comparison, more: Sequence[str] = ()) -> str:
+    texts = [*map(condition_text, claim.given), *more]
     return "; with " + ", ".join(texts) if texts else ""

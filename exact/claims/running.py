@@ -48,6 +48,7 @@ def results(
 ) -> Generator[Result, None, None]:
     """Each entry's result, in order, weighed with all that it uses. The options are `check`'s."""
     wanted = accuracy.checked(digits)
+    options.setdefault("seconds", timeout)
 
     def work(claim: Claim) -> Result:
         with accuracy.certifying_to(wanted):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import sympy
@@ -23,8 +24,11 @@ METHODS = {
 }
 
 
-def sample(claim: Comparison) -> Result:
-    """The result at the points of `where` alone."""
+class NoPoints(Undecided):
+    """No point of `where` meets the claim's conditions."""
+
+
+def require_no_floats(claim: Comparison) -> None:
     parts = [claim.left, claim.right, *claim.given]
     for part in parts + [f.body for f in definitions(*parts)]:
         if floats := part.atoms(sympy.Float):
@@ -32,9 +36,30 @@ def sample(claim: Comparison) -> Result:
                 f"it holds the float {float(min(floats))!r}, so it may have been rounded before "
                 "it got here: write fractions as Rational(1, 2)"
             )
+
+
+def require_two_sides(claim: Comparison) -> None:
+    if not claim.read and _same(claim.left, claim.right):  # text is held as it was typed
+        raise Undecided(
+            "both sides are the same expression, so nothing is checked; if SymPy worked one out "
+            "by itself, use Sum, Integral and Derivative, not summation, integrate, diff and doit"
+        )
+
+
+def sample(claim: Comparison, most: int | None = None) -> Result:
+    """The result at the points of `where` alone, or at `most` of them from its first half."""
+    require_no_floats(claim)
+    chosen: Iterable[Any] = points(claim)
+    if most is not None:
+        every = list(chosen)
+        chosen = [
+            every[i]
+            for i in sorted({len(every) * j // (2 * most) for j in range(1, most + 1)})
+            if every
+        ]
     scope = ranges(claim)
     verdicts, doubts = [], []
-    for point, text in points(claim):
+    for point, text in chosen:
         try:
             verdict, sides = _verdict(claim, point)
         except (Undecided, Undefined) as error:
@@ -49,14 +74,11 @@ def sample(claim: Comparison) -> Result:
     if doubts:
         return Result(claim.id, "undecided", scope, reason=doubts[0])
     if not verdicts:
-        raise Undecided("no point of `where` meets its conditions")
-    if not claim.read and _same(claim.left, claim.right):  # text is held as it was typed
-        raise Undecided(
-            "both sides are the same expression, so nothing is checked; if SymPy worked one out "
-            "by itself, use Sum, Integral and Derivative, not summation, integrate, diff and doit"
-        )
+        raise NoPoints("no point of `where` meets its conditions")
+    require_two_sides(claim)
     status = "certified" if any(x.status == "certified" for x in verdicts) else "exact"
     count = f"{len(verdicts):,} point{'s' * (len(verdicts) != 1)}"
+    count += " from" * (most is not None)
     method = "a bound on its growth" if isinstance(claim, Divergence) else METHODS[status]
     return Result(
         claim.id,

@@ -22,7 +22,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from exact.claims import mutation, running, typed
+from exact.claims import checking, mutation, running, typed
 from exact.claims.reports.text import closing as closing_text
 from exact.claims.results import INDENT, Entry, Report, printable, text
 from exact.claims.sources import gather
@@ -68,9 +68,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--timeout",
         type=float,
-        default=TIMEOUT,
         metavar="S",
-        help=f"a claim that takes more than S seconds is undecided (default {TIMEOUT})",
+        help=f"a claim that takes more than S seconds is undecided (default {TIMEOUT}); "
+        f"a search for a proof stops in time for that (by default within {checking.SECONDS} s)",
     )
 
 
@@ -79,13 +79,16 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--mutate writes no report: leave out --html")
     if args.html is not None and (not args.html or args.html.lower().endswith(".py")):
         raise InputError(f"--html needs the name of a page to write, not {args.html!r}")
-    entries = _entries(args)
+    entries, seconds = _entries(args), args.timeout
+    args.timeout = TIMEOUT if seconds is None else seconds
     if args.mutate:
         return _mutate(entries, args)
     with ExitStack() as stack:
         # Opened first, so that a bad path is refused before the work and not after it.
         page = args.html and stack.enter_context(atomic_write(args.html))
-        found = running.results(entries, args.jobs, args.timeout, args.digits, prove=args.prove)
+        found = running.results(
+            entries, args.jobs, args.timeout, args.digits, prove=args.prove, seconds=seconds
+        )
         report = Report(entries, _shown(entries, found, args, partial(text, verbose=args.verbose)))
         if page:
             page.write(report.html())

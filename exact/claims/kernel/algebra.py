@@ -1,0 +1,299 @@
+"""The value of an expression in one case, and the search through all cases.
+
+`Algebra.value` refuses an expression unless it is defined at every point of the case. What it
+returns equals the expression on a dense part of the case: it may have assumed that a symbol
+which can move avoids some values. The expression is continuous there, so 0 means 0 everywhere.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from math import floor
+from typing import Any, TypeVar
+
+from exact.claims.kernel import terms
+from exact.claims.kernel.cases import Case, Split, is_real
+from exact.claims.kernel.families import FAMILIES, Families
+from exact.claims.kernel.field import ANY, NOT_NEGATIVE, POSITIVE, Field, Value
+from exact.claims.kernel.gamma import Gamma, off_the_poles
+from exact.claims.kernel.linear import Linear
+from exact.claims.kernel.powers import Again, Powers
+from exact.claims.kernel.signs import Signs
+from exact.claims.kernel.terms import RELATIONS, Expr, Needs, NotProved, Term
+
+MOST_CASES = 20_000
+T = TypeVar("T")
+_TRUE_FOR = {">": {1}, ">=": {0, 1}, "=": {0}, "!=": {-1, 1}}
+
+
+class Algebra:
+    def __init__(self, case: Case, choices: dict[Any, Any]) -> None:
+        self.case, self.field = case, Field()
+        self.signs = Signs(case, self.field, self.value)
+        self.powers = Powers(self.signs, choices)
+        self.gamma = Gamma(self.powers)
+        self.families = Families(self.gamma, self.holds)
+        self._values: dict[Expr, Value] = {terms.I: self.field.i, terms.PI: self.powers.pi}
+
+    def value(self, e: Expr) -> Value:
+        if (found := self._values.get(e)) is None:
+            found = self._values[e] = self._value(e)
+        return found
+
+    def _value(self, e: Expr) -> Value:
+        op, args, field = e.op, e.args, self.field
+        if e.linear:
+            form = e.linear.at(self.case.values)
+            total = field.number(form.constant).top
+            for x, c in form.slopes:
+                real = None if x.kind in ("complex", "conjugate") else ANY
+                total += field.variable(x, x, signs=real).top * field.number(c).top
+            return Value(field, total)
+        if op == "+":
+            return sum(map(self.value, args[1:]), self.value(args[0]))
+        if op == "*":
+            return field.product([self.value(x) for x in args])
+        if op == "if":
+            return self.value(args[1] if self.holds(args[0]) else args[2])
+        if op == "^":
+            return self._power(*args)
+        if op in FAMILIES:
+            return self.families.of(e)
+        if op == "rising":
+            return self._rising(*args)
+        if op == "apply":
+            values = [self.value(x) for x in args[1:]]
+            named = Expr(op, args[0], *(x.expr for x in values))
+            return field.variable((args[0], *(x.key for x in values)), named)
+        if op == "abs":
+            return self._modulus(args[0])
+        if op == "log":
+            self.require(terms.real_part(args[0]) > 0, f"{e} may be on its cut")
+        if op == "floor":
+            return self._floor(self.value(args[0]))
+        unary = {"exp": self.powers.exp, "log": self.powers.log}
+        unary |= {"gamma": self.gamma.of, "rgamma": self.gamma.reciprocal}
+        if op not in unary:
+            raise NotProved(f"there is no rule for {op}")
+        return unary[op](self.value(args[0]))
+
+    def _floor(self, x: Value) -> Value:
+        self.gamma.is_whole(x)
+        if not x.discrete:
+            raise NotProved(f"there is no rule for floor({x})")
+        return x - x.offset + floor(x.offset)
+
+    def _rising(self, x: Expr, n: Expr) -> Value:
+        self.require(terms.whole(n), f"a product has {n} factors")
+        if self.holds(n >= 0):
+            return self.gamma.rising(self.value(x), self.value(n))
+        return self.value(1 / terms.rising(x + n, -n))
+
+    def _modulus(self, e: Expr) -> Value:
+        x = self.value(e)
+        if e.op == "*":
+            return self.field.product([self._modulus(y) for y in e.args])
+        if e.op == "^" and self.value(e.args[1]).whole:
+            return self.value(terms.build("abs", e.args[0]) ** e.args[1])
+        signs = self.signs.of(x)
+        if signs is not None and not {1, -1} <= signs:
+            return -x if -1 in signs else x
+        square = x * self.value(terms.conjugate(e))
+        if self.signs.of(square) in (POSITIVE, NOT_NEGATIVE):
+            return self.powers.of(square, self.value(terms.HALF))
+        return self.field.variable(("abs", square.key), terms.build("abs", e), signs=NOT_NEGATIVE)
+
+    def _power(self, base: Expr, exponent: Expr) -> Value:
+        b, e = self.value(base), self.value(exponent)
+        if e.rational is not None and e.whole:
+            if e.rational < 0:
+                self.require_nonzero(base)
+            return b ** int(e.rational)
+        signs = None if e.whole else self.signs.of(b)
+        if signs not in (POSITIVE, NOT_NEGATIVE) and self.gamma.is_whole(e):
+            if not self.is_nonzero(base) and not self.holds(exponent >= 0):
+                self.require_nonzero(base)
+            if base.op == "*":
+                return self.field.product([self.value(x**exponent) for x in base.args])
+            if base.op == "^" and self.value(base.args[1]).whole:
+                return self.value(base.args[0] ** (base.args[1] * exponent))
+        elif signs is None or not signs <= NOT_NEGATIVE or not self._zero_may_be_raised(signs, e):
+            self.require(terms.real_part(base) > 0, f"{base} may be 0 or on the cut of its power")
+        if not b:  # 0^0 is 1
+            return self.field.number(0 if self.holds(exponent > 0) else 1)
+        return self.powers.of(b, e)
+
+    def _zero_may_be_raised(self, signs: frozenset[int], e: Value) -> bool:
+        """0^e is continuous for e > 0, and at e = 0 if e cannot move."""
+        return 0 not in signs or self.signs.of(e) in (POSITIVE, e.discrete and NOT_NEGATIVE)
+
+    def is_nonzero(self, e: Expr) -> bool:
+        try:
+            self.require_nonzero(e)
+        except Needs:
+            return False
+        return True
+
+    def require_nonzero(self, e: Expr) -> None:
+        """It goes by the form of e, as its value may be right on a dense set only."""
+        value, op, args = self.value(e), e.op, e.args
+        if op in ("exp", "gamma"):
+            return
+        if value and op in ("*", "abs"):
+            for x in args:
+                self.require_nonzero(x)
+        elif value and op == "^":
+            if self.value(args[1]):
+                self.require_nonzero(args[0])
+        elif value and op == "if":
+            self.require_nonzero(args[1] if self.holds(args[0]) else args[2])
+        elif value and op == "rgamma":
+            self.value(terms.gamma(args[0]))
+        elif value and op == "rising":
+            x, n = map(self.value, args)
+            if self.holds(args[1] > 0) and not self.gamma.rising_is_nonzero(x, n):
+                if n.rational is None or not self.signs.nonzero(value):
+                    raise Needs(f"{e} may be 0", *off_the_poles(x))
+        elif not self.signs.nonzero(value):
+            raise Needs(f"it divides by {e}, which may be 0", terms.unequal(e))
+
+    def linear(self, e: Expr) -> Linear | None:
+        return e.linear.at(self.case.values) if e.linear else self.value(e).linear
+
+    def holds(self, c: Expr) -> bool:
+        """Whether the condition is true throughout the case, or false throughout it."""
+        op, args = c.op, c.args
+        if c in self.case.others and op != "or" and not all(x.integer for x in c.symbols):
+            return True
+        if op in ("and", "or"):
+            return (all if op == "and" else any)(map(self.holds, args))
+        if op == "not":
+            return not self.holds(args[0])
+        if op == "whole":
+            if (form := self.linear(args[0])) and form.whole:
+                return True
+            x = self.value(args[0])
+            if x.discrete or self.signs.fractional(x):
+                return self.gamma.is_whole(x)
+        if op in RELATIONS:
+            return self._compares(op, args[0])
+        if c in self.case.others:
+            return True
+        raise Needs(f"it is not known whether {c}", c)
+
+    def _compares(self, op: str, e: Expr) -> bool:
+        form = self.linear(e)
+        if not (form and form.discrete):
+            value, wanted = self.value(e), _TRUE_FOR[op]
+            signs = self.signs.of(value)
+            if signs is not None and (signs <= wanted or not signs & wanted):
+                return signs <= wanted
+            if op in ("=", "!=") and self.is_nonzero(e):
+                return op == "!="
+            for f, _ in value.factors()[1] if not form else ():
+                if (part := self.field.linear(f)) and is_real(part):
+                    self.case.is_zero(part)
+        if not (form and is_real(form)):
+            raise Needs(f"it is not known whether {Expr(op, e)}", Expr(op, e))
+        if op in ("=", "!="):
+            return self.case.is_zero(form) == (op == "=")
+        return self.case.at_least_zero(form, op == ">")
+
+    def require(self, c: Expr, why: str) -> None:
+        try:
+            if c.op == "!=":
+                return self.require_nonzero(c.args[0])
+            if self.holds(c):
+                return None
+        except Needs:
+            pass
+        raise Needs(why, c)
+
+    def is_live(self, term: Term) -> bool:
+        return all(map(self.holds, term.mask))
+
+    def _look_ahead(self, e: Expr) -> None:
+        """Ask early what `value` is sure to ask, so that no algebra is wasted on a split."""
+        if e.op == "if":
+            self._look_ahead(e.args[1] if self.holds(e.args[0]) else e.args[2])
+        elif e.op in ("+", "*", "^") and not e.linear:
+            for x in e.args:
+                self._look_ahead(x)
+        elif e.op == "rgamma" or (e.op in FAMILIES and FAMILIES[e.op].first):
+            if e.args[0].linear and e.args[0].linear.whole:
+                self.holds(e.args[0] >= int(e.op == "rgamma"))
+
+    def total(self, summands: Iterable[Term]) -> Value:
+        live = [term.body for term in summands if self.is_live(term)]
+        for body in live:
+            self._look_ahead(body)
+        return sum(map(self.value, live), self.field.number(0))
+
+
+def through(case: Case, job: Callable[[Algebra], T]) -> Iterator[tuple[Algebra, T]]:
+    """Do the job in cases that cover this one. It splits them as far as it needs."""
+    waiting, choices = [case], dict[Any, Any]()
+    for _ in range(MOST_CASES):
+        if not waiting:
+            return
+        case = waiting.pop()
+        if case.is_empty():
+            continue
+        algebra = Algebra(case, choices)
+        try:
+            try:
+                if all(map(algebra.holds, _discrete_hypotheses(case))):
+                    yield algebra, job(algebra)
+            except NotProved:
+                algebra.signs.read_hypotheses()  # they may rule this case out
+                if (finer := case.finer()) is None:
+                    raise
+                waiting += reversed(finer)
+        except Split as split:
+            waiting += reversed(split.cases)
+        except Again:
+            waiting.append(case)
+    raise NotProved("it has too many cases")
+
+
+def _discrete_hypotheses(case: Case) -> list[Expr]:
+    """Those that cases can decide, such as m ≠ n, or that n is odd."""
+    simple = {*RELATIONS, "and", "or", "not", "whole", "floor"}
+    return [
+        c
+        for c in case.others
+        if all(x.integer for x in c.symbols) and _made_of(c, simple | {"+", "*"})
+    ]
+
+
+def _made_of(e: Expr, ops: set[str]) -> bool:
+    if e.linear:
+        return True
+    products = e.op == "*" and sum(x.op != "number" for x in e.args) > 1
+    return e.op in ops and not products and all(_made_of(x, ops) for x in e.args)
+
+
+def everywhere(case: Case, job: Callable[[Algebra], object]) -> None:
+    for _ in through(case, job):
+        pass
+
+
+class LeftOver(NotProved):
+    """Terms that should cancel do not."""
+
+    def __init__(self, value: Value, case: Case) -> None:
+        self.value, self.case = value, case
+        super().__init__("its terms do not cancel")
+
+
+def require_zero(algebra: Algebra, value: Value) -> None:
+    if value:
+        raise LeftOver(value, algebra.case)
+
+
+@lru_cache(maxsize=1 << 12)
+def cancel(summands: tuple[Term, ...], conditions: tuple[Expr, ...]) -> None:
+    """Show that the terms are defined, and add up to 0, at each value of their bound symbols."""
+    case = Case.of(conditions, summands[0].bound)
+    everywhere(case, lambda algebra: require_zero(algebra, algebra.total(summands)))

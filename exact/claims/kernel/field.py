@@ -1,0 +1,311 @@
+"""Rational functions in python-flint, whose variables stand for expressions.
+
+A variable is free, or a root: v^order is a polynomial in older variables. A value is kept with
+its roots reduced, none in the denominator, and in lowest terms, so equal values look alike.
+
+Such a ring is a free module over the polynomials in the free variables. So if a quotient N/D is 0
+here, then N is 0 by the relations alone, and N/D is 0 at every point at which D is not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, wraps
+from typing import Any, TypeVar
+
+from flint import fmpq, fmpq_mpoly_ctx
+from gmpy2 import mpq
+
+from exact.claims.kernel import terms
+from exact.claims.kernel.linear import Linear
+from exact.claims.kernel.terms import Expr, NotProved
+
+SIZE = 96
+MOST_MONOMIALS = 200_000
+RING = fmpq_mpoly_ctx.get(("v", SIZE), "lex")
+GENERATORS = RING.gens()
+UNIT = RING.constant(1)
+Poly = Any
+T = TypeVar("T")
+
+ANY, POSITIVE, NOT_NEGATIVE = frozenset({-1, 0, 1}), frozenset({1}), frozenset({0, 1})
+NOT_ZERO = frozenset({-1, 1})
+
+
+@dataclass(eq=False)
+class Variable:
+    """`signs` and `nonzero` are set only if it is finite and continuous throughout the case."""
+
+    expr: Expr
+    place: int
+    signs: frozenset[int] | None = None  # None unless it is real
+    nonzero: bool = False
+    base: Poly = None  # it is base^exponent, or exp(exponent) if there is no base
+    exponent: Value | None = None
+    order: int = 0  # of a root
+    radicand: Poly = None
+
+    @property
+    def poly(self) -> Poly:
+        return GENERATORS[self.place]
+
+
+def rational(q: Any) -> Any:
+    return mpq(int(q.p), int(q.q))
+
+
+@lru_cache(maxsize=1 << 10)
+def constant(q: Any) -> Poly:
+    return RING.constant(q if isinstance(q, int) else fmpq(int(q.numerator), int(q.denominator)))
+
+
+class Facts:
+    """What python-flint says of one polynomial. The same small ones come up in every case."""
+
+    def __init__(self, p: Poly) -> None:
+        self.poly = p
+
+    @cached_property
+    def places(self) -> list[int]:
+        return [i for i, n in enumerate(self.poly.degrees()) if n > 0][::-1]
+
+    @cached_property
+    def monomials(self) -> list[tuple[Any, list[tuple[int, int]]]]:
+        return [
+            (rational(c), [(i, int(powers[i])) for i in self.places if powers[i]])
+            for powers, c in self.poly.terms()
+        ]
+
+    @cached_property
+    def factors(self) -> tuple[Any, list[tuple[Poly, int]]]:
+        q, found = self.poly.factor()
+        return rational(q), [(f, int(n)) for f, n in found]
+
+
+def about(p: Poly) -> Facts:
+    if len(p) > 40:
+        return Facts(p)
+    if (found := _facts.get(text := str(p))) is None:
+        if len(_facts) > 50_000:
+            _facts.clear()
+        found = _facts[text] = Facts(p)
+    return found
+
+
+_facts: dict[str, Facts] = {}
+
+
+class Field:
+    def __init__(self) -> None:
+        self.variables: dict[int, Variable] = {}
+        self.named: dict[Any, Variable] = {}
+        self.roots: list[tuple[Variable, Poly]] = []  # newest first, each with its relation
+        self._exprs: dict[Facts, Expr] = {}
+        self.i = self.variable(terms.I, terms.I, nonzero=True, order=2, radicand=-UNIT)
+
+    def variable(self, key: Any, expr: Expr, **known: Any) -> Value:
+        """Newer variables come first in the order, so that a relation leads with its root."""
+        if key not in self.named:
+            if len(self.variables) == SIZE:
+                raise NotProved("it has too many different functions")
+            new = Variable(expr, SIZE - 1 - len(self.variables), **known)
+            self.named[key] = self.variables[new.place] = new
+            if new.order:
+                self.roots.insert(0, (new, new.poly**new.order - new.radicand))
+        return Value(self, self.named[key].poly)
+
+    def number(self, q: Any) -> Value:
+        return Value(self, constant(q))
+
+    def used(self, p: Poly, *more: Poly) -> list[Variable]:
+        """Oldest first."""
+        places = about(p).places
+        if more:
+            places = sorted({*places, *(i for q in more for i in about(q).places)}, reverse=True)
+        return [self.variables[i] for i in places]
+
+    def reduced(self, p: Poly) -> Poly:
+        if len(p) > MOST_MONOMIALS:
+            raise NotProved("its algebra is too large")
+        for _, relation in self.roots:
+            p = p % relation
+        return p
+
+    def quotient(self, top: Poly, bottom: Poly) -> Value:
+        """For a reduced top, and a bottom without roots."""
+        if top.is_zero() or bottom.is_one():
+            return Value(self, top)
+        if not bottom.is_constant():
+            common = top.gcd(bottom)
+            top, bottom = top / common, bottom / common
+        lead = bottom.leading_coefficient()
+        return Value(self, top, bottom) if lead == 1 else Value(self, top / lead, bottom / lead)
+
+    def product(self, values: Iterable[Value]) -> Value:
+        top = bottom = UNIT
+        for value in values:
+            top, bottom = top * value.top, bottom * value.bottom
+            if len(top) > 500:
+                top = self.reduced(top)
+        return self.quotient(self.reduced(top), bottom)
+
+    def inverse(self, value: Value) -> Value:
+        top, bottom = value.bottom, value.top
+        for root, _ in self.roots:
+            step = 1
+            while root.place in about(bottom).places:
+                parts = coefficients(bottom, root)
+                if len(parts) == 1:
+                    other = root.poly ** (root.order - min(parts))
+                elif root.order % (2 * step) == 0:
+                    other = sum(p * root.poly**j * (-1) ** (j // step) for j, p in parts.items())
+                    step *= 2
+                else:
+                    raise NotProved(f"it divides by a sum with {root.expr}")
+                top, bottom = self.reduced(top * other), self.reduced(bottom * other)
+        if bottom.is_zero():
+            raise NotProved(f"it divides by {value}, which may be 0")
+        return self.quotient(top, bottom)
+
+    def monomials(self, p: Poly) -> list[tuple[Any, list[tuple[Variable, int]]]]:
+        """Each coefficient, with the variables of its monomial and their powers."""
+        found = about(p).monomials
+        return [(c, [(self.variables[i], n) for i, n in powers]) for c, powers in found]
+
+    def expr(self, p: Poly) -> Expr:
+        facts = about(p)
+        if facts not in self._exprs:
+            products = [terms.mul(c, *(v.expr**n for v, n in m)) for c, m in self.monomials(p)]
+            self._exprs[facts] = terms.add(*products)
+        return self._exprs[facts]
+
+    def linear(self, p: Poly) -> Linear | None:
+        """p as a linear form, if it is one in symbols."""
+        if p.total_degree() > 1 or any(v.expr.op != "symbol" for v in self.used(p)):
+            return None
+        return self.expr(p).linear
+
+
+def remembered(method: Callable[..., T]) -> Callable[..., T]:
+    """Keep a method's results in its object, by the values or polynomials that it is given."""
+
+    @wraps(method)
+    def kept(self: Any, *args: Any) -> T:
+        known = vars(self).setdefault("_remembered", {})
+        key = (method, *(x.key if isinstance(x, Value) else str(x) for x in args))
+        if key not in known:
+            known[key] = method(self, *args)
+        return known[key]  # type: ignore[no-any-return]
+
+    return kept
+
+
+def coefficients(p: Poly, v: Variable) -> dict[int, Poly]:
+    """The coefficients of the powers of v that are not 0."""
+    found, j = {}, 0
+    while not p.is_zero():
+        p, rest = divmod(p, v.poly)
+        if not rest.is_zero():
+            found[j] = rest
+        j += 1
+    return found
+
+
+class Value:
+    """Dividing does not ask whether the divisor vanishes. The caller has shown that."""
+
+    def __init__(self, field: Field, top: Poly, bottom: Poly = UNIT) -> None:
+        self.field, self.top, self.bottom = field, top, bottom
+
+    def _like(self, other: Any) -> Value:
+        return other if isinstance(other, Value) else self.field.number(other)
+
+    def __add__(self, other: Any) -> Value:
+        a, b = self, self._like(other)
+        if a.bottom == b.bottom:
+            return a.field.quotient(a.top + b.top, a.bottom)
+        common = a.bottom.gcd(b.bottom)
+        left, right = a.bottom / common, b.bottom / common
+        return a.field.quotient(a.top * right + b.top * left, left * b.bottom)
+
+    def __mul__(self, other: Any) -> Value:
+        return self.field.product([self, self._like(other)])
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Value:
+        return Value(self.field, -self.top, self.bottom)
+
+    def __sub__(self, other: Any) -> Value:
+        return self + -self._like(other)
+
+    def __rsub__(self, other: Any) -> Value:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> Value:
+        return self * self.field.inverse(self._like(other))
+
+    def __pow__(self, n: int) -> Value:
+        if (n := int(n)) < 0:
+            return self.field.inverse(self) ** -n
+        if n > 100_000 or (n > 400 and len(self.top) + len(self.bottom) > 2):
+            raise NotProved(f"the power {n} is too large")
+        if n < 2:
+            return self if n else self.field.number(1)
+        return self.field.quotient(self.field.reduced(self.top**n), self.bottom**n)
+
+    def __bool__(self) -> bool:
+        """False if it is 0 throughout the case. True shows nothing."""
+        return not self.top.is_zero()
+
+    @cached_property
+    def key(self) -> tuple[str, str]:
+        return str(self.top), str(self.bottom)
+
+    @cached_property
+    def variables(self) -> list[Variable]:
+        return self.field.used(self.top, *[self.bottom] * (not self.polynomial))
+
+    @cached_property
+    def polynomial(self) -> bool:
+        return bool(self.bottom.is_one())
+
+    @cached_property
+    def rational(self) -> Any:
+        """The number that it is, or None."""
+        if not (self.polynomial and self.top.is_constant()):
+            return None
+        return rational(self.top.leading_coefficient()) if self else mpq(0)
+
+    @cached_property
+    def offset(self) -> Any:
+        """The constant term of a polynomial, and otherwise 0."""
+        monomials = about(self.top).monomials if self.polynomial else []
+        return monomials[-1][0] if monomials and not monomials[-1][1] else mpq(0)
+
+    @cached_property
+    def linear(self) -> Linear | None:
+        return self.field.linear(self.top) if self.polynomial else None
+
+    @cached_property
+    def discrete(self) -> bool:
+        """Whether it is a polynomial in integer symbols."""
+        return self.polynomial and all(v.expr.integer for v in self.variables)
+
+    @cached_property
+    def whole(self) -> bool:
+        return self.discrete and all(c.q == 1 for c in self.top.coeffs())
+
+    @cached_property
+    def expr(self) -> Expr:
+        top = self.field.expr(self.top)
+        return top if self.polynomial else top / self.field.expr(self.bottom)
+
+    def factors(self) -> tuple[Any, list[tuple[Poly, int]]]:
+        """A rational number and irreducible polynomials with powers, whose product it is."""
+        (a, above), (b, below) = about(self.top).factors, about(self.bottom).factors
+        return a / b, above + [(f, -n) for f, n in below]
+
+    def __repr__(self) -> str:
+        return repr(self.expr)

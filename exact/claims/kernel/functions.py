@@ -1,0 +1,135 @@
+"""SymPy's functions that are understood, by name, in the kernel's terms. Branches are principal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import reduce
+
+from exact.claims.kernel import terms
+from exact.claims.kernel.terms import (
+    HALF,
+    PI,
+    Expr,
+    I,
+    build,
+    conjugate,
+    exp,
+    gamma,
+    rgamma,
+    rising,
+    when,
+    whole,
+)
+
+
+def cosh(x: Expr) -> Expr:
+    return (exp(x) + exp(-x)) / 2
+
+
+def sinh(x: Expr) -> Expr:
+    return (exp(x) - exp(-x)) / 2
+
+
+def erfi(x: Expr) -> Expr:
+    return 2 * PI**-HALF * exp(x**2) * build("dawson", 0, x)
+
+
+def atanh(x: Expr) -> Expr:
+    return (build("log", 1 + x) - build("log", 1 - x)) / 2
+
+
+def floor(x: Expr) -> Expr:
+    return build("floor", x)
+
+
+def binomial(a: Expr, k: Expr) -> Expr:
+    if all(x.integer for x in k.symbols) and (k.symbols or (k.linear and k.linear.whole)):
+        return terms.binomial(a, k)
+    return gamma(a + 1) * rgamma(k + 1) * rgamma(a - k + 1)
+
+
+def factorial2(n: Expr) -> Expr:
+    odd = 2 ** ((n + 1) / 2) * gamma(n / 2 + 1) * PI**-HALF
+    return when(whole(n), when(whole(n / 2), 2 ** (n / 2) * gamma(n / 2 + 1), odd), UNDEFINED)
+
+
+def polynomial(name: str, n: Expr, *rest: Expr) -> Expr:
+    """At the degree −1 it is some continuous function: no proof may depend on which."""
+    unknown = when(terms.equal(n, -1), build("apply", Expr("name", f"{name} −1"), *rest), UNDEFINED)
+    return when(n >= 0, build(name, n, *rest), unknown)
+
+
+def laguerre(n: Expr, alpha: Expr, x: Expr) -> Expr:
+    return polynomial("laguerre", n, alpha, x)
+
+
+def chebyshevu(n: Expr, x: Expr) -> Expr:
+    return when(n >= -1, build("gegenbauer", n, 1, x), -build("gegenbauer", -n - 2, 1, x))
+
+
+def legendre(n: Expr, x: Expr) -> Expr:
+    return when(n >= 0, build("gegenbauer", n, HALF, x), build("gegenbauer", -n - 1, HALF, x))
+
+
+def fibonacci(n: Expr) -> Expr:
+    return when(n >= 0, build("fibonacci", n), (-1) ** (n + 1) * build("fibonacci", -n))
+
+
+def bessel(side: int) -> Callable[[Expr, Expr], Expr]:
+    return lambda nu, z: (z / 2) ** nu * build("bessel", -nu - 1, side * z**2 / 4)
+
+
+UNDEFINED = 1 / terms.ZERO
+# A function with another number of arguments than its entry takes is refused.
+FUNCTIONS: dict[str, Callable[..., Expr]] = {
+    "exp": exp,
+    "log": lambda x: build("log", x),
+    "cosh": cosh,
+    "sinh": sinh,
+    "tanh": lambda x: sinh(x) / cosh(x),
+    "coth": lambda x: cosh(x) / sinh(x),
+    "sech": lambda x: 1 / cosh(x),
+    "csch": lambda x: 1 / sinh(x),
+    "cos": lambda x: cosh(I * x),
+    "sin": lambda x: -I * sinh(I * x),
+    "tan": lambda x: -I * sinh(I * x) / cosh(I * x),
+    "cot": lambda x: I * cosh(I * x) / sinh(I * x),
+    "sec": lambda x: 1 / cosh(I * x),
+    "csc": lambda x: I / sinh(I * x),
+    "atanh": atanh,
+    "atan": lambda x: -I * atanh(I * x),
+    "erfi": erfi,
+    "erf": lambda x: -I * erfi(I * x),
+    "erfc": lambda x: 1 + I * erfi(I * x),
+    "besselj": bessel(-1),
+    "besseli": bessel(1),
+    "Abs": lambda x: build("abs", x),
+    "conjugate": conjugate,
+    "re": terms.real_part,
+    "im": lambda x: terms.real_part(-I * x),
+    "floor": floor,
+    "ceiling": lambda x: -floor(-x),
+    "Mod": lambda x, m: x - m * floor(x / m),
+    "Max": lambda *xs: reduce(lambda a, b: when(a >= b, a, b), xs),
+    "Min": lambda *xs: reduce(lambda a, b: when(a <= b, a, b), xs),
+    "KroneckerDelta": lambda a, b: when(terms.equal(a, b), 1),
+    "gamma": gamma,
+    "factorial": lambda n: gamma(n + 1),
+    "factorial2": factorial2,
+    "binomial": binomial,
+    "beta": lambda a, b: gamma(a) * gamma(b) * rgamma(a + b),
+    "RisingFactorial": rising,
+    "FallingFactorial": lambda x, n: rising(x - n + 1, n),
+    "catalan": lambda n: gamma(2 * n + 1) * rgamma(n + 1) * rgamma(n + 2),
+    "harmonic": lambda n: when(n >= 0, build("harmonic", n), UNDEFINED),
+    "fibonacci": fibonacci,
+    "lucas": lambda n: fibonacci(n - 1) + fibonacci(n + 1),
+    "hermite": lambda n, x: polynomial("hermite", n, x),
+    "hermite_prob": lambda n, x: 2 ** (-n / 2) * polynomial("hermite", n, x * 2**-HALF),
+    "assoc_laguerre": laguerre,
+    "laguerre": lambda n, x: laguerre(n, terms.ZERO, x),
+    "gegenbauer": lambda n, a, x: polynomial("gegenbauer", n, a, x),
+    "legendre": legendre,
+    "chebyshevu": chebyshevu,
+    "chebyshevt": lambda n, x: chebyshevu(n, x) - x * chebyshevu(n - 1, x),
+}

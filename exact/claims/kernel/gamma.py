@@ -1,0 +1,144 @@
+"""Γ, 1/Γ and rising factorials, by Γ(x+1) = x·Γ(x), duplication and reflection.
+
+Arguments that differ by a constant integer share one variable.
+"""
+
+from __future__ import annotations
+
+from math import factorial, floor, inf
+
+from gmpy2 import mpq
+
+from exact.claims.kernel import terms
+from exact.claims.kernel.cases import Split, is_real
+from exact.claims.kernel.field import ANY, POSITIVE, Value, remembered
+from exact.claims.kernel.linear import lowest
+from exact.claims.kernel.powers import Powers
+from exact.claims.kernel.terms import Needs, NotProved
+
+LONGEST_PRODUCT = 400
+LARGEST_FACTORIAL = 20_000
+
+
+class Gamma:
+    def __init__(self, powers: Powers) -> None:
+        self.powers, self.signs, self.field = powers, powers.signs, powers.field
+        self.case = powers.signs.case
+
+    def is_whole(self, x: Value) -> bool:
+        """For a polynomial in integer symbols, decided by cases. False shows nothing for others."""
+        if x.whole or not x.discrete:
+            return x.whole
+        for c, monomial in self.field.monomials(x.top):
+            if monomial and c.denominator != 1:
+                raise Split(*self.case.residues(monomial[0][0].expr, int(c.denominator)))
+        return False
+
+    def _positive(self, x: Value) -> bool:
+        """Decided by cases if x is whole."""
+        if (form := x.linear) and form.discrete:
+            return self.case.at_least_zero(form, True)
+        return self.signs.of(x) == POSITIVE
+
+    @remembered
+    def _is_pole(self, x: Value) -> bool | None:
+        """Whether x is one of 0, −1, −2, …, or None if that is not known."""
+        if self.is_whole(x):
+            return False if self._positive(x) else True if x.linear else None
+        if x.discrete or self.signs.of_real_part(x) == POSITIVE or self.signs.fractional(x):
+            return False
+        return None
+
+    @remembered
+    def _generic(self, x: Value) -> bool:
+        return x.polynomial and self.signs.generic(x.top, True)
+
+    def of(self, x: Value) -> Value:
+        if self._is_pole(x) is not False:
+            raise Needs(f"Γ({x}) may have a pole", *off_the_poles(x))
+        return self._finite(x)
+
+    def reciprocal(self, x: Value) -> Value:
+        pole = self._is_pole(x)
+        if pole:
+            return self.field.number(0)
+        if pole is False or self._generic(x):
+            return self._finite(x) ** -1
+        real = ANY if self.signs.is_real(x) else None
+        return self.field.variable(("rgamma", x.key), terms.rgamma(x.expr), signs=real)
+
+    def rising(self, x: Value, n: Value) -> Value:
+        """x(x+1)…(x+n−1) for a whole n ≥ 0."""
+        if n.rational is not None and n.rational <= LONGEST_PRODUCT:
+            return self._product(x, int(n.rational))
+        if self.is_whole(x) and x.linear and n.linear and not self._positive(x):
+            if self._positive(x + n):
+                return self.field.number(0)
+            return self.powers.of(self.field.number(-1), n) * self.rising(1 - x - n, n)
+        if self._is_pole(x) is False or self._generic(x):
+            return self._finite(x + n) / self._finite(x)
+        return self.field.variable(("rising", x.key, n.key), terms.rising(x.expr, n.expr))
+
+    def rising_is_nonzero(self, x: Value, n: Value) -> bool:
+        return self._is_pole(x) is False or self._is_pole(1 - x - n) is False
+
+    @remembered
+    def _product(self, x: Value, n: int) -> Value:
+        """Γ(x+n)/Γ(x), where both are finite."""
+        if abs(n) > LONGEST_PRODUCT:
+            raise NotProved(f"a product of {abs(n)} factors is too long")
+        if n < 0:
+            return self._product(x + n, -n) ** -1
+        return self.field.product(x + j for j in range(n))
+
+    @remembered
+    def _finite(self, x: Value) -> Value:
+        """Γ(x), where x is no pole, on a dense part of the case at least."""
+        q, half = x.rational, self.field.number(mpq(1, 2))
+        if q is not None and q.denominator == 1:
+            if q > LARGEST_FACTORIAL:
+                raise NotProved(f"Γ({q}) is too large")
+            return self.field.number(factorial(int(q) - 1))
+        if q is not None and q.denominator == 2:
+            return self.powers.of(self.powers.pi, half) * self._product(half, int(q - mpq(1, 2)))
+        form, two = x.linear, self.field.number(2)
+        if form and form.slopes and all(c % 2 == 0 for _, c in form.slopes):
+            scale = self.powers.of(two, x - 1) / self.powers.of(self.powers.pi, half)
+            return scale * self._finite(x / 2) * self._finite(x / 2 + half)
+        start = x - floor(x.offset)
+        if form and form.slopes and is_real(form):
+            low, strict = lowest(self.case.rows, form.moved(-floor(x.offset)))
+            if low == inf:
+                raise Split()
+            if low > -LONGEST_PRODUCT:  # move up to where the variable is positive
+                start += max(0, -floor(low) if strict else floor(-low) + 1)
+        elif q is None:
+            start += 1
+        positive = self.signs.of(start) == POSITIVE
+        if form and not positive and self._faces_left(x):
+            return self._reflected(x)
+        known = {"signs": POSITIVE, "nonzero": True} if positive else {}
+        if q is None and self._is_pole(start) is not False and not self._generic(start):
+            start = x  # a step might cross a pole
+        v = self.field.variable(("gamma", start.key), terms.gamma(start.expr), **known)
+        return v * self._product(start, int((x - start).rational))
+
+    def _faces_left(self, x: Value) -> bool:
+        assert x.linear
+        continuous = [c for y, c in x.linear.slopes if not y.integer]
+        return bool(continuous) and continuous[0] < 0 and self._generic(x)
+
+    def _reflected(self, x: Value) -> Value:
+        """Γ(y+w)·Γ(1−y−w) = (−1)^w·Γ(y)·Γ(1−y) for a whole w."""
+        assert x.linear
+        steps = [y * c for y, c in x.linear.slopes if y.integer and c.denominator == 1]
+        w = self.signs.value(terms.add(*steps, floor(x.offset)))
+        y = (x - w).expr
+        both = self.field.variable(("reflection", y), terms.gamma(y) * terms.gamma(1 - y))
+        sign = self.powers.exp(w * self.field.i * self.powers.pi)
+        return sign * both / self._finite(1 - x)
+
+
+def off_the_poles(x: Value) -> tuple[terms.Expr, ...]:
+    """Either condition keeps x from 0, −1, −2, …"""
+    return terms.real_part(x.expr) > 0, terms.negation(terms.whole(x.expr))

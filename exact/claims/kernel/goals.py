@@ -1,0 +1,155 @@
+"""What is to be shown: that some terms exist and add up to 0, wherever some conditions hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from exact.claims.kernel import terms
+from exact.claims.kernel.algebra import Algebra, everywhere
+from exact.claims.kernel.cases import Case
+from exact.claims.kernel.existence import (
+    Conditions,
+    require_convergent,
+    require_defined,
+    require_smooth,
+)
+from exact.claims.kernel.terms import BOUND, FREE, Expr, NotProved, Term
+
+
+class Statement(NamedTuple):
+    """For all values of the free symbols that meet the conditions, the terms add up to 0.
+
+    A term exists if each of its sums and integrals converges absolutely, from the inside out.
+    """
+
+    terms: tuple[Term, ...]
+    conditions: Conditions = ()
+
+    @property
+    def symbols(self) -> frozenset[Expr]:
+        return frozenset().union(*(x.symbols for x in (*self.terms, *self.conditions)))
+
+    @property
+    def free(self) -> list[Expr]:
+        found = {terms.conjugate(x) if x.kind == "conjugate" else x for x in self.symbols}
+        return terms.ordered(x for x in found if x.kind in FREE)
+
+    def check_form(self) -> None:
+        for term in (*self.terms, Term(terms.ZERO, self.conditions)):
+            if len(set(term.bound)) < len(term.bound) or any(
+                x.op != "symbol"
+                or "/" in x.name
+                or x.kind not in (BOUND if x in term.bound else FREE)
+                for x in term.symbols
+            ):
+                raise NotProved("a term is not well formed")
+
+
+class Lemma(NamedTuple):
+    """A true statement. By induction it may be true only where `measure` is below `limit`."""
+
+    statement: Statement
+    measure: Expr = terms.ZERO
+    limit: Expr = terms.ONE
+
+
+class Goal(NamedTuple):
+    terms: tuple[Term, ...]
+    conditions: Conditions
+    lemmas: Mapping[str, Lemma]
+
+    @property
+    def statement(self) -> Statement:
+        return Statement(self.terms, self.conditions)
+
+    @property
+    def theorems(self) -> dict[str, Lemma]:
+        """Its lemmas but for the hypothesis of an induction, which is tied to its symbols."""
+        return {name: x for name, x in self.lemmas.items() if x == Lemma(x.statement)}
+
+    def adding(self, new: Iterable[Term]) -> Goal:
+        return self._replace(terms=(*self.terms, *new))
+
+    def replacing(self, places: Iterable[int], new: Iterable[Term]) -> Goal:
+        """The new terms take the place of the first one that goes."""
+        gone = set(places)
+        if not gone or not gone <= set(range(len(self.terms))):
+            raise NotProved("a step names a term that is not there")
+        kept = [term for i, term in enumerate(self.terms) if i not in gone]
+        return self._replace(terms=(*kept[: min(gone)], *new, *kept[min(gone) :]))
+
+    def assuming(self, *conditions: Expr) -> Goal:
+        return self._replace(conditions=(*self.conditions, *conditions))
+
+    def at(self, values: Mapping[Expr, Any]) -> Goal:
+        return Goal(
+            tuple(term.at(values) for term in self.terms),
+            tuple(c.at(values) for c in self.conditions),
+            {name: x._replace(limit=x.limit.at(values)) for name, x in self.lemmas.items()},
+        )
+
+    def require(self, conditions: Iterable[Expr], why: str, place: Term | None = None) -> None:
+        """Show the conditions, throughout the goal's domain and the mask of `place`."""
+        place, wanted = place or Term(terms.ZERO), list(conditions)
+        require(wanted, why, self.conditions, place)
+
+    def require_new(self, *symbols: Expr) -> None:
+        taken = self.statement.symbols.union(*(x.limit.symbols for x in self.lemmas.values()))
+        if len(set(symbols)) < len(symbols) or not taken.isdisjoint(symbols):
+            raise NotProved("a new symbol is in use")
+
+
+def require(wanted: list[Expr], why: str, conditions: Conditions, place: Term) -> None:
+    def job(algebra: Algebra) -> None:
+        if algebra.is_live(place):
+            for c in wanted:
+                algebra.require(c, why.replace("{}", repr(c)))
+
+    everywhere(Case.of(conditions, place.bound), job)
+
+
+class Duty(NamedTuple):
+    """What a formula needs in order to mean what its terms say. `kind` is one of:
+
+    holds      the term's body, a condition, is true throughout its mask
+    defined    the body is defined there
+    empty      the body is 0 there, or else the condition `other` holds
+    factor     term.bound[start:] converge, or else `other`, which multiplies them, is not 0
+    smooth     the same converge, and the body is analytic at 0 in term.bound[start]
+    """
+
+    kind: str
+    term: Term
+    why: str = ""
+    start: int = 0
+    other: Expr = terms.ZERO
+
+    def check(self, conditions: Conditions) -> None:
+        term = self.term
+        if self.kind == "holds":
+            require([term.body], self.why, conditions, term)
+        elif self.kind == "defined":
+            require_defined(term, conditions)
+        elif self.kind == "empty":
+            everywhere(Case.of(conditions, term.bound), self._empty)
+        elif self.kind == "smooth":
+            require_smooth(term, conditions, term.bound[self.start], self.start, at_origin=True)
+            require_convergent(term, conditions, self.start)
+        else:
+            try:
+                require_convergent(term, conditions, self.start)
+            except NotProved as diverges:
+                try:
+                    require([terms.unequal(self.other)], "", conditions, term)
+                except NotProved:
+                    raise diverges from None
+
+    def _empty(self, algebra: Algebra) -> None:
+        if algebra.is_live(self.term):
+            try:
+                if not algebra.value(self.term.body):
+                    return
+            except NotProved:
+                pass
+            algebra.require(self.other, self.why)

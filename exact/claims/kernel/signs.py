@@ -1,0 +1,344 @@
+"""What is known of a value throughout a case: its signs, or that it is not 0.
+
+A polynomial inequality is decided as a linear one in its monomials. A complex symbol z is put as
+x + iy for that.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from exact.claims.kernel import terms
+from exact.claims.kernel.cases import Case, Split, is_real
+from exact.claims.kernel.field import (
+    ANY,
+    NOT_NEGATIVE,
+    NOT_ZERO,
+    POSITIVE,
+    Field,
+    Poly,
+    Value,
+    Variable,
+    about,
+    coefficients,
+    remembered,
+)
+from exact.claims.kernel.linear import Linear, Row, lowest, possible_signs, row
+from exact.claims.kernel.terms import Expr, NotProved
+
+SignSet = frozenset[int] | None  # None: not known to be real
+
+
+class Monomial(NamedTuple):
+    """A product of variables, as one unknown of a linear inequality."""
+
+    powers: tuple[tuple[Variable, int], ...]
+    integer: bool = False
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return "~", str([(v.place, n) for v, n in self.powers])
+
+
+def times(a: SignSet, b: SignSet, n: int = 1) -> SignSet:
+    """The signs of a·b^n."""
+    if a is None or b is None or (n < 0 and 0 in b):
+        return None
+    return frozenset(x * y ** abs(n) for x in a for y in b)
+
+
+def _is_loose(value: Value) -> bool:
+    """Linear in a complex symbol. Unless a hypothesis binds that, nothing is known of it."""
+    return bool(value.linear and not is_real(value.linear))
+
+
+class Signs:
+    def __init__(self, case: Case, field: Field, value: Callable[[Expr], Value]) -> None:
+        self.case, self.field, self.value = case, field, value
+        self._unread, self._read_count = list(case.others), 0
+        self._orders: list[tuple[Value, bool]] = []  # hypotheses: value > 0, or ≥ 0
+        self._polynomials: list[tuple[Poly, bool]] = []
+        self._nonzero: set[str] = set()
+        self._fractional: list[Value] = []
+        self._known: dict[str, SignSet] = {}
+        self._monomials: dict[Monomial, Monomial] = {}
+
+    def read_hypotheses(self) -> None:
+        """Each is read with the help of those before it. One that cannot be read is not used."""
+        unread, self._unread = self._unread, []
+        for c in unread:
+            with suppress(NotProved):
+                if c.op == "not" and c.args[0].op == "whole":
+                    self._fractional.append(self.value(c.args[0].args[0]))
+                elif c.op in (">", ">=", "!="):
+                    self._read(c.op, self.value(c.args[0]))
+            self._known.clear()
+            self._read_count += 1
+
+    def _read(self, op: str, value: Value) -> None:
+        if (q := value.rational) is not None:
+            if not {">": q > 0, ">=": q >= 0, "!=": q != 0}[op]:
+                raise Split()
+            return
+        if op != "!=":
+            if not self.is_real(value):
+                return
+            self._orders.append((value, op == ">"))
+            if (side := self.of(Value(self.field, value.bottom))) in (POSITIVE, {-1}):
+                self._polynomials.append((value.top * min(side), op == ">"))
+                self._read_last_factor(value, op == ">")
+        # value·bottom = top, so the factors of the top are not 0 if the bottom is not.
+        if op != ">=" and self.nonzero(Value(self.field, value.bottom)):
+            for f, _ in about(value.top).factors[1]:
+                if all(v.signs or v.nonzero or v.expr.op == "symbol" for v in self.field.used(f)):
+                    other = self.conjugate(Value(self.field, f))
+                    mirrored = about(other.top).factors[1] if other and other.polynomial else []
+                    self._nonzero.update(str(g) for g in [f, *(g for g, _ in mirrored)])
+
+    def _read_last_factor(self, value: Value, strict: bool) -> None:
+        """If all factors but one have a sign, so has that one."""
+        q, factors = value.factors()
+        side, rest = (1 if q > 0 else -1), []
+        for f, n in factors:
+            signs = self.of_factor(f)
+            if signs in (POSITIVE, {-1}):
+                side *= min(signs) ** abs(n)
+            elif not (strict and signs is not None and n % 2 == 0):
+                rest.append((f, n))
+        if len(rest) == 1 and rest[0][1] == 1 and len(factors) > 1:
+            self._polynomials.append((rest[0][0] * side, strict))
+
+    @remembered
+    def conjugate(self, value: Value) -> Value | None:
+        if all(v.signs for v in value.variables):
+            return value
+        with suppress(NotProved):
+            top, bottom = (terms.conjugate(self.field.expr(p)) for p in (value.top, value.bottom))
+            return self.value(top) / self.value(bottom)
+        return None
+
+    def is_real(self, value: Value) -> bool:
+        other = self.conjugate(value)
+        return other is not None and not other - value
+
+    def of_real_part(self, value: Value, turn: Any = 1) -> SignSet:
+        self.read_hypotheses()
+        if not self._polynomials and _is_loose(value):
+            return ANY
+        other = self.conjugate(value * turn)
+        return None if other is None else self.of(value * turn + other)
+
+    def of(self, value: Value) -> SignSet:
+        if (q := value.rational) is not None:
+            return frozenset({(q > 0) - (q < 0)})
+        q, factors = value.factors()
+        signs: SignSet = frozenset({1 if q > 0 else -1})
+        for f, n in self.paired(factors):
+            signs = times(signs, self.of_factor(f), n)
+        if signs is not None and len(signs) == 1:
+            return signs
+        if value.polynomial and sum(n for _, n in factors) > 1:
+            whole = self._by_monomials(value.top)
+            signs = whole if signs is None else signs if whole is None else signs & whole
+        for known, strict in self._orders:
+            if (ratio := (value / known).rational) is not None:
+                found = times(POSITIVE if strict else NOT_NEGATIVE, self.of(value * 0 + ratio))
+                signs = found if signs is None or found is None else signs & found
+        return signs
+
+    def paired(self, factors: list[tuple[Poly, int]]) -> list[tuple[Poly, int]]:
+        """The same product, with each complex factor joined to its conjugate where it has one."""
+        found, waiting = [], list(factors)
+        while waiting:
+            f, n = waiting.pop()
+            other = self.conjugate(Value(self.field, f)) if waiting else None
+            twin = other is not None and other.polynomial and other.top != f
+            if other is not None and twin and (other.top, n) in waiting:
+                waiting.remove((other.top, n))
+                f = self.square_modulus(f, other.top)
+            found.append((f, n))
+        return found
+
+    def square_modulus(self, f: Poly, conjugate: Poly) -> Poly:
+        product = self.field.reduced(f * conjugate)
+        self._known[str(product)] = POSITIVE if self.nonzero_factor(f) else NOT_NEGATIVE
+        return product
+
+    def of_factor(self, f: Poly) -> SignSet:
+        self.read_hypotheses()
+        key = str(f)
+        if key not in self._known:
+            signs = self._of_factor(f)
+            self._known[key] = signs - {0} if signs and key in self._nonzero else signs
+        return self._known[key]
+
+    def _of_factor(self, f: Poly) -> SignSet:
+        used = self.field.used(f)
+        if len(used) == 1 and f == used[0].poly and used[0].expr.op != "symbol":
+            return used[0].signs
+        if (form := self.field.linear(f)) and not is_real(form):
+            mirrored = terms.conjugate(terms.lift(form)).linear
+            return self._by_monomials(f) if mirrored == form else None
+        signs = self.case.signs(form) if form else ANY
+        if len(signs) > 1 and (self._polynomials or not form):
+            found = self._by_monomials(f)
+            if found is None:
+                return None
+            signs &= found
+        if len(signs) > 1 and (nearby := self._at_origin(f)) is not None:
+            if (there := self.of(nearby)) in (POSITIVE, {-1}):
+                return there
+        return signs
+
+    def _at_origin(self, f: Poly) -> Value | None:
+        """f with a small symbol at 0, if f depends on that symbol only as a polynomial."""
+        used = self.field.used(f)
+        for t in (v for v in used if v.expr.op == "symbol" and v.expr.kind == "small"):
+            if not any(v.expr.has([t.expr]) for v in used if v is not t):
+                return Value(self.field, f % t.poly)
+        return None
+
+    def nonzero(self, value: Value) -> bool:
+        """value·bottom = top, so the top decides."""
+        return bool(value) and all(self.nonzero_factor(f) for f, _ in about(value.top).factors[1])
+
+    def nonzero_factor(self, f: Poly) -> bool:
+        self.read_hypotheses()
+        return self._nonzero_factor(f, self._read_count)
+
+    @remembered
+    def _nonzero_factor(self, f: Poly, hypotheses: int) -> bool:
+        used, value = self.field.used(f), Value(self.field, f)
+        if len(used) == 1 and f == used[0].poly and used[0].nonzero:
+            return True
+        signs = self.of_factor(f)
+        if (signs is not None and signs <= NOT_ZERO) or str(f) in self._nonzero:
+            return True
+        if (form := self.field.linear(f)) and form.discrete:
+            return not self.case.is_zero(form)
+        if (nearby := self._at_origin(f)) is not None and self.nonzero(nearby):
+            return True
+        if form and any(self.fractional(value / c) for _, c in form.slopes):
+            return True
+        if signs is not None or not all(v.signs or v.expr.op in ("symbol", "i") for v in used):
+            return False
+        parts = (self.of_real_part(value, turn) for turn in (1, self.field.i))
+        return any(part is not None and part <= NOT_ZERO for part in parts)
+
+    def fractional(self, value: Value) -> bool:
+        """Whether a hypothesis says that it is no integer."""
+        self.read_hypotheses()
+        return any((value - x).whole or (value + x).whole for x in self._fractional)
+
+    @remembered
+    def generic(self, f: Poly, also_fractional: bool = False) -> bool:
+        """Whether f is not 0, or no integer, on a dense part of the case.
+
+        That is so if it is a polynomial in symbols x that can move, and in e^x and e^(ix), with a
+        coefficient that is nowhere 0. These functions are algebraically independent.
+        """
+        used = self.field.used(f)
+        moving = [v for v in used if self._is_independent(v)]
+        symbols = {y for v in moving for x in v.expr.symbols for y in (x, terms.conjugate(x))}
+        if not moving or any(v.expr.has(symbols) for v in used if v not in moving):
+            return False
+        parts = [(f, 0)]
+        for v in moving:
+            parts = [(p, n + j) for g, n in parts for j, p in coefficients(g, v).items()]
+        parts = [(p, n) for p, n in parts if n or not also_fractional]
+        return any(p.is_constant() for p, _ in parts) or any(
+            self.nonzero(Value(self.field, p)) for p, _ in parts
+        )
+
+    def _is_independent(self, v: Variable) -> bool:
+        if v.base is None and v.exponent is not None and not v.order:
+            forms = [(v.exponent * turn).linear for turn in (1, self.field.i)]
+            return any(form and len(form.slopes) == 1 and self._moves(form) for form in forms)
+        return v.expr.op == "symbol" and self.case.moves(v.expr)
+
+    def _moves(self, form: Linear) -> bool:
+        return all(self.case.moves(x) for x, _ in form.slopes)
+
+    def _by_monomials(self, f: Poly) -> SignSet:
+        if (goal := self._as_linear(f)) is None:
+            return None
+        rows = set(self._case_rows())
+        for p, strict in self._polynomials:
+            if form := self._as_linear(p):
+                rows.add(row(form, strict))
+        needed = {x for x, _ in goal.slopes}
+        for _ in range(3):  # only the inequalities that bear on it
+            near = {r for r in rows if any(x in needed for x, _ in r.form.slopes)}
+            near.update(r for m in list(needed) for r in self._monomial_rows(m))
+            needed.update(x for r in near for x, _ in r.form.slopes)
+        if not (signs := possible_signs(frozenset(near), goal)):
+            raise Split()
+        return signs
+
+    def _case_rows(self) -> list[Row]:
+        def renamed(form: Linear) -> Linear:
+            variables = {self.value(x).variables[0]: c for x, c in form.slopes}
+            return Linear.of({self._monomial({v: 1}): c for v, c in variables.items()}, form[1])
+
+        return [Row(renamed(form), strict) for form, strict in self.case.rows]
+
+    def _monomial(self, powers: dict[Variable, int]) -> Monomial:
+        new = Monomial(tuple(sorted((p for p in powers.items() if p[1]), key=lambda p: p[0].place)))
+        return self._monomials.setdefault(new, new)
+
+    @remembered
+    def _as_linear(self, f: Poly) -> Linear | None:
+        for v in self.field.used(f):
+            if v.expr.op == "symbol" and not v.signs:
+                z = terms.symbol(v.expr.name, "complex")
+                x, y = (
+                    self.field.variable(part, part, signs=ANY)
+                    for part in (terms.real_part(z), terms.real_part(-terms.I * z))
+                )
+                image = (x + y * self.field.i * (1 if v.expr is z else -1)).top
+                f = self.field.reduced(sum(p * image**j for j, p in coefficients(f, v).items()))
+        if not all(v.signs for v in self.field.used(f)):
+            return None
+        parts = {self._monomial(dict(m)) if m else None: c for c, m in self.field.monomials(f)}
+        offset = parts.pop(None, 0)
+        return Linear.of(parts, offset)
+
+    def _monomial_rows(self, m: Monomial) -> list[Row]:
+        """What holds of one monomial: its sign, (x ± 1)² ≥ 0, and x·rest against bounds of x."""
+        powers, unit = dict(m.powers), Linear.of({m: 1})
+        rows = self._sign_rows(unit, self._product_signs(powers))
+        for v, n in m.powers:
+            rest = powers | {v: n - 1}
+            if not any(rest.values()):
+                if v.base is None and v.exponent is not None:  # e^x − 1 has the sign of x
+                    rows += self._sign_rows(unit.moved(-1), self.of(v.exponent))
+                rows += self._square_rows(v)
+                continue
+            other, signs = Linear.of({self._monomial(rest): 1}), self._product_signs(rest)
+            if len(powers) == 1 and n == 2:
+                rows += self._square_rows(v)
+            for side in (1, -1) if v.expr.op == "symbol" and signs <= NOT_NEGATIVE else ():
+                bound, strict = lowest(self.case.rows, Linear.of({v.expr: side}))
+                if abs(bound) < 10**9:
+                    rows.append(
+                        row(unit.times(side).plus(other, -bound), strict and 0 not in signs)
+                    )
+        return rows
+
+    def _square_rows(self, v: Variable) -> list[Row]:
+        x, square = self._monomial({v: 1}), self._monomial({v: 2})
+        return [row(Linear.of({square: 1, x: side}, 1)) for side in (2, -2)]
+
+    def _product_signs(self, powers: dict[Variable, int]) -> frozenset[int]:
+        signs: SignSet = POSITIVE
+        for v, n in powers.items():
+            own = self.case.signs(Linear.of({v.expr: 1})) if v.expr.op == "symbol" else v.signs
+            signs = times(signs, own, n)
+        return signs or ANY
+
+    @staticmethod
+    def _sign_rows(form: Linear, signs: SignSet) -> list[Row]:
+        known = ANY if signs is None else signs
+        return [row(form.times(side), 0 not in known) for side in (1, -1) if -side not in known]

@@ -1,0 +1,342 @@
+"""The kernel's own expressions. Building one only collects linear forms, so no pole is lost.
+
+An expression is an operation and its arguments:
+
+    number, symbol, i, pi      + * ^ exp log abs floor      if(condition, then, otherwise)
+    gamma(x), rgamma(x) = 1/Γ(x), which is entire, and rising(x, n) = x(x+1)…(x+n−1)
+    the families of families.py, and apply(f, …) for an arbitrary function f
+
+A condition is one of > >= = != (against 0), and, or, not, whole(x), and is(property, x).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
+
+from gmpy2 import mpq
+
+from exact.claims.kernel.linear import Linear
+
+# The kind of a bound symbol says what is done with it: an "index" is summed over all integers;
+# a "line", "half" or "unit" is integrated over ℝ, (0, ∞) or (0, 1); a "small" t takes the
+# coefficient of 1/t at t = 0, which is how derivatives are held.
+INTEGRATED = ("line", "half", "unit")
+BOUND = ("index", "small", *INTEGRATED)
+FREE = ("integer", "real", "complex", "conjugate")
+RELATIONS = (">", ">=", "=", "!=")
+_LEAVES = ("number", "symbol", "name")
+
+
+class NotProved(Exception):
+    """The kernel does not accept a formula or a step."""
+
+
+class Needs(NotProved):
+    """It would go on if one of these conditions were known."""
+
+    def __init__(self, why: str, *conditions: Expr) -> None:
+        super().__init__(why)
+        self.conditions = conditions
+
+
+class Expr:
+    """Equal expressions are one object."""
+
+    __slots__ = ("__weakref__", "args", "integer", "key", "linear", "op", "symbols")
+    _made: WeakValueDictionary[Any, Expr] = WeakValueDictionary()
+    op: str
+    args: tuple[Any, ...]
+    symbols: frozenset[Expr]
+    linear: Linear | None
+    integer: bool
+    key: tuple[Any, ...]
+
+    def __new__(cls, op: str, *args: Any) -> Expr:
+        if (self := cls._made.get((op, args))) is not None:
+            return self
+        self = cls._made[op, args] = object.__new__(cls)
+        self.op, self.args, self.key = op, args, args
+        self.integer = op == "symbol" and args[1] in ("integer", "index")
+        self.symbols = frozenset([self] if op == "symbol" else [])
+        if op not in _LEAVES:
+            self.symbols = self.symbols.union(*(x.symbols for x in args))
+        self.linear = _linear(self)
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Expr, (self.op, *self.args)
+
+    @property
+    def name(self) -> str:
+        return str(self.args[0])
+
+    @property
+    def kind(self) -> str:
+        return str(self.args[1])
+
+    def has(self, symbols: Iterable[Expr]) -> bool:
+        return not self.symbols.isdisjoint(symbols)
+
+    def parts(self) -> Iterator[Expr]:
+        yield self
+        for x in () if self.op in _LEAVES else self.args:
+            yield from x.parts()
+
+    @property
+    def factors(self) -> tuple[Expr, ...]:
+        return self.args if self.op == "*" else (self,)
+
+    def at(self, values: Mapping[Expr, Any]) -> Expr:
+        """With these values for its symbols, all at once."""
+        done = {x: lift(value) for x, value in values.items()}
+        done |= {conjugate(x): conjugate(v) for x, v in done.items() if x.kind == "complex"}
+        changed = frozenset(done)
+
+        def put(e: Expr) -> Expr:
+            if e not in done:
+                done[e] = build(e.op, *map(put, e.args)) if e.has(changed) else e
+            return done[e]
+
+        return put(self)
+
+    def __add__(self, other: Any) -> Expr:
+        return add(self, other)
+
+    def __mul__(self, other: Any) -> Expr:
+        return mul(self, other)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Expr:
+        return mul(-1, self)
+
+    def __sub__(self, other: Any) -> Expr:
+        return add(self, mul(-1, other))
+
+    def __rsub__(self, other: Any) -> Expr:
+        return add(other, -self)
+
+    def __truediv__(self, other: Any) -> Expr:
+        return mul(self, power(other, -1))
+
+    def __rtruediv__(self, other: Any) -> Expr:
+        return mul(other, power(self, -1))
+
+    def __pow__(self, other: Any) -> Expr:
+        return power(self, other)
+
+    def __rpow__(self, other: Any) -> Expr:
+        return power(other, self)
+
+    def __gt__(self, other: Any) -> Expr:
+        return Expr(">", self - other)
+
+    def __ge__(self, other: Any) -> Expr:
+        return Expr(">=", self - other)
+
+    def __lt__(self, other: Any) -> Expr:
+        return Expr(">", other - self)
+
+    def __le__(self, other: Any) -> Expr:
+        return Expr(">=", other - self)
+
+    def __repr__(self) -> str:
+        if self.op in _LEAVES:
+            return f"conj({self.name})" if self.args[1:] == ("conjugate",) else self.name
+        if self.op in RELATIONS:
+            return f"{self.args[0]} {self.op} 0"
+        if self.op in ("+", "*", "^"):
+            plain = [repr(x) for x in self.args]
+            tight = [s if s.isalnum() or x.op not in ("+", "*", "^", "number") else f"({s})"
+                     for x, s in zip(self.args, plain, strict=True)]  # fmt: skip
+            return " + ".join(plain) if self.op == "+" else self.op.join(tight)
+        return self.op + f"({', '.join(map(repr, self.args))})" * bool(self.args)
+
+
+def _linear(e: Expr) -> Linear | None:
+    if e.op == "number":
+        return Linear((), e.args[0])
+    if e.op == "symbol":
+        return Linear(((e, mpq(1)),))
+    if e.op == "*" and len(e.args) == 2 and e.args[0].op == "number" and e.args[1].linear:
+        return Linear.times(e.args[1].linear, e.args[0].args[0])
+    if e.op == "+" and all(x.linear for x in e.args):
+        total = Linear()
+        for x in e.args:
+            total = total.plus(x.linear)
+        return total
+    return None
+
+
+def lift(x: Any) -> Expr:
+    return x if isinstance(x, Expr) else _lifted(x)
+
+
+@lru_cache(maxsize=1 << 14)
+def _lifted(x: Any) -> Expr:
+    if isinstance(x, Linear):
+        parts = [y if c == 1 else Expr("*", lift(c), y) for y, c in x.slopes]
+        parts += [lift(x.constant)] * (bool(x.constant) or not parts)
+        return Expr("+", *parts) if len(parts) > 1 else parts[0]
+    return Expr("number", mpq(x))
+
+
+def symbol(name: str, kind: str) -> Expr:
+    return Expr("symbol", name, kind)
+
+
+ZERO, ONE, HALF, I, PI = lift(0), lift(1), lift(mpq(1, 2)), Expr("i"), Expr("pi")
+TRUE, FALSE = Expr("and"), Expr("or")
+
+
+def _flat(op: str, items: Iterable[Any]) -> list[Expr]:
+    return [y for x in map(lift, items) for y in (x.args if x.op == op else (x,))]
+
+
+@lru_cache(maxsize=1 << 15)
+def add(*items: Any) -> Expr:
+    linear, rest = Linear(), []
+    for x in _flat("+", items):
+        if x.linear:
+            linear = linear.plus(x.linear)
+        else:
+            rest.append(x)
+    rest += _flat("+", [linear]) * (linear != Linear() or not rest)
+    return Expr("+", *rest) if len(rest) > 1 else rest[0]
+
+
+@lru_cache(maxsize=1 << 15)
+def mul(*items: Any) -> Expr:
+    constant, rest = mpq(1), []
+    for x in _flat("*", items):
+        if x.op == "number":
+            constant *= x.args[0]
+        else:
+            rest.append(x)
+    if len(rest) == 1 and rest[0].linear:
+        return lift(rest[0].linear.times(constant))
+    if not constant and all(x.linear for x in rest):
+        return ZERO
+    rest = [lift(constant)] * (constant != 1 or not rest) + rest
+    return Expr("*", *rest) if len(rest) > 1 else rest[0]
+
+
+def power(base: Any, exponent: Any) -> Expr:
+    base, exponent = lift(base), lift(exponent)
+    if exponent is ONE:
+        return base
+    if base.op == "number" and base is not ZERO and exponent is lift(-1):
+        return lift(1 / base.args[0])
+    return Expr("^", base, exponent)
+
+
+def build(op: str, *args: Any) -> Expr:
+    if op in ("+", "*", "^"):
+        return add(*args) if op == "+" else mul(*args) if op == "*" else power(*args)
+    return Expr(op, *map(lift, args))
+
+
+def exp(x: Any) -> Expr:
+    return build("exp", x)
+
+
+def gamma(x: Any) -> Expr:
+    return build("gamma", x)
+
+
+def rgamma(x: Any) -> Expr:
+    return build("rgamma", x)
+
+
+def rising(x: Any, n: Any) -> Expr:
+    return build("rising", x, n)
+
+
+def when(condition: Expr, then: Any, otherwise: Any = 0) -> Expr:
+    return build("if", condition, then, otherwise)
+
+
+def equal(a: Any, b: Any = 0) -> Expr:
+    return Expr("=", lift(a) - b)
+
+
+def unequal(a: Any, b: Any = 0) -> Expr:
+    return Expr("!=", lift(a) - b)
+
+
+def whole(x: Any) -> Expr:
+    return build("whole", x)
+
+
+def binomial(a: Expr, k: Expr) -> Expr:
+    """For an integer k and any a."""
+    return when(k >= 0, rising(a - k + 1, k) * rgamma(k + 1))
+
+
+def negation(condition: Expr) -> Expr:
+    op, args = condition.op, condition.args
+    if op in (">", ">="):
+        return Expr(">=" if op == ">" else ">", -args[0])
+    if op in ("=", "!="):
+        return Expr("!=" if op == "=" else "=", args[0])
+    if op in ("and", "or"):
+        return Expr("or" if op == "and" else "and", *map(negation, args))
+    return args[0] if op == "not" else Expr("not", condition)
+
+
+@lru_cache(maxsize=1 << 13)
+def conjugate(e: Expr) -> Expr:
+    """Every function here commutes with conjugation, since none is allowed on its cut."""
+    if e.op == "symbol":
+        other = {"complex": "conjugate", "conjugate": "complex"}.get(e.kind, e.kind)
+        return symbol(e.name, other)
+    if e.op == "name":  # of an arbitrary function
+        return Expr("name", e.name[:-1] if e.name.endswith("*") else e.name + "*")
+    if e.op == "if":
+        return when(e.args[0], *map(conjugate, e.args[1:]))
+    if e.op in ("number", "abs", "floor"):
+        return e
+    return -I if e is I else build(e.op, *map(conjugate, e.args))
+
+
+def real_part(e: Expr) -> Expr:
+    other = conjugate(e)
+    return e if other is e else (e + other) / 2
+
+
+def ordered(symbols: Iterable[Expr]) -> list[Expr]:
+    return sorted(symbols, key=lambda x: x.key)
+
+
+class Term(NamedTuple):
+    """The body where the whole mask holds, and 0 elsewhere, under `bound`, outermost first."""
+
+    body: Expr
+    mask: tuple[Expr, ...] = ()
+    bound: tuple[Expr, ...] = ()
+
+    @property
+    def symbols(self) -> frozenset[Expr]:
+        return self.body.symbols.union(self.bound, *(c.symbols for c in self.mask))
+
+    def at(self, values: Mapping[Expr, Any]) -> Term:
+        """This leaves `bound` as it is."""
+        return Term(self.body.at(values), tuple(c.at(values) for c in self.mask), self.bound)
+
+    def times(self, inner: Term | Expr | int) -> Term:
+        """The other one goes inside. None of this one's symbols may be bound there."""
+        if not isinstance(inner, Term):
+            return self._replace(body=self.body * inner)
+        if not self.symbols.isdisjoint(inner.bound):
+            raise NotProved("two sums or integrals have one variable")
+        return Term(self.body * inner.body, self.mask + inner.mask, self.bound + inner.bound)
+
+    def where(self, *conditions: Expr) -> Term:
+        return self._replace(mask=self.mask + conditions)
+
+    def without(self, x: Expr, value: Any) -> Term:
+        """With a value in place of the bound symbol x."""
+        return self.at({x: value})._replace(bound=tuple(y for y in self.bound if y is not x))

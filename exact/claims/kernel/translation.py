@@ -1,0 +1,389 @@
+"""From SymPy to the kernel's terms, once. What is not understood is refused.
+
+SymPy's expression is only read. Sums, integrals and derivatives are moved to the outside of each
+product, in their order, and whatever that takes for granted is recorded as a `Duty`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from inspect import signature
+from typing import Any, NamedTuple
+
+import sympy
+from gmpy2 import mpq
+from sympy.core.function import AppliedUndef
+
+from exact.claims.kernel import terms
+from exact.claims.kernel.cases import is_real
+from exact.claims.kernel.functions import FUNCTIONS, UNDEFINED
+from exact.claims.kernel.goals import Duty, Statement
+from exact.claims.kernel.proofs import Formula
+from exact.claims.kernel.terms import ONE, ZERO, Expr, NotProved, Term, lift, rgamma, when, whole
+from exact.claims.notation import Named
+
+MOST_TERMS = 400
+CONSTANTS = {sympy.pi: terms.PI, sympy.I: terms.I, sympy.E: terms.exp(1)}
+CONSTANTS[sympy.GoldenRatio] = (1 + 5**terms.HALF) / 2
+PROPERTIES = {
+    "integer": whole,
+    "real": lambda x: terms.equal(x, terms.conjugate(x)),
+    "positive": lambda x: x > 0,
+    "negative": lambda x: x < 0,
+    "nonnegative": lambda x: x >= 0,
+    "nonpositive": lambda x: x <= 0,
+    "nonzero": terms.unequal,
+    "even": lambda x: whole(x / 2),
+    "odd": lambda x: whole((x + 1) / 2),
+    "imaginary": lambda x: Expr("and", terms.equal(terms.real_part(x)), terms.unequal(x)),
+}
+
+
+class Place(NamedTuple):
+    """What SymPy's symbols and functions stand for here, and the sums and masks outside."""
+
+    names: Mapping[Any, Any]
+    outside: Term = Term(ZERO)
+
+    def naming(self, names: Mapping[Any, Any]) -> Place:
+        return self._replace(names={**self.names, **names})
+
+    def inside(self, mask: Iterable[Expr] = (), bound: Iterable[Expr] = ()) -> Place:
+        return self._replace(outside=self.outside.times(Term(ONE, tuple(mask), tuple(bound))))
+
+
+def assumptions(x: Any, value: Expr) -> list[Expr]:
+    """The conditions under which the value may stand for the symbol. SymPy may have used them."""
+    said, chosen = x.assumptions0, {}
+    for name in PROPERTIES:
+        if said.get(name) and not sympy.Symbol("x", **chosen).assumptions0.get(name):
+            chosen[name] = True
+    implied = sympy.Symbol("x", **chosen).assumptions0 | {"complex": True, "finite": True}
+    if not x.is_commutative:
+        raise NotProved(f"{x} does not commute")
+    found = [PROPERTIES[name](value) for name in chosen]
+    for name in sorted(name for name in said if said[name] != implied.get(name)):
+        if (name, said[name]) == ("zero", False):
+            found.append(terms.unequal(value))
+        elif (name, said[name]) != ("infinite", False):
+            found.append(Expr("is", Expr("name", "not " * (not said[name]) + name), value))
+    return found
+
+
+class Translation:
+    def __init__(self) -> None:
+        self.free: dict[Any, Expr] = {}
+        self.functions: dict[Any, Expr] = {}
+        self.duties: list[Duty] = []
+        self.left_terms = 0  # how many of the terms come from the left side
+        self.opaque = False  # whether it has unfolded a definition that hand proofs keep whole
+        self._taken: set[str] = set()
+        self._real: set[Any] = set()
+
+    def formula(self, left: Any, right: Any, given: Iterable[Any], relation: str = "=") -> Formula:
+        given = list(given)
+        for c in given:  # x > 0 says that x is real
+            if c.is_Relational and c.rel_op not in ("==", "!=") and len(c.free_symbols) == 1:
+                if all(x.is_Symbol or x.is_Rational for x in c.args):
+                    self._real |= c.free_symbols
+        everything = set().union(*(x.free_symbols for x in (left, right, *given)))
+        for x in sorted(everything, key=sympy.default_sort_key):
+            self.symbol(x)
+        place = Place({})
+        if relation == "=":
+            found = self.terms(left, place)
+            self.left_terms = len(found)
+            found += [term.times(-1) for term in self.terms(right, place)]
+        else:  # an inequality has nothing to cancel, and is all duty
+            found, (a, b) = [], (self.scalar(side, place) for side in (left, right))
+            order = a < b if relation == "<" else a <= b
+            self.duties += [Duty("defined", Term(a)), Duty("defined", Term(b))]
+            self._need([PROPERTIES["real"](a), order], "it is not seen that {}", place)
+        conditions = [c for x, y in self.free.items() for c in assumptions(x, y)]
+        conditions += [self.condition(c, place) for c in given]
+        needed = (c for c in conditions if not _is_evident(c))
+        return Formula(Statement(tuple(found), tuple(needed)), tuple(dict.fromkeys(self.duties)))
+
+    def new(self, name: str, kind: str) -> Expr:
+        name = name.replace("/", "∕")
+        while name in self._taken:
+            name += "′"
+        self._taken.add(name)
+        return terms.symbol(name, kind)
+
+    def symbol(self, x: Any) -> Expr:
+        if x not in self.free:
+            real = x.is_real or x in self._real
+            self.free[x] = self.new(
+                x.name, "integer" if x.is_integer else "real" if real else "complex"
+            )
+        return self.free[x]
+
+    def _need(self, conditions: Iterable[Expr], why: str, place: Place) -> None:
+        for c in conditions:
+            if not _is_evident(c) and c not in place.outside.mask:
+                self.duties.append(Duty("holds", place.outside._replace(body=c), why))
+
+    def condition(self, c: Any, place: Place) -> Expr:
+        if c in (sympy.true, sympy.false):
+            return terms.TRUE if c else terms.FALSE
+        if isinstance(c, sympy.And | sympy.Or):
+            parts = [self.condition(x, place) for x in c.args]
+            return Expr("and" if isinstance(c, sympy.And) else "or", *sorted(parts, key=repr))
+        if isinstance(c, sympy.Not):
+            return terms.negation(self.condition(c.args[0], place))
+        if not c.is_Relational:
+            raise NotProved(f"there is no rule for the condition {c}")
+        if c.rel_op in ("==", "!="):
+            compare = terms.equal if c.rel_op == "==" else terms.unequal
+            return compare(self.scalar(c.lhs, place), self.scalar(c.rhs, place))
+        high, low = self.scalar(c.gts, place), self.scalar(c.lts, place)
+        if all(x.op == "abs" or (x.op == "number" and x.args[0] >= 0) for x in (high, low)):
+            high, low = (x * terms.conjugate(x) for x in (_inside_abs(high), _inside_abs(low)))
+        return high > low if c.rel_op in "<>" else high >= low
+
+    def scalar(self, e: Any, place: Place) -> Expr:
+        found = self.terms(e, place)
+        if len(found) != 1 or not _is_plain(found[0]):
+            raise NotProved("a sum, an integral or a derivative stands inside another function")
+        return found[0].body
+
+    def terms(self, e: Any, place: Place) -> list[Term]:
+        kind = type(e).__name__
+        if e.is_Symbol:
+            return [Term(place.names[e] if e in place.names else self.symbol(e))]
+        if e.is_Rational or e in CONSTANTS:
+            return [Term(lift(mpq(e.p, e.q)) if e.is_Rational else CONSTANTS[e])]
+        if e.is_Add:
+            found = [term for x in e.args for term in self.terms(x, place)]
+            plain = [term.body for term in found if _is_plain(term)]
+            return [t for t in found if not _is_plain(t)] + [Term(terms.add(*plain))] * bool(plain)
+        if e.is_Mul and e.is_commutative:
+            return self._multiply([self.terms(x, place) for x in e.args], place)
+        if e.is_Pow:
+            return self._power(e.base, e.exp, place)
+        if isinstance(e, Named | AppliedUndef):
+            return self._call(e, place)
+        if isinstance(e, sympy.UnevaluatedExpr):
+            return self.terms(e.args[0], place)
+        if type(e) is not getattr(sympy, kind, None):  # a class of the same name is not the same
+            raise NotProved(f"there is no rule for {kind}")
+        if kind in ("Sum", "Integral", "Derivative", "Subs", "Piecewise", "Product", "hyper"):
+            return list(getattr(self, f"_{kind.lower()}")(e, place))
+        if kind not in FUNCTIONS:
+            raise NotProved(f"there is no rule for {e if not e.args else kind}")
+        if kind in ("conjugate", "re", "im"):
+            found = self.terms(e.args[0], place)
+            return [term._replace(body=FUNCTIONS[kind](term.body)) for term in found]
+        args = [self.scalar(x, place) for x in e.args]
+        try:
+            signature(FUNCTIONS[kind]).bind(*args)
+        except TypeError:
+            raise NotProved(f"there is no rule for {kind} with {len(args)} arguments") from None
+        return [Term(FUNCTIONS[kind](*args))]
+
+    def _multiply(self, factors: list[list[Term]], place: Place) -> list[Term]:
+        """A factor must not hide another's pole by being an empty sum, nor its divergence by 0."""
+        plain = terms.mul(*(f[0].body for f in factors if len(f) == 1 and _is_plain(f[0])))
+        rest = [f for f in factors if len(f) != 1 or not _is_plain(f[0])]
+        if rest and not plain.linear:
+            self.duties.append(Duty("defined", place.outside._replace(body=plain)))
+        found, depth = [Term(plain)], len(place.outside.bound)
+        for factor in rest:
+            for term in factor:
+                whole_term = place.outside._replace(body=ONE).times(term)
+                self.duties += [Duty("defined", whole_term)] * (len(rest) > 1)
+                if term.bound and (len(rest) > 1 or plain.op != "number" or plain is ZERO):
+                    other = plain if len(rest) == 1 else ZERO
+                    self.duties.append(Duty("factor", whole_term, "", depth, other))
+            found = [a.times(b) for a in found for b in factor]
+            if len(found) > MOST_TERMS:
+                raise NotProved("it has too many terms")
+        return found
+
+    def _power(self, base: Any, n: Any, place: Place) -> list[Term]:
+        if base is sympy.E:
+            return [Term(terms.exp(self.scalar(n, place)))]
+        if isinstance(base, sympy.Abs) and n.is_Integer and n > 0 and n % 2 == 0:
+            z = base.args[0]
+            pairs = [[z, sympy.conjugate(z, evaluate=False)] for _ in range(min(n // 2, 5))]
+            if n <= 10:
+                return self._multiply([self.terms(x, place) for p in pairs for x in p], place)
+        found = self.terms(base, place)
+        if not all(map(_is_plain, found)) and n.is_Integer and 1 <= n <= 4:
+            return self._multiply([found, *(self.terms(base, place) for _ in range(n - 1))], place)
+        b = found[0].body if len(found) == 1 and _is_plain(found[0]) else self.scalar(base, place)
+        exponent = self.scalar(n, place)
+        if n.is_Rational and n < 0 and any(x.op == "gamma" for x in b.factors):
+            # 1/n! is 0 at a negative integer.
+            b = terms.mul(*(rgamma(x.args[0]) if x.op == "gamma" else 1 / x for x in b.factors))
+            exponent = -exponent
+        return [Term(b**exponent)]
+
+    def _call(self, e: Any, place: Place) -> list[Term]:
+        args = [self.scalar(x, place) for x in e.args]
+        if getattr(e, "body", None) is None:
+            if getattr(e, "enclose", None) or e.func.__name__.endswith(("*", " −1")):
+                raise NotProved(f"{e.func} is known by its values only")
+            if e.func not in self.functions:
+                self.functions[e.func] = Expr("name", self.new(e.func.__name__, "real").name)
+            return [Term(Expr("apply", self.functions[e.func], *args))]
+        parameters, body = e.parameters, e.body
+        self.opaque |= getattr(e, "opaque", False)
+        if len(parameters) != len(args):
+            raise NotProved(f"{e.func} takes {len(parameters)} arguments")
+        return self.terms(body, place.naming(dict(zip(parameters, args, strict=True))))
+
+    def _piecewise(self, e: Any, place: Place) -> list[Term]:
+        branches, earlier = [], list[Expr]()
+        for value, condition in e.args:
+            c = self.condition(condition, place)
+            mask = (*earlier, c)
+            branches.append((c, mask, self.terms(value, place.inside(mask))))
+            earlier.append(terms.negation(c))
+        if all(len(found) == 1 and _is_plain(found[0]) for _, _, found in branches):
+            body = UNDEFINED
+            for c, _, (term,) in reversed(branches):
+                body = term.body if c is terms.TRUE else when(c, term.body, body)
+            return [Term(body)]
+        self._need([Expr("or", *(c for c, _, _ in branches))], "no case may apply", place)
+        return [Term(ONE, mask).times(term) for _, mask, found in branches for term in found]
+
+    def _subs(self, e: Any, place: Place) -> list[Term]:
+        values = {x: self.scalar(y, place) for x, y in zip(e.variables, e.point, strict=True)}
+        for x, value in values.items():
+            if not x.is_Symbol:
+                raise NotProved(f"it substitutes for {x}, which is no symbol")
+            self._need(assumptions(x, value), f"{value} may break the assumptions of {x}", place)
+        return self.terms(e.expr, place.naming(values))
+
+    def _sum(self, e: Any, place: Place, done: int = 0) -> list[Term]:
+        if done == len(e.limits):
+            return self.terms(e.function, place)
+        x, low, high = _limits(e.limits[-1 - done])
+        k = self.new(x.name, "index")
+        sides = [(end, side) for end, side in ((low, -1), (high, 1)) if end != side * sympy.oo]
+        ends = [self.scalar(end, place) for end, _ in sides]
+        self._need(map(whole, ends), "a limit of a sum may be no integer", place)
+        mask = [c for end, side in sides for c in _conjuncts(self._within(k, end, side, place))]
+        inner = place.naming({x: k}).inside(mask, [k])
+        self._need(assumptions(x, k), f"the range of {x} may break its assumptions", inner)
+        found = [Term(ONE, tuple(mask), (k,)).times(t) for t in self._sum(e, inner, done + 1)]
+        if len(ends) == 2:  # SymPy takes a sum backwards as minus the terms between; papers as 0
+            why = "the limits of a sum may be reversed"
+            for term in found:
+                between = term._replace(mask=(k < ends[0], k > ends[1], *term.mask[len(mask) :]))
+                ordered = ends[1] >= ends[0] - 1
+                between = place.outside._replace(body=ONE).times(between)
+                self.duties.append(Duty("empty", between, why, other=ordered))
+        return found
+
+    def _within(self, k: Expr, end: Any, side: int, place: Place) -> Expr:
+        """k ≤ end if side is 1, and k ≥ end if it is −1, as linear inequalities if possible."""
+        if isinstance(end, sympy.Min | sympy.Max):
+            parts = sorted((self._within(k, x, side, place) for x in end.args), key=repr)
+            return Expr("and" if isinstance(end, sympy.Min) == (side > 0) else "or", *parts)
+        if isinstance(end, sympy.floor if side > 0 else sympy.ceiling):
+            end = end.args[0]
+        return (self.scalar(end, place) - k) * side >= 0
+
+    def _integral(self, e: Any, place: Place, done: int = 0) -> list[Term]:
+        """Each range is mapped to the line, the half-line or the unit interval."""
+        if done == len(e.limits):
+            return self.terms(e.function, place)
+        x, low, high = _limits(e.limits[-1 - done])
+        weight = ONE
+        if (low, high) == (-sympy.oo, sympy.oo):
+            value = y = self.new(x.name, "line")
+        elif low == -sympy.oo or high == sympy.oo:
+            y, end = self.new(x.name, "half"), self.scalar(low if high == sympy.oo else high, place)
+            self._need([PROPERTIES["real"](end)], "a limit of an integral may not be real", place)
+            value = end + y if high == sympy.oo else end - y
+        else:
+            y, a = self.new(x.name, "unit"), self.scalar(low, place)
+            weight = self.scalar(high, place) - a
+            value = a + weight * y
+            self.duties.append(Duty("defined", place.outside._replace(body=weight)))
+        inner = place.naming({x: value}).inside((), [y])
+        self._need(assumptions(x, value), f"the range of {x} may break its assumptions", inner)
+        return [Term(weight, (), (y,)).times(t) for t in self._integral(e, inner, done + 1)]
+
+    def _derivative(self, e: Any, place: Place, done: int = 0) -> list[Term]:
+        """f^(n)(x) is n! times the coefficient of 1/t in f(x+t)/t^(n+1)."""
+        if done == len(e.variable_count):
+            return self.terms(e.expr, place)
+        x, order = e.variable_count[-1 - done]
+        if not x.is_Symbol or x.is_integer:
+            raise NotProved(f"it differentiates by {x}, which is no continuous symbol")
+        n, at, t = self.scalar(order, place), self.scalar(x, place), self.new("t", "small")
+        self._need([whole(n), n >= 0], "the order of a derivative may be no natural number", place)
+        if not (x.is_real and at.linear and is_real(at.linear)):
+            # t is real, so a conjugate of x would pass for analytic. Look for one first.
+            z, duties = self.new("z", "complex"), list(self.duties)
+            for term in self._derivative(e, place.naming({x: z}), done + 1):
+                if terms.conjugate(z) in term.symbols:
+                    raise NotProved(f"it is not analytic in {x}")
+            self.duties = duties
+        inner = place.naming({x: at + t}).inside((), [t])
+        found = self._derivative(e, inner, done + 1)
+        for term in found:
+            near = inner.outside._replace(body=ONE).times(term)
+            self.duties.append(Duty("smooth", near, start=len(place.outside.bound)))
+        self.duties.append(Duty("defined", place.outside._replace(body=at)))
+        return [Term(terms.gamma(n + 1) * t ** (-n - 1), (), (t,)).times(term) for term in found]
+
+    def _product(self, e: Any, place: Place) -> list[Term]:
+        """Only of factors that are linear in the index."""
+        (x, low, high), k = _limits(e.limits[0]), self.new("k", "integer")
+        a, b = self.scalar(low, place), self.scalar(high, place)
+        count, why = b - a + 1, "the range of a product may not fit"
+        self._need([whole(a), whole(b), count >= 0], why, place)
+        self._need(assumptions(x, k), why, place.inside([k >= a, k <= b]))
+        body = self.scalar(e.function, place.naming({x: k}).inside([k >= a, k <= b]))
+
+        def over(f: Expr) -> Expr:
+            if k not in f.symbols:
+                return f**count
+            if f.op == "^" and f.args[1].op == "number" and f.args[1].linear.whole:
+                return over(f.args[0]) ** f.args[1]
+            if not f.linear or len(e.limits) > 1:
+                raise NotProved("a product must have factors that are linear in its index")
+            slope = lift(f.linear.slope(k))
+            return slope**count * terms.rising(f.at({k: a}) / slope, count)
+
+        if len(e.limits) > 1:
+            raise NotProved("there is no rule for a double product")
+        return [Term(terms.mul(*map(over, body.factors)))]
+
+    def _hyper(self, e: Any, place: Place) -> list[Term]:
+        """As its series, so only where that converges."""
+        k = self.new("k", "index")
+        above, below = ([terms.rising(self.scalar(x, place), k) for x in xs] for xs in (e.ap, e.bq))
+        body = terms.mul(*above, *(1 / x for x in below), self.scalar(e.argument, place) ** k)
+        return [Term(body * rgamma(k + 1), (k >= 0,), (k,))]
+
+
+def _limits(limits: Any) -> tuple[Any, Any, Any]:
+    if len(limits) != 3 or not limits[0].is_Symbol:
+        raise NotProved("a sum or an integral needs a symbol and two limits")
+    return tuple(limits)
+
+
+def _is_plain(term: Term) -> bool:
+    return not term.bound and not term.mask
+
+
+def _inside_abs(e: Expr) -> Expr:
+    return e.args[0] if e.op == "abs" else e  # type: ignore[no-any-return]
+
+
+def _conjuncts(c: Expr) -> list[Expr]:
+    return [y for x in c.args for y in _conjuncts(x)] if c.op == "and" else [c]
+
+
+def _is_evident(c: Expr) -> bool:
+    """By its form alone."""
+    form = c.args[0].linear if c.op in ("whole", "=", ">=") else None
+    if form and c.op != "whole":
+        return not form.slopes and (form.constant >= 0 if c.op == ">=" else not form.constant)
+    return c is terms.TRUE or bool(form and form.whole)

@@ -1,0 +1,231 @@
+"""Guessing a closed form from a recurrence of the first order. A guess is then proved like a claim."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from exact.claims.kernel import terms
+from exact.claims.kernel.algebra import Algebra
+from exact.claims.kernel.field import Value, coefficients
+from exact.claims.kernel.goals import Goal, Statement
+from exact.claims.kernel.linear import Linear
+from exact.claims.kernel.terms import ONE, ZERO, Expr, NotProved, Term, when
+from exact.claims.search import recurrences, summing, tidying
+from exact.claims.search.ansatz import subtract
+from exact.claims.search.deep import deeply, factored
+from exact.claims.search.integrating import rewrite
+from exact.claims.search.recurrences import Prover
+from exact.claims.search.shapes import Shape
+from exact.claims.search.simplifying import hardest, simplify
+from exact.claims.search.work import Contradicted, Work, case_of
+
+DEEPEST = 24
+
+
+def folds(work: Work, place: int) -> list[tuple[Expr, int, Expr]]:
+    """The ways to read a sum as a Laguerre polynomial, those of the most natural degree first."""
+    term = work.terms[place]
+    degrees = {e.args[0] for t in work.terms for e in t.body.parts() if e.op == "laguerre"}
+    found = [
+        (k, *form)
+        for k in reversed(term.bound)
+        if k.integer
+        for form in summing.laguerre_forms(work, place, k)
+    ]
+    found.sort(key=lambda x: (x[3].has(term.bound), x[3] not in degrees, len(x[3].symbols)))
+    return [x[:3] for x in found]
+
+
+def closed_form(work: Work) -> Expr:
+    """What the terms add up to, if it is a product or a few of them."""
+    if work.depth > DEEPEST:
+        raise NotProved("the search went too deep")
+    split = simplify(work)
+    if split:
+        parts = work.branch(*split)
+        values = [closed_form(part) for part in parts]
+        if split[0] == "cases":
+            return when(split[1], *values) if values[0] is not values[1] else values[0]
+        return _by_remainder(values, *split[1:])
+    if not (group := hardest(work)):
+        return terms.add(
+            *(when(Expr("and", *t.mask), t.body) if t.mask else t.body for t in work.terms)
+        )
+    others = tuple(term for i, term in enumerate(work.terms) if i not in group)
+    alone = _part(work, tuple(work.terms[i] for i in group))
+    return _of_group(alone) + (closed_form(_part(work, others)) if others else ZERO)
+
+
+def _by_remainder(values: list[Expr], n: Expr, modulus: int, offset: Expr) -> Expr:
+    quotients = [(n - offset - r) / modulus for r in range(modulus)]
+    total = values[-1].at({n: quotients[-1]})
+    for value, quotient in zip(values[:-1], quotients, strict=False):
+        total = when(terms.whole(quotient), value.at({n: quotient}), total)
+    return total
+
+
+def _part(work: Work, summands: tuple[Term, ...], *conditions: Expr) -> Work:
+    goal = work.goal._replace(terms=summands).assuming(*conditions)
+    return Work(goal, work.effort, depth=work.depth + 1)
+
+
+def _of_group(work: Work) -> Expr:
+    group = list(range(len(work.terms)))
+    found, body = recurrences.members(work, group)
+    if len(found) == 1:
+        outside, inside = separated(found[0], found[0].bound)
+        if outside.term.body is not ONE:
+            return outside.term.body * closed_form(_part(work, (inside.term,)))
+    if telescoping := recurrences.recurrence(work, group, [{}]):
+        return _telescoped(work, telescoping[1])
+    ns = [n for n in recurrences.indices(work, body) if any(n in t.symbols for t in work.terms)]
+    for order in (1, 2):
+        for measure, shifts in recurrences.shift_sets(work, ns, order, ()):
+            if value := work.fork().attempt(lambda w, m=measure, s=shifts: _solved(w, m, s)):  # type: ignore[misc]
+                return value
+    for k, side, start in folds(work, 0):
+        trial = _part(work, work.terms)
+        if trial.attempt(lambda w, fold=(k, side, start): summing.fold(w, 0, *fold)):  # type: ignore[misc]
+            return closed_form(trial)
+    raise NotProved("no closed form was found")
+
+
+def _telescoped(work: Work, relation: Any) -> Expr:
+    (lead,) = relation.weights
+    for f in (f.args[0] if f.op == "^" else f for f in lead.factors):
+        if f.linear and f.linear.discrete and not work.knows(terms.unequal(f)):
+            inside, outside = work.branch("cases", terms.equal(f))
+            return when(terms.equal(f), closed_form(inside), _telescoped(outside, relation))
+    if not work.attempt(lambda w: subtract(w, relation, range(len(w.terms)), 1 / lead)):
+        raise NotProved("it does not telescope at a boundary")
+    return closed_form(work)
+
+
+def _solved(work: Work, measure: Expr, shifts: list[Any]) -> Expr | None:
+    """S(n) = S(start)·Π ratio, from a recurrence of two terms with no boundary terms."""
+    found = recurrences.recurrence(work, range(len(work.terms)), shifts)
+    if found is None or len(found[0]) != 2:
+        return None
+    (n, step), (lead, other) = next(iter(found[0][1].items())), found[1].weights
+    if abs(step) == 2:
+        parts = work.branch("residues", n, 2, ZERO)
+        return _by_remainder([closed_form(part) for part in parts], n, 2, ZERO)
+    start = n + measure * step
+    if not _is_homogeneous(work, measure, *found):
+        return None
+    product = _product(work, -other / lead, n, start, -step, measure)
+    others = [c for c in work.goal.conditions if n in c.symbols]
+    if not all(work.knows(c.at({n: start})) for c in others):
+        return None
+    return product * closed_form(_part(work, work.terms, terms.equal(measure)))
+
+
+def _is_homogeneous(work: Work, measure: Expr, shifts: list[Any], relation: Any) -> bool:
+    moved = [
+        term.at({n: n + step for n, step in shift.items()}).times(weight)
+        for shift, weight in zip(shifts, relation.weights, strict=True)
+        for term in work.terms
+    ]
+    trial = _part(work, tuple(moved), measure >= 1)
+    if not trial.attempt(lambda w: subtract(w, relation, range(len(moved)))):
+        return False
+    rest = closed_form(trial)
+    return not deeply(lambda algebra: algebra.value(rest), trial.goal.conditions, rest.symbols)
+
+
+def _product(work: Work, ratio: Expr, n: Expr, start: Expr, step: int, count: Expr) -> Expr:
+    """Π ratio over n = start + step, start + 2·step, …, in rising factorials."""
+
+    def job(algebra: Algebra) -> list[Expr]:
+        (q, factors), field = algebra.value(ratio).factors(), algebra.field
+        (v,), found = algebra.value(n).variables, []
+        constant = field.number(q)
+        for f, m in factors:
+            parts = coefficients(f, v)
+            if max(parts) > 1 or any(n in w.expr.symbols for w in field.used(f) if w is not v):
+                raise NotProved("its recurrence has no product formula")
+            rate = field.quotient(
+                parts[max(parts)] * (step if 1 in parts else 1), field.number(1).top
+            )
+            constant *= rate**m
+            if 1 in parts:
+                first = algebra.value(field.expr(f).at({n: start + step})) / rate
+                found.append(terms.rising(first.expr, count) ** m)
+        if not algebra.signs.nonzero(Value(field, constant.bottom)):
+            raise NotProved("its recurrence divides by a parameter")
+        return [factored(constant) ** count, *found] if constant.rational != 1 else found
+
+    product = terms.mul(*deeply(job, work.goal.conditions, ratio.symbols | {n}))
+    for f in product.factors:  # a zero of the leading coefficient would need another start
+        if f.op == "^" and f.args[0].op == "rising" and f.args[1].args[0] < 0:
+            x = f.args[0].args[0]
+            if x.linear and x.linear.whole and not work.knows(terms.unequal(f.args[0])):
+                raise NotProved("its recurrence is singular")
+    return product
+
+
+def separated(shape: Shape, xs: Any) -> tuple[Shape, Shape]:
+    """The factors without these symbols, and the rest. A power of both is split."""
+
+    def pick(inside: bool) -> Shape:
+        zero = dict.fromkeys(xs, ZERO)
+
+        def share(e: Expr) -> Expr:
+            parts = e.args if e.op == "+" else (e,)
+            return terms.add(*(p for p in parts if p.has(zero) == inside))
+
+        powers = {b: n for b, n in shape.powers.items() if (b.has(xs) or n.has(xs)) == inside}
+        return Shape(
+            tuple(x for x in shape.bound if (x in xs) == inside),
+            tuple(c for c in shape.mask if c.has(xs) == inside),
+            tuple(e for e in shape.plain if e.has(xs) == inside),
+            share(shape.exponent),
+            powers,
+            {e: w for e, w in shape.gammas.items() if e.has(xs) == inside},
+            {e: w for e, w in shape.risings.items() if e.has(xs) == inside},
+            tuple(f for f in shape.families if f.has(xs) == inside),
+        )
+
+    return pick(False), pick(True)
+
+
+def close_inner(work: Work, place: int, x: Expr, prove: Prover) -> bool:
+    """Find and prove a closed form for one of a term's sums or integrals, and go on with it."""
+    shape = tidying.shape_of(work, place)
+    outside, inside = separated(shape, [x])
+    term = inside.term
+    freed = {
+        y: terms.symbol(y.name, "integer" if y.integer else "real")
+        for y in outside.bound
+        if y in term.symbols
+    }
+    if any(y.kind == "small" for y in freed):
+        return False
+    shadow = summing.outer_mask(shape, x)
+    known = case_of((*work.goal.conditions, *shadow, *outside.support), outside.bound)
+    symbols = term.symbols - {x}
+    signs = [y >= 0 for y in terms.ordered(symbols) if y.integer and _is_natural(known, y)]
+    others = [c for c in (*known.inequalities([x]), *known.others) if c.symbols <= symbols]
+    plain = [c for c in others if c.op != "is" and c.symbols]
+    conditions = tuple(dict.fromkeys(c.at(freed) for c in (*signs, *sorted(plain, key=repr))))
+    term = term.at(freed)
+    try:
+        value = closed_form(Work(Goal((term,), conditions, work.goal.theorems), work.effort))
+        name = f"a closed form {len(work.goal.lemmas)}"
+        lemma, rest = work.branch("lemma", name, Statement((term, Term(-value)), conditions))
+        lemma.point = {}
+        prove(lemma)
+    except Contradicted:
+        return False
+    at = {y: z for z, y in freed.items()}
+    times = replace(outside, mask=shadow).term
+    if not rest.attempt(lambda w: rewrite(w, place, x, name, at, times)):
+        return False
+    prove(rest)
+    work.join([lemma, rest])
+    return True
+
+
+def _is_natural(case: Any, y: Expr) -> bool:
+    return -1 not in case.signs(Linear.of({y: 1}))

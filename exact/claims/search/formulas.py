@@ -1,0 +1,89 @@
+"""The kernel's expressions as SymPy's, to be shown or evaluated. Nothing is proved with these."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy
+
+from exact.claims.kernel.terms import Expr
+
+_SAME = {
+    "+": sympy.Add,
+    "*": sympy.Mul,
+    "^": sympy.Pow,
+    "exp": sympy.exp,
+    "log": sympy.log,
+    "abs": sympy.Abs,
+    "floor": sympy.floor,
+    "rising": sympy.rf,
+    "and": sympy.And,
+    "or": sympy.Or,
+    "not": sympy.Not,
+    "i": lambda: sympy.I,
+    "pi": lambda: sympy.pi,
+    "hermite": sympy.hermite,
+    "laguerre": lambda n, a, x: sympy.assoc_laguerre(
+        n, a, x, evaluate=bool(n.is_Integer and x != 0)
+    ),
+    "gegenbauer": lambda n, a, x: (
+        sympy.legendre(n, x) if a == sympy.S.Half else sympy.gegenbauer(n, a, x, evaluate=False)
+    ),
+    "harmonic": sympy.harmonic,
+    "fibonacci": sympy.fibonacci,
+    "bessel": lambda n, x: sympy.hyper([], [-n], x) / sympy.gamma(-n),
+    "gamma": lambda x: sympy.factorial(x - 1) if x.is_integer else sympy.gamma(x),
+    "rgamma": lambda x: 1 / _SAME["gamma"](x),
+    "if": lambda c, a, b: sympy.Piecewise((a, c), (b, True)),
+}
+
+
+def to_sympy(e: Expr, names: Mapping[Expr, Any]) -> Any:
+    """`names` gives SymPy's symbols and functions. Others are made up."""
+    op = e.op
+    if e in names:
+        return names[e]
+    if op == "number":
+        return sympy.Rational(int(e.args[0].numerator), int(e.args[0].denominator))
+    if op == "symbol":
+        if e.kind == "conjugate":
+            return sympy.conjugate(to_sympy(Expr("symbol", e.name, "complex"), names))
+        kind = {"integer": True} if e.integer else {} if e.kind == "complex" else {"real": True}
+        return sympy.Symbol(e.name.replace("/", "′"), **kind)
+    if op == "name":
+        return sympy.Function(e.name)
+    args = [to_sympy(x, names) for x in e.args]
+    if op == "apply":
+        return args[0](*args[1:])
+    if op == "whole":
+        top, bottom = sympy.together(args[0]).as_numer_denom()
+        if all(x.integer for x in e.symbols) and bottom.is_Integer:
+            return sympy.Eq(sympy.Mod(top, bottom), 0)
+        return sympy.Eq(args[0], sympy.floor(args[0]))
+    if op == "dawson":
+        x = sympy.Dummy("x")
+        daw = sympy.sqrt(sympy.pi) / 2 * sympy.exp(-(x**2)) * sympy.erfi(x)
+        if args[0] == 0:
+            return daw.xreplace({x: args[1]})
+        return sympy.Subs(sympy.Derivative(daw, (x, args[0])), x, args[1])
+    if op in _SAME:
+        return _SAME[op](*args)
+    return _relation(op, args[0])
+
+
+def _relation(op: str, gap: Any) -> Any:
+    """With the negative terms on the other side, and z·z̄ as |z|²."""
+    for z in {x.args[0] for x in gap.atoms(sympy.conjugate)}:
+        gap = sympy.expand(gap).subs(z * sympy.conjugate(z), sympy.Abs(z) ** 2)
+        slope = gap.coeff(sympy.conjugate(z))
+        if slope.is_Rational and slope == gap.coeff(z):
+            gap += slope * (2 * sympy.re(z) - z - sympy.conjugate(z))
+    gap = gap.as_content_primitive()[1]
+    right = -sympy.Add(*(x for x in sympy.Add.make_args(gap) if x.could_extract_minus_sign()))
+    left = gap + right
+    if left.is_number:
+        op, left, right = {">": "<", ">=": "<="}.get(op, op), right, left
+    if left.is_Pow and left.exp == 2 and isinstance(left.base, sympy.Abs) and right.is_Rational:
+        left, right = (left.base, sympy.sqrt(right)) if right >= 0 else (left, right)
+    return sympy.Rel(left, right, {"=": "=="}.get(op, op), evaluate=not gap.free_symbols)

@@ -1,0 +1,128 @@
+"""The search from start to end, with the conditions that a proof turns out to need."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from itertools import product
+
+from exact.claims.kernel import proofs, terms
+from exact.claims.kernel.algebra import Algebra
+from exact.claims.kernel.existence import Conditions, require_convergent, require_defined
+from exact.claims.kernel.field import Value
+from exact.claims.kernel.proofs import Certificate, Formula, Theorem
+from exact.claims.kernel.terms import Expr, Needs, NotProved
+from exact.claims.search.deep import deeply
+from exact.claims.search.recurrences import Prover
+from exact.claims.search.work import Effort, Work, knows
+
+MOST_ROUNDS = 12
+Allowed = Callable[[Expr], bool]  # whether a condition may go into the scope
+
+
+def find(
+    formula: Formula,
+    prove: Prover,
+    effort: Effort,
+    allowed: Allowed,
+    theorems: Mapping[str, Theorem],
+) -> Certificate:
+    extra: Conditions = ()
+    effort.theorems = tuple(theorems)
+    for _ in range(MOST_ROUNDS):
+        known = effort.given = (*formula.statement.conditions, *extra)
+        effort.needs = []
+        try:
+            goal = proofs.start(formula, extra, theorems)
+            for term in goal.terms:
+                require_defined(term, known)
+            for term in goal.terms:
+                try:
+                    require_convergent(term, known)
+                except Needs as needs:
+                    if _remedy([needs], known, allowed):
+                        raise
+                except NotProved:
+                    pass  # it may still converge from the inside out
+            work = Work(goal, effort, point={x: x for x in goal.statement.free if x.integer})
+            prove(work)
+            return Certificate(_needed(formula.statement.conditions, extra), tuple(work.steps))
+        except NotProved as error:
+            stops = [error] if isinstance(error, Needs) else []
+            if not (more := _remedy([*stops, *effort.needs], known, allowed)):
+                raise
+            extra += more
+    raise NotProved("it needs too many conditions")
+
+
+def _needed(given: Conditions, extra: Conditions) -> Conditions:
+    """Without the inequalities that later ones imply."""
+    kept = list(extra)
+    for c in extra:
+        others = (*given, *(x for x in kept if x is not c))
+        if c.op == ">" and c.args[0].linear and knows(c, others):
+            kept.remove(c)
+    return tuple(kept)
+
+
+def _remedy(stops: list[Needs], known: Conditions, allowed: Allowed) -> Conditions:
+    for needs in stops[:40]:
+        for wanted in needs.conditions:
+            for option in _options(wanted, known):
+                new = tuple(c for c in option if c not in known and not _is_known(c, known))
+                if new and all(map(allowed, new)):
+                    return new
+    return ()
+
+
+def _is_known(c: Expr, known: Conditions) -> bool:
+    return c.op != "is" and knows(c, known)
+
+
+def _options(c: Expr, known: Conditions) -> Iterator[Conditions]:
+    """Conditions on the parameters alone that may give c, the weakest and plainest first."""
+    if c.op == "is":
+        yield (c,)
+        return
+    indices = [x for x in c.symbols if x.integer]
+    moving = [x for x in c.symbols if x.kind in terms.BOUND or "/" in x.name]
+    if c.symbols <= set(indices):
+        if not moving and c.op in terms.RELATIONS:
+            yield (c,)
+        return
+    for low in (0, 1) if indices or moving else (0,):
+        at = dict.fromkeys([*indices, *moving], low)
+        with suppress(NotProved):
+            yield from deeply(lambda algebra, at=at: _plainly(algebra, c.at(at), bool(at)), known)  # type: ignore[misc]
+    if not moving:
+        yield (c,)
+
+
+def _plainly(algebra: Algebra, c: Expr, everywhere: bool) -> list[Conditions]:
+    """By the factors of its expression. `everywhere`: it must hold for all larger indices too."""
+    if c.op == "not" and c.args[0].op == "whole":
+        x = algebra.value(c.args[0].args[0])
+        return [(terms.negation(terms.whole((x - x.offset // 1).expr)),)] if x.variables else []
+    if c.op not in (">", ">=", "!=") or not (value := algebra.value(c.args[0])):
+        return []
+    field, signs = algebra.field, algebra.signs
+    q, factors = value.factors()
+    if c.op == "!=":
+        open_ = [field.expr(f) for f, n in factors if n > 0 and not signs.nonzero(Value(field, f))]
+        if not everywhere:
+            return [tuple(map(terms.unequal, open_))]
+        kinds = [(e > 0, e < 0, terms.negation(terms.whole(e))) for e in open_]
+        return list(product(*kinds))
+    side, open_ = 1 if q > 0 else -1, []
+    for f, n in signs.paired(factors):
+        found = signs.of_factor(f)
+        if found is not None and not {1, -1} <= found and (0 not in found or n % 2 == 0):
+            side *= (-1 if -1 in found else 1) ** (n % 2)
+        elif n % 2 or found is None:
+            open_.append(field.expr(f))
+    options = [
+        tuple(Expr(c.op, e * s) for e, s in zip(open_, sides, strict=True))
+        for sides in product((1, -1), repeat=min(len(open_), 4))
+        if len(open_) <= 4 and sides.count(-1) % 2 == (side < 0)
+    ]
+    return [*options, (Expr(c.op, terms.mul(side, *open_)),), (c,)]

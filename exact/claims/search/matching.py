@@ -1,0 +1,103 @@
+"""Evaluating a sum or an integral by a claim that is already proved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import permutations
+
+from exact.claims.kernel import terms
+from exact.claims.kernel.axioms import AXIOMS
+from exact.claims.kernel.goals import Goal, Statement
+from exact.claims.kernel.linear import Linear
+from exact.claims.kernel.terms import HALF, ONE, ZERO, Expr, NotProved, Term, lift
+from exact.claims.search import summing, tidying
+from exact.claims.search.cancelling import moving_families
+from exact.claims.search.integrating import rewrite
+from exact.claims.search.recurrences import Prover
+from exact.claims.search.shapes import Shape, shapes
+from exact.claims.search.simplifying import simplify
+from exact.claims.search.work import Work
+
+Values = dict[Expr, Expr]
+
+
+def matches(work: Work, place: int) -> Iterator[tuple[str, Expr, Values]]:
+    """Theorems about the same special functions as this term, with the symbol and the values."""
+    shape = tidying.shape_of(work, place)
+    for name in (name for name in work.effort.theorems if name not in AXIOMS):
+        statement = _plain(work, name)
+        if statement is None:
+            continue
+        (model,) = shapes(statement.terms[0], statement.conditions)
+        for x in (x for x in shape.bound if x.kind == model.bound[0].kind):
+            ours = [f for f in moving_families(shape) if x in f.symbols]
+            theirs = moving_families(model)
+            for order in permutations(ours) if len(ours) == len(theirs) > 0 else ():
+                if (values := _solved(theirs, order, statement.free)) is not None:
+                    yield name, x, values
+
+
+def _plain(work: Work, name: str) -> Statement | None:
+    """The theorem with its one sum or integral as a plain product, and first."""
+    if ("plain", name) not in work.effort.relations:
+        statement = work.goal.lemmas[name].statement
+        scratch, found = Work(Goal(*statement, work.goal.theorems), work.effort), None
+        if not simplify(scratch) and len(places := tidying.open_places(scratch)) == 1:
+            first = tidying.shape_of(scratch, places[0]).term
+            rest = (term for term in scratch.terms if not term.bound)
+            if len(first.bound) == 1:
+                found = Statement((first, *rest), scratch.goal.conditions)
+        work.effort.relations["plain", name] = found
+    known: Statement | None = work.effort.relations["plain", name]
+    return known
+
+
+def _solved(theirs: list[Expr], ours: tuple[Expr, ...], unknowns: list[Expr]) -> Values | None:
+    """Values at which the theorem's degrees and parameters are the term's."""
+    apart = {x: terms.symbol("?" + x.name, x.kind) for x in unknowns}
+    values: dict[Expr, Linear] = {}
+    for f, g in zip(theirs, ours, strict=True):
+        if f.op != g.op:
+            return None
+        for a, b in zip(f.args[:-1] or f.args, g.args, strict=False):
+            if (gap := (a.at(apart) - b).linear) is None:
+                return None
+            gap = gap.at(values)
+            x = next((x for x, _ in gap.slopes if x in apart.values()), None)
+            if x is not None:
+                value = {x: Linear.of({x: 1}).plus(gap, -1 / gap.slope(x))}
+                values = {y: form.at(value) for y, form in values.items()} | value
+            elif gap != Linear():
+                return None
+    found = {x: lift(values[y]) if y in values else x for x, y in apart.items()}
+    sound = all(not e.has(apart.values()) for e in found.values())
+    return found if sound and all(e.linear.whole for x, e in found.items() if x.integer) else None
+
+
+def by_theorem(work: Work, place: int, name: str, x: Expr, values: Values, prove: Prover) -> bool:
+    statement = _plain(work, name)
+    assert statement is not None
+    shape, model = tidying.shape_of(work, place), statement.terms[0]
+    (y,) = model.bound
+    if f"{name}, plainly" not in work.goal.lemmas:
+        lemma, rest = work.branch("lemma", f"{name}, plainly", statement)
+        lemma.do("use", name, (), Term(lift(-1)))
+        prove(lemma)
+        work.steps += lemma.steps
+        work.goal = rest.goal
+    moved = model.at(values | {y: x})._replace(bound=shape.bound)
+    found = shapes(moved, (*work.goal.conditions, *shape.support))
+    if len(found) != 1:
+        raise NotProved(f"{name} does not fit")
+    point = {x: ZERO if x.integer else HALF if x.kind == "unit" else ONE}
+    ratio = (_bare(shape, x) / _bare(found[0], x)).at(point)
+    times = Term(ratio, summing.outer_mask(shape, x), tuple(z for z in shape.bound if z is not x))
+    plain = shapes(times, work.goal.conditions, frozenset())
+    rewrite(work, place, x, f"{name}, plainly", values, plain[0].term if len(plain) == 1 else times)
+    prove(work)
+    return True
+
+
+def _bare(shape: Shape, x: Expr) -> Expr:
+    return replace(shape, families=tuple(f for f in shape.families if x not in f.symbols)).term.body

@@ -1,0 +1,76 @@
+"""All the moves that need no choice, until none applies."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from exact.claims.kernel.proofs import Step
+from exact.claims.kernel.terms import Expr, NotProved
+from exact.claims.search import integrating, summing, tidying
+from exact.claims.search.cancelling import moving_families
+from exact.claims.search.work import Work
+
+MOST_MOVES = 1_500
+
+
+def simplify(work: Work, evaluating: bool = True) -> Step | None:
+    """It ends with no open term, with a split of the domain to be made, or with a choice."""
+    moves = [
+        tidying.solve_conditions,
+        tidying.take_unknowns_out,
+        tidying.multiply_out,
+        tidying.write_out,
+        tidying.split_indices,
+        tidying.cancel_like_terms,
+        tidying.drop_odd_integrals,
+    ]
+    for _ in range(MOST_MOVES):
+        if not tidying.open_places(work):
+            return None
+        if tidying.is_absurd(work):
+            work.do("restate", (0,), ())
+        elif not any(move(work) for move in moves) and not (evaluating and _evaluate(work)):
+            return tidying.next_split(work)
+    raise NotProved("it does not become simple")
+
+
+def _evaluate(work: Work) -> bool:
+    """Derivatives first and sums last, each from the inside out."""
+    order = ["small", "unit", "half", "line", "index"]
+    places = [(i, x) for i in tidying.open_places(work) for x in reversed(work.terms[i].bound)]
+    changed = False
+    for kind in order:
+        done = set[int]()
+        for i, x in sorted(places, key=lambda pair: -pair[0]):
+            if x.kind == kind and i not in done and _evaluate_one(work, i, x):
+                changed = True
+                done.add(i)
+        if changed:
+            return True
+    return False
+
+
+def _evaluate_one(work: Work, place: int, x: Expr) -> bool:
+    key = ("evaluate", work.terms[place], x, work.goal.conditions)
+    if key in work.effort.relations:
+        return False
+    move = summing.evaluate if x.integer else integrating.integrate
+    if work.attempt(partial(_apply, move=move, place=place, x=x)):
+        return True
+    work.effort.relations[key] = None
+    return False
+
+
+def _apply(work: Work, move, place: int, x: Expr) -> bool:  # type: ignore[no-untyped-def]
+    return bool(move(work, place, x))
+
+
+def hardest(work: Work) -> list[int]:
+    """The class of terms to get rid of first."""
+
+    def difficulty(group: list[int]) -> tuple[int, ...]:
+        shape = tidying.shape_of(work, group[0])
+        steps = sum(abs(w) for x, w in shape.steps() if x.has(shape.bound))
+        return len(shape.bound), len(moving_families(shape)), steps
+
+    return max(tidying.groups(work), key=difficulty, default=[])

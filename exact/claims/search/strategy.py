@@ -1,0 +1,179 @@
+"""What to try next. `prove` closes a goal or raises NotProved."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from math import inf
+
+from exact.claims.kernel import terms
+from exact.claims.kernel.algebra import LeftOver
+from exact.claims.kernel.families import FAMILIES
+from exact.claims.kernel.linear import Linear, lowest
+from exact.claims.kernel.terms import ZERO, Expr, NotProved, lift
+from exact.claims.search import closing, equations, matching, recurrences, summing, tidying
+from exact.claims.search.ansatz import Shift
+from exact.claims.search.simplifying import hardest, simplify
+from exact.claims.search.work import Contradicted, Work, knows
+
+DEEPEST = 60
+Move = Callable[[Work], bool]
+
+
+def prove(work: Work) -> None:
+    if work.depth > DEEPEST:
+        raise NotProved("the search went too deep")
+    split = simplify(work)
+    if not work.terms:
+        return
+    if split:
+        parts = work.branch(*split)
+        for part in parts:
+            prove(part)
+        return work.join(parts)
+    failure = NotProved("no method closes its sums or integrals")
+    if not tidying.open_places(work):
+        try:
+            return work.do("restate", tuple(range(len(work.terms))), ())
+        except LeftOver as left_over:
+            _suspect(work, left_over)
+            failure = left_over
+    if not any(work.attempt(move) for move in _moves(work, hardest(work))):
+        raise failure
+    return None
+
+
+def _moves(work: Work, group: list[int]) -> Iterator[Move]:
+    """The cheap and likely ones first."""
+    found, body = recurrences.members(work, group)
+    bound = found[0].bound
+    ns = recurrences.indices(work, body)
+    limits = [c for shape in found for c in shape.mask]
+    ns = [n for n in ns if n in body.symbols or any(n in c.symbols for c in limits)]
+    moving = [n for n in ns if _moves_inside(found[0].term, n)] if group else ns
+
+    def by_shifts(order: int, mixed: Sequence[int] = (), wide: bool = False) -> Iterator[Move]:
+        for measure, shifts in recurrences.shift_sets(work, moving, order, mixed):
+            yield partial(_recur, group=group, measure=measure, shifts=shifts, wide=wide)
+
+    def by_equations(order: int, wide: bool = False) -> Iterator[Move]:
+        for x, start in equations.parameters(work, group):
+            yield partial(_differentiate, group=group, x=x, start=start, order=order, wide=wide)
+
+    for n in (n for n in moving if not recurrences.measures(work, n)):
+        yield partial(_split, condition=n >= 0)
+        return
+    for name, x, values in matching.matches(work, group[0]) if group else ():
+        yield partial(
+            matching.by_theorem, place=group[0], name=name, x=x, values=values, prove=prove
+        )
+    if len(bound) > 1:
+        yield from _folds(work, group)
+        for x in reversed(bound):
+            yield partial(_close_inner, place=group[0], x=x)
+    if group:
+        yield partial(_recur, group=group, measure=ZERO, shifts=[{}], wide=False)
+    yield from (partial(move, regular=True) for move in by_shifts(1))
+    yield from by_shifts(1)
+    if len(bound) == 1:
+        yield from _folds(work, group)
+    yield from by_shifts(2)
+    yield from by_shifts(1, [-1])
+    endless = not moving or any(not x.integer for x in bound)
+    if group and not moving:
+        yield from by_equations(1)
+        yield from by_equations(2)
+    yield from by_shifts(1, [-1, 1])
+    if group:
+        yield partial(_recur, group=group, measure=ZERO, shifts=[{}], wide=True)
+        yield from by_shifts(1, wide=True)
+        yield from by_shifts(2, wide=True)
+    yield from by_shifts(3)
+    yield from by_shifts(2, [-1])
+    yield from by_shifts(4)
+    if endless or not group:
+        for order in (1, 2, 3):
+            yield from by_equations(order, wide=True)
+
+
+def _moves_inside(term: terms.Term, n: Expr) -> bool:
+    """Whether n does more than give the term a constant factor."""
+    return any(n in e.symbols and e.has(term.bound) for e in (*term.body.factors, *term.mask))
+
+
+def _recur(
+    work: Work,
+    group: list[int],
+    measure: Expr,
+    shifts: list[Shift],
+    wide: bool,
+    regular: bool = False,
+) -> bool:
+    """`regular`: only if its leading coefficient has no root, which would be one more start."""
+    work.effort.tick("recurrences")
+    found = recurrences.recurrence(work, group, shifts, wide)
+    if found is None or (not group and len(found[0]) == 1):
+        return False
+    inside = work.goal.conditions + (measure >= 1,)
+    if regular and not all(knows(c, inside) for c in recurrences.singularities(found[1])):
+        return False
+    key = ("tried", work.goal.statement, tuple(found[1].weights), tuple(found[1].certificates))
+    if work.effort.relations.get(key):
+        return False
+    try:
+        return recurrences.by_recurrence(work, group, measure, *found, prove)
+    except NotProved:
+        work.effort.relations[key] = True
+        raise
+
+
+def _differentiate(
+    work: Work, group: list[int], x: Expr, start: Expr, order: int, wide: bool
+) -> bool:
+    work.effort.tick("differential equations")
+    found = equations.equation(work, group, x, order, wide)
+    return found is not None and equations.by_equation(work, group, x, start, found, prove)
+
+
+def _split(work: Work, condition: Expr) -> bool:
+    recurrences.assuming(work, [condition], prove, prove)
+    return True
+
+
+def _folds(work: Work, group: list[int]) -> Iterator[Move]:
+    def move(w: Work, k: Expr, side: int, start: Expr) -> bool:
+        if not w.attempt(lambda trial: summing.fold(trial, group[0], k, side, start)):
+            return False
+        prove(w)
+        return True
+
+    for k, side, start in closing.folds(work, group[0])[:2]:
+        yield partial(move, k=k, side=side, start=start)
+
+
+def _close_inner(work: Work, place: int, x: Expr) -> bool:
+    work.effort.tick("inner closed forms")
+    return closing.close_inner(work, place, x, prove)
+
+
+def _suspect(work: Work, left_over: LeftOver) -> None:
+    """Note the indices at which the claim may fail. Give up if what is left is plainly not 0."""
+    case, value = left_over.case, left_over.value
+    smallest: dict[Expr, Expr] = {}
+    rows = case.rows
+    roots = [value.field.linear(f) for f, _ in value.top.factor()[1]]
+    forms = {x: e.linear.at(case.values) for x, e in work.point.items() if e.linear}
+    for n in terms.ordered({n for form in forms.values() for n, _ in form.slopes if n.integer}):
+        low, high = (lowest(rows, Linear.of({n: side}))[0] for side in (1, -1))
+        v = low if abs(low) != inf else -high if abs(high) != inf else 0
+        while Linear.of({n: 1}, -v) in roots:
+            v += 1
+        smallest[n] = lift(v)
+        rows = frozenset(r._replace(form=r.form.at({n: Linear((), v)})) for r in rows)
+    work.effort.suspects.append({x: lift(form).at(smallest) for x, form in forms.items()})
+    functions = [v for v in value.field.used(value.top) if v.expr.op != "symbol" and v.expr.symbols]
+    plain = all(v.expr.op not in ("apply", "abs", "rising", "rgamma", *FAMILIES) for v in functions)
+    content = value.top / value.top.term_content()
+    related = [v for v in value.field.used(content) if v in functions and v.expr.op != "exp"]
+    if plain and not related:
+        raise Contradicted(left_over)
