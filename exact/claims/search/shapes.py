@@ -309,6 +309,8 @@ class _Reader:
             return shape
         if op == "exp" and (is_whole(n) or terms.conjugate(e) is e):
             return replace(shape, exponent=shape.exponent + args[0] * n)
+        if op in ("gamma", "rgamma") and args[0] in (ONE, lift(2)):
+            return shape
         if op in ("gamma", "rgamma") and n.op == "number":
             weight = shape.gammas.get(args[0], mpq(0)) + n.args[0] * (1 if op == "gamma" else -1)
             return replace(shape, gammas=shape.gammas | {args[0]: weight})
@@ -316,6 +318,12 @@ class _Reader:
             return replace(shape, risings=shape.risings | {e: shape.risings.get(e, 0) + n.args[0]})
         if op in FAMILIES and is_natural(n):
             return replace(shape, families=shape.families + (e,) * int(n.args[0]))
+        if e.op == "+" and -e in shape.powers and is_whole(n):
+            return self._multiplied(self._multiplied(shape, -e, n), lift(-1), n)
+        if e is lift(-1) and is_whole(total := shape.powers.get(e, ZERO) + n):
+            assert total.linear
+            odd = Linear.of({x: c % 2 for x, c in total.linear.slopes}, total.linear.constant % 2)
+            return replace(shape, powers=shape.powers | {e: lift(odd)})
         return replace(shape, powers=shape.powers | {e: shape.powers.get(e, ZERO) + n})
 
 
