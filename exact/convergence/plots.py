@@ -1,4 +1,7 @@
-"""Pictures of a series: its terms and partial sums, and the digits that it loses against λ."""
+"""Pictures of a series: its terms and partial sums, and the digits that it loses against λ.
+
+A `report` is a `Cancellation` and a `sweep` is a `Sweep`, whose `plot` methods call here.
+"""
 
 from __future__ import annotations
 
@@ -8,10 +11,9 @@ from typing import Any
 from exact.output import figure
 
 PAPER, RESUMMED, MUTED = "#c1440e", "#1f6fb2", "#555555"
-Cancellation = Summation = Sweep = Any  # the classes of `report`, whose `plot` methods call here
 
 
-def draw_report(report: Cancellation, path: Any) -> Any:
+def draw_report(report: Any, path: Any) -> Any:
     with figure(path, figsize=(11, 4.3)) as drawing:
         left, right = drawing.subplots(1, 2)
         _draw_terms(left, report)
@@ -21,7 +23,7 @@ def draw_report(report: Cancellation, path: Any) -> Any:
     return drawing
 
 
-def draw_sweep(sweep: Sweep, path: Any) -> Any:
+def draw_sweep(sweep: Any, path: Any) -> Any:
     """Digits lost against λ, beside the terms at the λ that loses most."""
     measured = [report for report in sweep if report.terms is not None] or sweep
     worst = max(measured, key=lambda report: report.digits_lost or 0)
@@ -34,12 +36,12 @@ def draw_sweep(sweep: Sweep, path: Any) -> Any:
     return drawing
 
 
-def _both(report: Cancellation) -> list[tuple[str, Any, str]]:
+def _both(report: Any) -> list[tuple[str, Any, str]]:
     both = [(report.name, report, PAPER), ("resummed", report.resummed, RESUMMED)]
     return [(name, s, colour) for name, s, colour in both if s is not None and s.trace is not None]
 
 
-def _draw_terms(axes: Any, report: Cancellation) -> None:
+def _draw_terms(axes: Any, report: Any) -> None:
     for name, s, colour in _both(report):
         index, style = s.trace.indices, _style(s)
         axes.plot(index, s.trace.term, color=colour, label=f"{name}: |term|", **style)
@@ -57,7 +59,7 @@ def _draw_terms(axes: Any, report: Cancellation) -> None:
     _finish(axes, "Terms and partial sums", "index of the term", "modulus")
 
 
-def _draw_errors(axes: Any, report: Cancellation) -> None:
+def _draw_errors(axes: Any, report: Any) -> None:
     for name, s, colour in _both(report):
         axes.plot(s.trace.indices, s.trace.error, color=colour, label=name, **_style(s))
     if report.trace and report.float64 and (error := report.float64["exactly_rounded"].error):
@@ -66,7 +68,7 @@ def _draw_errors(axes: Any, report: Cancellation) -> None:
     _finish(axes, "Error of the partial sums", "index of the last term", "absolute error")
 
 
-def _draw_digits_lost(axes: Any, sweep: Sweep) -> None:
+def _draw_digits_lost(axes: Any, sweep: Any) -> None:
     lams = [complex(report.lam or 0) for report in sweep]
     xs, label = [lam.real for lam in lams], "Re λ" if any(lam.imag for lam in lams) else "λ"
     if len(set(xs)) < len({lam.imag for lam in lams}):
@@ -109,7 +111,7 @@ def _finish(axes: Any, title: str, xlabel: str, ylabel: str) -> None:
         axes.legend(fontsize=8)
 
 
-def _style(s: Summation) -> dict[str, Any]:
+def _style(s: Any) -> dict[str, Any]:
     return {"marker": "o", "ms": 3} if s.trace and len(s.trace.indices) < 80 else {}
 
 

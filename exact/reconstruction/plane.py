@@ -10,11 +10,15 @@ and diagonal matrices then bound those two.
 
 from __future__ import annotations
 
-from flint import acb_mat, arb, arb_mat
+from itertools import starmap
+from operator import mul
+
+from flint import acb, acb_mat, arb, arb_mat
 
 from exact.convergence.figures import afford
 from exact.output import progress
 from exact.reconstruction.trapezoid import Envelope, Imprecise, Rule, monomial_bounds, slack_for
+from exact.states.generating import powers
 from exact.states.shapes import Sheet
 
 NEGLIGIBLE = 1e-6  # a cross term that is this small beside the decay is taken up as slack
@@ -73,13 +77,21 @@ def summed_pointwise(sheets: list[Sheet], in_q: Rule, in_p: Rule) -> acb_mat:
     for qs, q_weights in progress(in_q.chunks):
         rows = [s.first.values(qs).transpose() for s in sheets]
         for (ps, p_weights), in_chunk in zip(in_p.chunks, columns, strict=True):
-            products = [q * p for q in qs for p in ps]
             values = acb_mat(len(qs), len(ps))
             for sheet, row, column in zip(sheets, rows, in_chunk, strict=True):
-                pairs = zip((row * column).entries(), products, strict=True)
-                values += acb_mat(len(qs), len(ps), [x * (sheet.cross * y).exp() for x, y in pairs])
+                pairs = zip((row * column).entries(), _couplings(sheet.cross, qs, ps), strict=True)
+                values += acb_mat(len(qs), len(ps), list(starmap(mul, pairs)))
             total += q_weights.transpose() * values * p_weights
     return total
+
+
+def _couplings(cross: acb, qs: list[acb], ps: list[acb]) -> list[acb]:
+    """e^{cross·q·p}, row after row. Along evenly spaced p it is a geometric sequence."""
+    step = ps[-1] - ps[-2] if ps[1:] else acb(0)
+    if not all(p == ps[0] + j * step for j, p in enumerate(ps)):
+        return [(cross * q * p).exp() for q in qs for p in ps]
+    rows = (((cross * q * ps[0]).exp(), powers((cross * q * step).exp(), len(ps))) for q in qs)
+    return [first * x for first, ratios in rows for x in ratios]
 
 
 def _matrices(sheet: Sheet) -> tuple[arb_mat, arb_mat]:

@@ -14,6 +14,7 @@ from math import prod
 from operator import add, mul
 from typing import Any, NamedTuple
 
+from exact import limits
 from exact.numbers import Arithmetic, Number
 from exact.states import polynomials, taylor
 from exact.states.neatness import neat, tidy
@@ -62,6 +63,7 @@ class Form(NamedTuple):
 
     def outer(self, F: Arithmetic, other: Form) -> Form:
         """The product with a form in further variables, which come after these."""
+        limits.check("terms", len(self.P) * len(other.P), "the length of this state's polynomial")
         before, after = [F(0)] * len(self.b), [F(0)] * len(other.b)
         A = [[*row, *after] for row in self.A] + [[*before, *row] for row in other.A]
         padded = {k + (0,) * len(after): x for k, x in self.P.items()}

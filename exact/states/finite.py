@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache
-from math import gcd
 from typing import Any
 
 from flint import acb_poly, ctx
@@ -14,9 +13,11 @@ from exact.numbers import BALLS, EXACT, Arithmetic, Exact, Number, working_preci
 from exact.states import bargmann, basis, polynomials
 from exact.states.bargmann import Form
 from exact.states.base import State, taylor_weight
-from exact.states.prepared import Prepared, rounded_up
+from exact.states.polynomials import Polynomial
+from exact.states.prepared import Prepared
+from exact.states.readable import rounded_up
 from exact.states.structure import remembered
-from exact.states.symmetry import ONE, Symmetry
+from exact.states.symmetry import Symmetry
 
 
 class Finite(Prepared):
@@ -27,7 +28,7 @@ class Finite(Prepared):
     binomial_sum = State.binomial_sum
 
     @property
-    def levels(self) -> int:  # type: ignore[override]
+    def levels(self) -> int:
         return self.size
 
     @property
@@ -120,14 +121,14 @@ class Ket(Finite):
 
     @remembered
     def terms(self, F: Arithmetic) -> list[Form]:
-        P = {(n,): F(x) / F.sqrt(F.factorial(n)) for n, x in self.amplitudes.items()}
+        P: Polynomial = {(n,): F(x) / F.sqrt(F.factorial(n)) for n, x in self.amplitudes.items()}
         return [bargmann.polynomial(F, P, 1)]
 
     @cached_property
     def symmetry(self) -> Symmetry:  # type: ignore[override]
         row = min(self.amplitudes)
-        period = gcd(*(n - row for n in self.amplitudes))
-        return Symmetry(period, row, ONE if self.is_real or not period else None)
+        first = self.amplitudes[row].conjugate()
+        return Symmetry.of({n - row: [x * first] for n, x in self.amplitudes.items()}, row)
 
     @property
     def array(self) -> str:
@@ -209,7 +210,9 @@ class Matrix(Finite):
     @remembered
     def terms(self, F: Arithmetic) -> list[Form]:
         roots = [F.sqrt(F.factorial(n)) for n in range(self.size)]
-        P = {(m, n): F(x) / (roots[m] * roots[n]) for (m, n), x in self.elements.items()}
+        P: Polynomial = {
+            (m, n): F(x) / (roots[m] * roots[n]) for (m, n), x in self.elements.items()
+        }
         return [bargmann.polynomial(F, P, 2)]
 
     def majorant(self, F: Arithmetic) -> list[Form]:
@@ -220,7 +223,7 @@ class Matrix(Finite):
 
     @cached_property
     def symmetry(self) -> Symmetry:  # type: ignore[override]
-        return Symmetry(gcd(*self._diagonals), None, ONE if self.is_real else None)
+        return Symmetry.of({k: run.values() for k, run in self._diagonals.items()})
 
     @property
     def array(self) -> str:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from exact.numbers import EXACT, Arithmetic, Exact, Number
-from exact.states.bargmann import Form, gaussian, tidy
+from exact.states.bargmann import Form, gaussian
+from exact.states.neatness import tidy
 
 
 def displacement(F: Arithmetic, z: Any) -> Form:

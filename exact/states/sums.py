@@ -8,7 +8,7 @@ from functools import cached_property, reduce
 from flint import acb
 
 from exact.errors import InputError
-from exact.numbers import BALLS, Arithmetic, Exact, working_precision
+from exact.numbers import BALLS, Arithmetic, Exact, Number, working_precision
 from exact.states import structure
 from exact.states.bargmann import Form
 from exact.states.prepared import Made, Prepared
@@ -92,12 +92,20 @@ class Superposition(Sum):
 
     @cached_property
     def symmetry(self) -> Symmetry:  # type: ignore[override]
+        period, row = self._rotations()
         with working_precision(structure.BITS):
             kets = self.raw(BALLS)
-        is_real = all(
-            x.imag == 0 for ket in kets for x in (*ket.A[0], *ket.b, ket.c, *ket.P.values())
-        )
-        return Symmetry(*self._rotations(), ONE if is_real else None)
+            if _is_real(kets):
+                return Symmetry(period, row, ONE)
+            turned = [ket.turned(BALLS, lambda k: acb(0, 1) ** (k % 4)) for ket in kets]
+            return Symmetry(period, row, (-ONE) ** period if _is_real(turned) else None)
+
+
+def _is_real(kets: list[Form]) -> bool:
+    """Whether balls show the sum to be real, or i times a real one."""
+    factors = [ket.c * p for ket in kets for p in ket.P.values()]
+    in_line = all(x.imag == 0 for x in factors) or all(x.real == 0 for x in factors)
+    return in_line and all(ket.A[0][0].imag == 0 and ket.b[0].imag == 0 for ket in kets)
 
 
 class Mixture(Sum):
@@ -126,6 +134,13 @@ class Mixture(Sum):
         return (
             self if self.is_hermitian else Mixture([(w, x.hermitian_part) for w, x in self._pairs])
         )
+
+    @property
+    def components(self) -> Sequence[Prepared]:  # type: ignore[override]
+        return self.parts
+
+    def shares(self, F: Arithmetic) -> list[Number]:
+        return [F(weight) / self.trace(F) for weight in self.weights]
 
     def majorant(self, F: Arithmetic) -> list[Form]:
         return self._normalised(F, self._weighted(F, lambda part: part.majorant(F)))

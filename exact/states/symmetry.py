@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import gcd
@@ -24,6 +25,16 @@ class Symmetry:
     def along(cls, z: Exact, period: int) -> Symmetry:
         """That of exp(z·a*^period − z̄·a^period)."""
         return cls(period, None, ONE if z.is_real else z / z.conjugate()) if z else DIAGONAL
+
+    @classmethod
+    def of(cls, elements: Mapping[int, Iterable[Exact]], row: int | None = None) -> Symmetry:
+        """That of a finite state, from numbers with the phases of its elements on each diagonal."""
+        period = gcd(*elements)
+        for mirror in (ONE, -ONE):  # its elements are real, or real and imaginary by turns
+            signs = {k: mirror ** (k // (period or 1) % 2) for k in elements}
+            if all(x.conjugate() == signs[k] * x for k, run in elements.items() for x in run):
+                return cls(period, row, mirror)
+        return cls(period, row)
 
     def shared(self, other: Symmetry) -> Symmetry:
         """The rotations and the mirror that both have."""

@@ -32,6 +32,8 @@ def test_exact_zeros(cli, call):
 
 
 def test_exact_parts_and_ties():
+    mixed = "mixture(cat:0.2+0.5j;coherent:0.5;vacuum)@subtract:1@squeeze:0.1"
+    assert "j" not in exact.rho(mixed, 42, 41).decimal()  # the cat has nothing there
     assert exact.rho("squeezed:0.3j@displace:1+1j@loss:0.7", 902, 900).decimal(3).startswith("0")
     assert "j" not in exact.radial_derivative("squeezed:3+1j", "1j", 0, 2000).decimal(3)[:9]
     assert (
