@@ -52,3 +52,8 @@ hunt-operators: .venv/has-test
 .PHONY: calibration
 calibration: .venv/has-test
 	$(BIN)/python -m tests.measured.calibration
+
+# Every job on 200 random chains of steps, against large truncated matrices.
+.PHONY: hunt-states
+hunt-states: .venv/has-test
+	EXACT_TEST_CHAINS=200 $(BIN)/python -m pytest -q -n auto tests/states/test_chains.py
