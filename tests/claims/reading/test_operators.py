@@ -78,6 +78,7 @@ def test_a_false_claim_gets_a_matrix_element(text, place, values):
         ("<0|exp(a^2) exp(t a†^2)|0> = 1/sqrt(1 - 4t)", {"t": "1"}, "exist only if"),
         ("<0|exp(t (a^2 + a†^2)/2)|0> = 1/sqrt(cos(t))", {"t": "7"}, "exist only if"),
         ("x/x * a† = a†", {"x": "0"}, "divides by x"),
+        ("<0|exp(t (a^2 + a†^2)/2)|0> = 1/sqrt(cos(t))", None, "only if"),
         ("exp(a†^3) a = a", None, "outside the Gaussian calculus"),
         ("a|0> = 1", None, "different things"),
         ("|0>|1> = 0", None, "no meaning"),
@@ -94,6 +95,28 @@ def test_a_derivative_leaves_the_factors_around_it_alone():
     left, where = "t * Derivative(exp(t a†), t)", {"t": "2"}
     assert result(f"<2|{left}|0> = sqrt(2) t^2", where=where).passed
     assert result(f"{left} = (1 + t a†) exp(t a†)", where=where).status == "failed"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[a, a†^n] = n a†^(n-1)",
+        "a^m a†^n = Sum(k! C(m,k) C(n,k) a†^(n-k) a^(m-k), (k, 0, Min(m,n)))",
+        "D(α) D(β) = exp(i im(α conjugate(β))) D(α+β); α, β complex",
+        "S(r e^(i θ)) = exp(-e^(i θ) tanh(r) a†^2/2) cosh(r)^(-N-1/2) exp(e^(-i θ) tanh(r) a^2/2)",
+        "<m|a|n> = sqrt(n) KroneckerDelta(m, n-1)",
+        "<n|D(r)|n> = exp(-r^2/2) L_n(r^2)",
+        "Sum(|n><n|, (n, 0, oo)) = 1",
+        r"e^{it\hat P^2/2} Q e^{-itP^2/2} = Q + tP",
+        "<0|exp(t (a^2 + a†^2)/2)|0> = 1/sqrt(cos(t)), |t| < 1",
+    ],
+)
+def test_it_is_proved_for_all_values(text):
+    assert result(text).status == "proved"
+
+
+def test_a_claim_that_first_fails_far_out_is_not_proved():
+    assert result("a†^n = a†^n + KroneckerDelta(n, 70)").counterexample.point["n"] == "70"
 
 
 def test_the_result_names_the_reduction():

@@ -40,6 +40,7 @@ ASSUMES = (
     "the reduction of operators to their Bargmann kernels, in which a product is that of the "
     "matrices in the number basis, and a series or an integral is taken element by element"
 )
+ENTIRE = (sympy.Add, sympy.Mul, sympy.exp, sympy.cos, sympy.sin, sympy.cosh, sympy.sinh)
 WEAKEST_FIRST = ["certified", "exact", "proved"]
 MOST_TRIED, MOST_CASES = 12, 64  # points, before a proof is sought; and cases of a proof
 
@@ -212,21 +213,33 @@ class _Judge:
             raise Undecided(f"at {case}: {error}" if case else str(error)) from None
         for condition, what in dict(known.wanted).items():
             self._show(condition, conditions, what)
+        has_symbols = bool(sympy.Tuple(self.claim.left, self.claim.right).free_symbols)
         for goal in dict.fromkeys(goals or [(S.Zero, S.Zero)]):
-            result = self.check(self._scalar(goal, conditions, self.claim.relation))
+            if goal[0] == goal[1] and self._has_a_value(goal[0]):
+                goal = (S.Zero, S.Zero)
+            is_constant = not sympy.Tuple(*goal).free_symbols
+            scalar = self._scalar(goal, () if is_constant else conditions, self.claim.relation)
+            result = self.check(scalar)
             if found := result.counterexample:
                 self._refute_near(found.point, values)
-            if result.status != "proved":
-                why = result.reason or "it fails" * (not result.passed) or f"it is {result.status}"
-                if (
-                    result.passed
-                    and not sympy.Tuple(self.claim.left, self.claim.right).free_symbols
-                ):
-                    self.results.append(result)
-                    continue
+            if is_constant and result.status == "exact":  # it has no other values to hold for
+                result = replace(result, status="proved")
+            if result.status != "proved" and (has_symbols or not result.passed):
+                why = result.reason or f"it is {result.status}"
                 shown = as_read(list(goal), [self.claim.relation]).formula
-                raise Undecided(f"it comes down to {shown[:300]}, and for that {why}")
+                raise Undecided(f"it comes down to {shown[:300]}, and for that: {why}")
             self.results.append(result)
+
+    def _has_a_value(self, x: Any) -> bool:
+        """Whether only a divisor could spoil x. The reduction and the scope exclude those."""
+        return bool(
+            sympy.Tuple(self.claim.left, self.claim.right).has(nodes.Quantum)
+            and all(
+                y.is_Atom or isinstance(y, ENTIRE) or (y.is_Pow and y.exp.is_Rational)
+                for y in sympy.preorder_traversal(x)
+            )
+            and not x.has(S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
+        )
 
     def _show(self, condition: Any, given: list[Any], what: str) -> None:
         if condition.rel_op in ("<", "<="):

@@ -19,7 +19,7 @@ from exact.claims.reading import held, nodes
 from exact.claims.reading.operators import exponentials
 from exact.claims.reading.operators.coefficients import coefficient
 from exact.claims.reading.operators.exponentials import Symbol
-from exact.claims.reading.operators.scalars import F, Knowledge, modulus, vanishes
+from exact.claims.reading.operators.scalars import F, Knowledge, joined_roots, modulus, vanishes
 from exact.claims.reading.printing import printed
 from exact.errors import Undecided
 from exact.states import polynomials
@@ -70,6 +70,7 @@ def times(X: Term, Y: Term, known: Knowledge) -> Term:
         known.need(modulus(X.form.A[1][1] * Y.form.A[0][0]), S.One, "a product of exponentials")
     size = len(X.form.b)
     form = X.form.outer(F, Y.form).contracted(F, 1, size).map(known.folded)  # in u, X's s, w, Y's s
+    form = form._replace(c=joined_roots(form.c))
     places = [0, size - 1, *range(1, size - 1), *range(size, len(form.b))]
     return Term(_reordered(form, places), X.orders + Y.orders, X.binders + Y.binders, tame)
 

@@ -113,6 +113,18 @@ def any_root(square: Any) -> Any:
     )
 
 
+def joined_roots(x: Any) -> Any:
+    """√y·√z as √(y·z), for two complex y and z in the right half-plane, such as 1 ± it."""
+    roots = [
+        y
+        for y in sympy.Mul.make_args(x)
+        if y.is_Pow and y.exp == -sympy.S.Half and y.free_symbols and not y.base.is_real
+    ]
+    if len(roots) != 2 or not all(sympy.re(y.base).is_positive for y in roots):
+        return x
+    return x / roots[0] / roots[1] / F.sqrt(roots[0].base * roots[1].base)
+
+
 class Tidy(Symbols):
     """SymPy's arithmetic, with each root taken of factors whose signs can be seen."""
 
