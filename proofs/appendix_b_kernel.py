@@ -3,6 +3,7 @@
 # ruff: noqa: F403, F405
 from typing import Any
 
+from . import operators as op
 from .notation import *
 from .prelude import *
 
@@ -60,9 +61,8 @@ Cited(
 )
 Identity(
     "B/adjoint-elements",
-    bar(K_operator(m, n, lam, z)),
-    K_operator(n, m, bar(lam), z),
-    {n: range(2), m: range(2), lam: ["1+2j"], z: ["0.5-0.25j"]},
+    op.star(op.kernel(lam, z)),
+    op.kernel(bar(lam), z),
     title="the same for its displaced elements",
 )
 

@@ -1,6 +1,7 @@
 """Section 2: notation, truncated states, and the plan of inverting an infinite matrix."""
 
 # ruff: noqa: F403, F405
+from . import operators as op
 from .notation import *
 from .prelude import *
 
@@ -18,11 +19,23 @@ Identity(
     slip="The text names a and a* as raising and lowering, in that order. Here a lowers.",
 )
 Identity(
+    "2/position",
+    Integral(h(n, x) * x * h(m, x), REALS),
+    (lowering(m, n) + lowering(n, m)) / sqrt(2),
+    {n: range(4), m: range(4)},
+    title="Q = (a* + a)/√2 multiplies by x",
+)
+Identity(
     "2-1",
-    exp(I * n * theta) * Integral(h(n, x) * x * h(m, x), REALS) * exp(-I * m * theta),
-    (exp(I * theta) * lowering(m, n) + exp(-I * theta) * lowering(n, m)) / sqrt(2),
-    {n: range(4), m: range(4), theta: [0, 1]},
-    title="the rotated quadrature Q_θ, in the number basis",
+    op.rotate(theta) * op.position * op.star(op.rotate(theta)),
+    (exp(I * theta) * op.star(op.lower) + exp(-I * theta) * op.lower) / sqrt(2),
+    title="the rotated quadrature Q_θ",
+)
+Identity(
+    "2/displacement-elements",
+    op.bra(m) * op.displace(z) * op.ket(n),
+    D(m, n, z),
+    title="the elements of D(z) = exp(z·a* − z̄·a)",
 )
 Identity(
     "2/displacement",
@@ -45,27 +58,19 @@ Identity(
     {n: range(6), x: ["0.7", -2]},
     title="h_n is the library's Hermite function",
 )
-Identity(
-    "2/unitary",
-    Sum(D(m, k, -z) * D(k, n, z), (k, 0, oo)) + 1,
-    delta(m, n) + 1,
-    {m: range(3), n: range(3), z: ["0.5+0.25j"]},
-    title="D(−z) inverts D(z)",
-    note="1 is added to each side, because no enclosure can show that a series is exactly 0.",
-)
-Identity(
-    "2/adjoint",
-    conjugate(D(n, m, z)),
-    D(m, n, -z),
-    {m: range(4), n: range(4), z: ["0.5+0.25j"]},
-    title="D(z)* = D(−z)",
-)
+Identity("2/unitary", op.displace(-z) * op.displace(z), 1, title="D(−z) inverts D(z)")
+Identity("2/adjoint", op.star(op.displace(z)), op.displace(-z), title="D(z)* = D(−z)")
 Identity(
     "2/rotation",
-    exp(I * m * theta) * D(m, n, z) * exp(-I * n * theta),
-    D(m, n, z * exp(I * theta)),
-    {m: range(4), n: range(4), z: ["0.5+0.25j"], theta: [1]},
+    op.rotate(theta) * op.displace(z) * op.star(op.rotate(theta)),
+    op.displace(z * exp(I * theta)),
     title="R(θ) turns the argument of D",
+)
+Identity(
+    "2/coherent",
+    op.displace(z) * op.ket(0),
+    exp(-(Abs(z) ** 2) / 2) * Sum(z**n / sqrt(factorial(n)) * op.ket(n), (n, 0, oo)),
+    title="the coherent state D(z)|0⟩ as a series of Fock states",
 )
 Identity(
     "2-2",

@@ -1,6 +1,7 @@
 """Section 4: the λ-distributions, and their kernel K^λ_nm."""
 
 # ruff: noqa: F403, F405
+from . import operators as op
 from .notation import *
 from .prelude import *
 
@@ -82,11 +83,11 @@ Identity(
 )
 Identity(
     "4-4",
-    K_operator(n, m, lam, w),
-    exp(I * (n - m) * theta) * K_operator(n, m, lam, r),
-    {n: range(3), m: range(3), lam: ["0.25+0.5j"]} | POLAR,
-    title="the angle enters as a phase",
+    op.kernel(lam, w),
+    op.rotate(theta) * op.kernel(lam, r) * op.star(op.rotate(theta)),
+    title="the angle enters as the phase e^{i(n−m)θ} of R(θ)",
     slip="It writes K_nm(r,θ) on the right, where K_nm(r) is meant.",
+    uses="2/displacement-elements",
 )
 Identity(
     "4-5",

@@ -3,6 +3,7 @@
 # ruff: noqa: F403, F405
 from typing import Any
 
+from . import operators as op
 from .notation import *
 from .prelude import *
 
@@ -48,10 +49,10 @@ wave = define(
 )
 Identity(
     "4.1-3/1",
-    Sum(D(k, n, -z) * amplitude(n, alpha), (n, 0, oo)),
-    exp((conjugate(z) * alpha - z * conjugate(alpha)) / 2) * amplitude(k, alpha - z),
-    {k: range(4), alpha: ["1+2j"], z: ["0.5-0.25j"]},
+    op.star(op.displace(z)) * op.coherent_ket(alpha),
+    exp((conjugate(z) * alpha - z * conjugate(alpha)) / 2) * op.coherent_ket(alpha - z),
     title="D(z)* takes |α⟩ to |α−z⟩, up to a phase",
+    uses="2/displacement-elements",
 )
 d = Abs(alpha - z)
 COHERENT = {lam: ["1/3", -1, "0.25+0.5j"], alpha: ["1+0.5j"], z: [0, "0.5-0.25j"]}

@@ -171,6 +171,12 @@ def _widened(claim: Comparison) -> Comparison:
 def _difference(claim: Comparison, mutant: Comparison) -> str | None:
     """A point at which a side has changed its value. The verdict's own comparison is not used."""
     sides = [(claim.left, mutant.left), (claim.right, mutant.right)]
+    if operators.applies(claim):
+        pairs = (
+            replace(_widened(claim), left=x, right=y, erratum=None) for x, y in sides if x != y
+        )
+        found = (checking.check(pair, suggest=False).counterexample for pair in pairs)
+        return next((point_text(x.point) or "its only point" for x in found if x), None)
     for point, text in _spread(list(points(_widened(claim))), MOST_PROBES):
         for before, after in sides:
             with suppress(ArithmeticError, InputError):
