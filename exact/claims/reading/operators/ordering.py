@@ -23,7 +23,7 @@ def normal(e: Any, known: Any) -> list[Term]:
     `known` is the `Reduction` that is under way.
     """
     if shape(e) == NUMBER or type(e) in kernels.LADDERS or e == nodes.Dagger(nodes.A):
-        return known.kernel(e)
+        return list(known.kernel(e))
     if e.is_Add:
         return kernels.collected([X for x in e.args for X in normal(x, known)])
     if e.is_Mul or (e.is_Pow and (n := known.scalar(e.exp)).is_Integer and n >= 0):
