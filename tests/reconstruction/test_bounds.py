@@ -1,7 +1,9 @@
 """The methods use the distribution and nothing else, and their error bounds hold when they bite."""
 
+import cmath
 from fractions import Fraction
 from functools import partial
+from random import Random
 
 import pytest
 from flint import acb, acb_mat, arb
@@ -10,9 +12,16 @@ from hypothesis import strategies as st
 
 import exact
 from exact.numbers import BALLS, Exact, number, working_precision
-from exact.reconstruction import from_derivatives, from_phase_space, from_quadratures, matrices
+from exact.reconstruction import (
+    from_derivatives,
+    from_phase_space,
+    from_quadratures,
+    matrices,
+    plane,
+)
 from exact.reconstruction.distributions import Derivatives, PhaseSpace, Quadratures
 from exact.reconstruction.trapezoid import Envelope, Grid, Rule, grid_for
+from exact.states import generating
 
 KET = ["1/2", "0.5j", "-0.1+0.7j"]
 STATES = [KET, "fock:17", "coherent:1+2j", "cat:2-0.5j", "thermal:3", "squeezed:0.5-0.6j"]
@@ -48,6 +57,12 @@ def at(x):
     return Rule([BALLS(x)], lambda _: [acb(1)])
 
 
+def height(e, z):
+    x, y = arb(z.real), arb(z.imag)
+    exponent = -e.A * x * x + e.B * x * y + e.D * y * y + e.beta * x + e.gamma * y
+    return e.scale * exponent.exp()
+
+
 def points(rule):
     return [
         (x, acb_mat([row]))
@@ -73,11 +88,6 @@ def test_the_interface_gives_the_state_s_distributions(state):
 @pytest.mark.parametrize("state", STATES, ids=str)
 @given(st.complex_numbers(max_magnitude=9), st.complex_numbers(max_magnitude=9))
 def test_envelopes_hold_off_the_real_axis(state, z, w):
-    def height(e, z):
-        x, y = arb(z.real), arb(z.imag)
-        exponent = -e.A * x * x + e.B * x * y + e.D * y * y + e.beta * x + e.gamma * y
-        return e.scale * exponent.exp()
-
     W, theta = seen_by("quadrature", state, None), acb(w.real)
     assert not abs(W.sums(theta, at(acb(z)))[0, 0]) > sum(height(e, z) for e in W.envelopes(theta))
     W = seen_by("integration", state, "-0.6+0.7j")
@@ -203,3 +213,38 @@ def test_a_result_that_misses_the_truth_is_not_given(monkeypatch):
     monkeypatch.setattr(matrices, "_check_range", lambda *_: None)
     with pytest.raises(exact.Undecided, match="does not enclose"):
         exact.reconstruct("fock:0", size=1, digits=3)
+
+
+# Its terms are squeezed along different axes, so that no one pair of axes separates them all.
+CROSSED = exact.state("superposition(squeezed:0.6@displace:1-1j;1j*squeezed:0.5j@add:1)@loss:0.9")
+
+
+@pytest.mark.parametrize("ceiling", [None, 1.1])
+def test_envelopes_of_a_gaussian_that_does_not_factorise(ceiling):
+    W, random = seen_by("integration", CROSSED, "-0.3+0.4j"), Random(0)
+    pairs = W.envelopes(arb(0.25), ceiling and W.growth * ceiling)
+    for _ in range(150):
+        z, w = (complex(random.gauss(0, 3), random.gauss(0, 1.5)) for _ in range(2))
+        for sheet, (f, g) in zip(W._sheets, pairs, strict=True):
+            value = plane.summed_pointwise([sheet], at(acb(z)), at(acb(w)))[0, 0]
+            assert not abs(value) > height(f, z) * height(g, w)
+
+
+def test_the_characteristic_function_at_complex_angles():
+    """It is summed here from the quadrature distribution, continued to those angles."""
+    W = Quadratures(CROSSED)
+    for u, y in [(0.5, 0.125), (2, -0.125), (-3, 0.0625), (1, -0.25)]:
+        rule = Rule.trapezoidal(Grid(0.125, 120), lambda x, u=u: [(acb(0, u) * x).exp()], 1)
+        largest = max(abs(W.sums(acb(t / 2, y), rule)[0, 0]).mid() for t in range(7))
+        bound = W.characteristic_bound(arb(abs(y)), arb(0.5)) * arb(u * u / 8).exp()
+        assert bound.is_finite() and largest < bound
+
+
+@pytest.mark.parametrize("state", [CROSSED, "thermal:1@displace:1+1j@add:1"], ids=["sum", "one"])
+def test_the_bound_on_a_circle(state):
+    state, lam = exact.state(state), number("0.2-0.1j")
+    for k, radius in [(0, 0.25), (1, 1), (3, 1.375)]:
+        circle = (lam + number(cmath.rect(radius, t / 2)) for t in range(13))
+        largest = max(abs(state.taylor(BALLS, z, k, 0)).mid() for z in circle)
+        bound = generating.maximum(state, k, lam, arb(radius) * 1.000001)
+        assert bound.is_finite() and largest < bound

@@ -80,7 +80,7 @@ def test_coarse_enclosures_hold_the_truth(seed):
             ball.overlaps(acb(arb(truth.real, 1e-11), arb(truth.imag, 1e-11))) and ball.rad() < 0.1
         )
 
-    with working_precision(200):
+    with working_precision(600 if MORE else 200):
         for method, lam in [
             ("quadrature", None),
             ("integration", "0.3+0.6j" if seed % 2 else "-1"),
