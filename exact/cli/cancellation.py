@@ -3,6 +3,7 @@
 The report is on series (27) and on its resummation, which converges for every |lam| < 1. It gives
 the digits lost, the terms and precision needed, what float64 returns, and the effect of noise.
 A state is fock:3, coherent:1+0.5j, thermal:2, squeezed:0.1+0.2j, cat:1+0.5j, or a file.
+Steps follow it, as in fock:1@squeeze:0.5@loss:0.8: displace, squeeze, rotate, loss, add, subtract.
 
 examples:
   exact cancellation --state thermal:100 --lam 0.49 --n 20 --plot terms.png

@@ -2,6 +2,7 @@
 
 Numbers are exact: 0.49, 1/3, 1e-12, 1+0.5j, pi/4. A state is fock:3, coherent:1+0.5j, thermal:2,
 squeezed:0.1+0.2j, cat:1+0.5j, or a file with a ket or a density matrix.
+Steps follow it, as in fock:1@squeeze:0.5@loss:0.8: displace, squeeze, rotate, loss, add, subtract.
 
 examples:
   exact eval kernel n=2 m=5 lam=0.49 r=3/2 --digits 30

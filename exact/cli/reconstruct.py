@@ -3,6 +3,7 @@
 With --state, the method sees only the state's distribution. The output is the matrix, a certified
 bound on every element's error, and the distance from the true matrix. A state is fock:3,
 coherent:1+0.5j, thermal:2, squeezed:0.1+0.2j, cat:1+0.5j, or a file with a ket or a density matrix.
+Steps follow it, as in fock:1@squeeze:0.5@loss:0.8: displace, squeeze, rotate, loss, add, subtract.
 
 methods for the matrix:
   quadrature       eq. (11), for every state

@@ -116,7 +116,7 @@ def decide(state: Prepared, lam: Exact, n: int | None, k: int) -> Verdict:
         on_edge = [x for x in inverses if excess(F, x).real.contains(0)]
         if n is None:
             return Verdict(False, f"{edge}, which is the boundary of convergence", 1.0)
-        if n + max(singular.order(state, k, x) for x in on_edge) < 1:
+        if n + max(singular.order(state, k, x, lam, 1 - n) for x in on_edge) < 1:
             return Verdict(True, f"{edge}, and the terms fall off only like 1/√p", 1.0, False)
         return Verdict(False, f"{edge}, and the terms do not tend to 0", 1.0)
 

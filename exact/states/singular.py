@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from math import inf, prod
 from typing import Any, NamedTuple
 
 from flint import acb, ctx
@@ -88,16 +89,29 @@ def side(state: AnyState, k: int, excess: Callable[[Arithmetic, Number], Number]
     return refine(attempt, BITS, f"on which side of its boundary of convergence λ is for {state}")
 
 
-def order(state: AnyState, k: int, x: acb) -> float:
-    """The ν with which G_k grows like |z − 1/x|^{−ν}, if one term alone decides that."""
+def order(state: AnyState, k: int, x: acb, lam: Exact, enough: float) -> float:
+    """The ν with which the singularity at 1/x gives G_k^(p)(λ)/p! the size p^{ν−1}/|1/x − λ|^p.
+
+    At a pole or a branch point that is its order. With a factor exp(β/(1 − y)), where y = 1 at 1/x,
+    the sizes are those of Laguerre polynomials, p^{ν/2−3/4}·e^{2·Re√(βp)}. That gives only a lower
+    bound, which is returned if it is `enough`.
+    """
     near = [(term, sum(map(x.overlaps, term.inverse_poles))) for term in terms(state, BALLS, k)]
     (term, times), *others = [pair for pair in near if pair[1]]
-    if others or times > 1 or term.exponent.length() or term.numerator(1 / x).contains(0):
-        raise Undecided(
-            f"λ is exactly on the boundary of convergence for {state}, and the singularity of "
-            f"G_{k} there is not a simple power"
-        )
-    return term.order
+    if not others and times == 1:
+        is_sharp = not term.numerator(1 / x).contains(0)
+        if is_sharp and not term.exponent.length():
+            return term.order
+        rest = prod(1 - other / x for other in term.inverse_poles if not other.overlaps(x))
+        beta = term.exponent(1 / x) / (rest * (1 - x * BALLS(lam)))
+        if beta.real > 0 or not beta.imag.contains(0):
+            return inf
+        if is_sharp and beta.real < 0 and term.order / 2 + 1 / 4 >= enough:
+            return enough
+    raise Undecided(
+        f"lam={lam} is exactly on the boundary of convergence for {state}, and the singularity "
+        f"of G_{k} there does not settle it"
+    )
 
 
 def _is_one_term(state: AnyState) -> bool:

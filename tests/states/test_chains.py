@@ -5,13 +5,14 @@
 
 import os
 import pickle
-from math import comb, perm
+from math import perm
 from random import Random
 
 import numpy as np
 import pytest
 import sympy
 from flint import acb, arb
+from mpmath import mpf
 
 import exact
 from exact.numbers import number, working_precision
@@ -109,13 +110,14 @@ def test_the_verdict_is_what_the_terms_do(seed, monkeypatch):
 
         def size(p, lam=lam, k=k):
             g = exact.Value(lambda F: state.taylor(F, number(lam), k, p))
-            return abs(complex(g.mp(5) * comb(p, 1) * complex(lam) ** (p - 1)))
+            return abs(g.mp(5)) * p * mpf(abs(complex(lam))) ** (p - 1)
 
-        early, late = (max(size(p), size(p + 1)) for p in (60, 120))
+        sizes = [max(size(p), size(p + 1)) for p in (30, 60, 120, 240)]
         if report.rate is None:
-            assert report.converges and late <= early / 1000
-        else:  # an essential singularity adds a factor e^{c·√p}
-            assert (late / early) ** (1 / 60) == pytest.approx(report.rate, rel=0.35)
+            assert report.converges and sizes[3] <= sizes[2] / 1000
+        else:  # an essential singularity adds a factor e^{c·√p}, which this ratio cancels
+            early, late = (sizes[1] / sizes[0]) ** (1 / 30), (sizes[3] / sizes[2]) ** (1 / 120)
+            assert float(late**2 / early) == pytest.approx(report.rate, rel=0.15)
             assert report.converges == (report.rate < 1)
         if report.converges:  # its terms were summed, and found to give ρ
             assert report.terms is not None or report.unmeasured

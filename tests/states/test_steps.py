@@ -89,6 +89,7 @@ def test_a_pure_gaussian_state_is_a_ket():
     ("state", "lam", "k", "converges"),
     [
         ("thermal:2@loss:1/2", "1", 0, False),  # the boundary of thermal:1
+        ("thermal:1@displace:1", "1", 0, False),  # the terms grow like e^{c·√p}
         ("thermal:1@add:1", "1-1e-40", 0, True),
         ("thermal:1@displace:1", "1+1e-40", 1, False),
         ("thermal:1@displace:0.1@displace:-0.1", "5", 1, True),
@@ -106,9 +107,9 @@ def test_verdicts(state, lam, k, converges, monkeypatch):
     assert exact.cancellation(state, lam, 1, k, digits=2).converges is converges
 
 
-def test_an_essential_singularity_on_the_boundary_is_undecided():
+def test_only_the_boundary_may_be_undecided():
     with pytest.raises(exact.Undecided, match="exactly on the boundary"):
-        exact.cancellation("thermal:1@displace:1", 1)
+        exact.cancellation("mixture(thermal:1@displace:1;thermal:1)", 1)
 
 
 def test_the_domain_of_lambda_follows_the_steps():
