@@ -18,7 +18,7 @@ STATES = {
     "lossy": "squeezed:0.4@subtract:1@loss:0.8",
     "turned cat": "cat:1.5@squeeze:0.3j@add:1",
     "mixture": "mixture(0.3*fock:1;0.25*squeezed:0.5j;0.25*squeezed:-0.2j)",
-    "superposition": "superposition(1*vacuum;1*vacuum@squeeze:0.3@displace:1j)",
+    "superposition": "superposition(1*vacuum;1*vacuum@squeeze:0.3@displace:1+0.5j)",
     "fock": "fock:2",
     "ket": KET,
     "matrix": RHO,
