@@ -57,3 +57,8 @@ calibration: .venv/has-test
 .PHONY: hunt-states
 hunt-states: .venv/has-test
 	EXACT_TEST_CHAINS=200 $(BIN)/python -m pytest -q -n auto tests/states/test_chains.py
+
+# Random tables of every quantity against single values, for five minutes.
+.PHONY: hunt-tables
+hunt-tables: .venv/has-test
+	EXACT_MAX_PRECISION=4096 $(BIN)/python -m tests.tables.hunt 300

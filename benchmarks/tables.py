@@ -5,7 +5,7 @@
 Each figure is the CPU time of a whole process on one core. The loops are in table_loops.py and
 closed_form_loops.py, and their values are compared with the table's. `--mpmath` times the same
 loops in mpmath too, and `--growth` adds tables of a million rows. The figures come out as the
-Markdown tables of docs/tables.md.
+Markdown tables of docs/speed.md.
 """
 
 import argparse
@@ -121,7 +121,7 @@ def main():
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = f"{folder}/bytecode"
         measure([sys.executable, "-c", "import flint, mpmath, numpy"])
-        print(f"| table | rows | `exact table` | {' | '.join(libraries)} |")
+        print(f"| table | rows | `exact table` | {' | '.join(f'{x} ÷ ours' for x in libraries)} |")
         print("|---|--:|--:|" + "--:|" * len(libraries))
         for name in args.loops or CASES:
             speed(name, libraries, folder)

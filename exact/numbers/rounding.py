@@ -50,7 +50,7 @@ def to_decimals(parts: Iterable[Part], digits: int) -> list[str | None]:
             if not size and x.is_zero():
                 append("0")
                 continue
-            decade = near[bisect(bounds, size)] if 0 < abs(size) < math.inf else None
+            decade = near[bisect(bounds, size)]
             if decade is None:  # beyond the doubles, where its neighbour's range is a good guess
                 decade = far[bisect(bounds, float(x * far.unit))]
                 if decade is None and (lead := _far_decade(x)) is not None:

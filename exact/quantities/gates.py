@@ -5,18 +5,14 @@ In normal order each is one sum, a Jacobi polynomial in two numbers u and v with
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import suppress
-from functools import singledispatch
 from typing import Any
 
-from flint import acb, ctx
 from gmpy2 import mpq
 
-from exact.numbers import BALLS, Arithmetic, Exact, I, Number
-from exact.numbers.work import OverBudget, budget
+from exact.numbers import Arithmetic, Exact, Number
 from exact.quantities.declaration import COMPLEX, INDEX, REAL, quantity
 from exact.quantities.jacobi import jacobi
+from exact.quantities.phases import direction, each, modulus, turn
 
 
 @quantity(m=INDEX, n=INDEX, zeta=COMPLEX)
@@ -72,7 +68,7 @@ def beam_splitter(
     if m1 + m2 != n1 + n2 or (is_balanced(theta) and hong_ou_mandel(m1, m2, n1, n2)):
         return F(0)
     size = (-1) ** m1 * _two_modes(F, m1, m2, n1, n2, *circular(F, theta))
-    return size * each(F, _cis, phi, n1 - m1) if phi else size
+    return size * each(F, turn, phi, n1 - m1) if phi else size
 
 
 @beam_splitter.symbolic
@@ -160,38 +156,5 @@ def circular(F: Arithmetic, theta: Exact) -> tuple[Number, Number]:
 
 def hyperbolic(F: Arithmetic, zeta: Exact) -> tuple[Number, Number]:
     """tanh|ζ| and sech|ζ|."""
-    r = _modulus(F, zeta)
+    r = modulus(F, zeta)
     return F.tanh(r), 1 / F.cosh(r)
-
-
-def _modulus(F: Arithmetic, z: Exact) -> Number:
-    return acb(abs(F(z))) if F is BALLS else z.abs2().sqrt()
-
-
-@singledispatch
-def each(F: Arithmetic, function: Callable[..., Number], x: Exact, k: int) -> Number:
-    """function(F, x, k). A table keeps x exact here, and takes one k at a time."""
-    return function(F, x, k)
-
-
-def _cis(F: Arithmetic, angle: Exact, k: int) -> Number:
-    return F((I * angle * k).exp())
-
-
-def direction(F: Arithmetic, z: Exact, k: int) -> Number:
-    """(z/|z|)^k for z ≠ 0."""
-    if z.is_real:
-        return F(1) if z > 0 else F(-1) ** k
-    if k < 0:
-        z, k = z.conjugate(), -k
-    return power(F, z, k) / _modulus(F, z) ** k
-
-
-def power(F: Arithmetic, z: Exact, k: int) -> Number:
-    """z^k for k ≥ 0. A real or imaginary part that vanishes is exactly 0 in a ball too."""
-    ball = F(z) ** k
-    if F is BALLS and any(x.contains(0) and not x.is_zero() for x in (ball.real, ball.imag)):
-        with suppress(OverBudget), budget(8 * ctx.prec):
-            closed = z**k
-            return acb(ball.real if closed.real else 0, ball.imag if closed.imag else 0)
-    return ball

@@ -7,8 +7,8 @@ from typing import Any
 from exact.errors import InputError
 from exact.numbers import Arithmetic, Exact, Number
 from exact.quantities.declaration import COMPLEX, INDEX, RADIUS, REAL, quantity
-from exact.quantities.gates import each, power
 from exact.quantities.jacobi import jacobi
+from exact.quantities.phases import each, power
 from exact.quantities.quadratures import HALF, y_derivative
 from exact.states import basis
 

@@ -10,8 +10,8 @@ from flint import acb, arb
 
 from exact.numbers import BALLS, Number
 from exact.numbers.arithmetic import Balls
-from exact.quantities.gates import each
 from exact.quantities.jacobi import jacobi
+from exact.quantities.phases import each
 from exact.tables.branching import Split
 from exact.tables.many import (
     Ball,

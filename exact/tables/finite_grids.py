@@ -158,7 +158,7 @@ def _of_ket(state: Ket, xs: list[arb], thetas: list[arb]) -> Iterable[Ball]:
         return [c * (angle * (n - ns[0])).exp() for n, c in zip(ns, psi, strict=True)]
 
     waves = _product(thetas, turned, None, xs, hermite)
-    return ((wave * wave.conjugate()).real for wave in waves)
+    return (modulus * modulus for modulus in map(abs, waves))
 
 
 def _of_matrix(state: Any, xs: list[arb], thetas: list[arb]) -> Iterable[Ball]:

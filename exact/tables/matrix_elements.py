@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import chain
 from operator import mul
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from flint import arb
 
 from exact.numbers import BALLS, Exact
-from exact.quantities.gates import direction
+from exact.quantities.phases import direction
 from exact.states import gates
 from exact.states.bargmann import Form, gaussian
 from exact.tables.grid import offsets
@@ -133,11 +134,9 @@ class _Gate(_Elements):
             yield from rows
             return
         z = z.conjugate() if self.turned else z
-        phases: dict[int, Ball] = {}
+        phase = cache(lambda difference: direction(BALLS, z, difference // self.photons))
         for i, (m, row) in enumerate(zip(self.rows, rows, strict=True)):
-            js = [(m - n) // self.photons for n in self.columns[i * self.triangle :]]
-            phases |= {j: direction(BALLS, z, j) for j in set(js) - phases.keys()}
-            yield map(mul, map(phases.__getitem__, js), row)
+            yield map(mul, map(phase, map(m.__sub__, self.columns[i * self.triangle :])), row)
 
 
 def _radius(z: Exact) -> Exact:

@@ -56,11 +56,11 @@ def test_a_table_equals_the_single_values(state, case, fallbacks):  # noqa: F811
 @pytest.mark.parametrize("state", ["cat:0.75-0.5j", "squeezed:0.0625+0.125j"])
 def test_against_the_definitions(state):
     with mp.workdps(40):
-        truth = by.mixture(state, 50)
+        truth = by.mixture(state, 70)
         for _, q, p, value in exact.table("wigner", state=state, q="-1..1:9", p="-1..1:9").rows[
             ::23
         ]:
-            true = by.distribution(truth, -1, mpc(q, p) / mp.sqrt(2), 50) / (2 * mp.pi)
+            true = by.distribution(truth, -1, mpc(q, p) / mp.sqrt(2), 70) / (2 * mp.pi)
             assert mpf(value) == mpf(mp.nstr(true.real, 20))
         for _, x, _, value in exact.table("quadrature", state=state, x="-4..4:129", theta=1).rows[
             ::23
