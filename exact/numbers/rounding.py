@@ -43,23 +43,28 @@ def to_decimals(parts: Iterable[Part], digits: int) -> list[str | None]:
     texts: list[str | None] = []
     lowest, point = "1".ljust(digits, "0"), "." * (digits > 1)
     near = far = _decades(digits, 0)
-    bounds, within_half, append = _BOUNDS, _WITHIN_HALF, texts.append
+    within_half, append = _WITHIN_HALF, texts.append
+    low, high, decade = 0.0, 0.0, None
     for x in parts:
         if type(x) is arb:
             size = float(x)
-            if not size and x.is_zero():
-                append("0")
-                continue
-            decade = near[bisect(bounds, size)]
-            if decade is None:  # beyond the doubles, where its neighbour's range is a good guess
-                decade = far[bisect(bounds, float(x * far.unit))]
-                if decade is None and (lead := _far_decade(x)) is not None:
-                    far = _decades(digits, 500 * round(lead / 500))
-                    decade = far[bisect(bounds, float(x * far.unit))]
+            if not low < size < high:  # neighbours often lie in one decade
+                if not size and x.is_zero():
+                    append("0")
+                    continue
+                place = bisect(_BOUNDS, size)
+                if (decade := near[place]) is not None:
+                    low, high = _BOUNDS[place - 1], _BOUNDS[place]
+                else:  # beyond the doubles, where its neighbour's range is a good guess
+                    low, decade = high, far[bisect(_BOUNDS, float(x * far.unit))]
+                    if decade is None and (lead := _far_decade(x)) is not None:
+                        far = _decades(digits, 500 * round(lead / 500))
+                        decade = far[bisect(_BOUNDS, float(x * far.unit))]
             if decade is not None:
                 scale, sign, exponent = decade
                 if (whole := (x * scale + within_half).unique_fmpz()) is not None:
                     text = whole.str()
+                    # A wrong sign gives "-…", which sorts before `lowest`.
                     if len(text) == digits and text > lowest:
                         append(f"{sign}{text[0]}{point}{text[1:]}{exponent}")
                         continue
