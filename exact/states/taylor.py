@@ -78,6 +78,9 @@ def of_one(F: Arithmetic, a: Number, b: Number, run: int = 0) -> Callable[[Any],
         if F is BALLS and m > 8 and not a.contains(0):
             root = F.i * F.sqrt(a / 2) if a.real > 0 else F.sqrt(-a / 2)  # either sign, off the cut
             return root**m * F.hermite(m, b / (2 * root)) / f(m)
+        if F.symbolic and not F(m).is_Integer and a.is_zero is False:  # spares a nested Sum
+            root = F.sqrt(-a / 2)
+            return root**m * F.hermite(m, b / (2 * root)) / f(m)
         return F.sum(
             lambda i: (a / 2) ** i * b ** (m - 2 * i) / (f(i) * f(m - 2 * i)), 0, m // 2, "i"
         )
