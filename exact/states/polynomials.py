@@ -145,4 +145,4 @@ def _composed(P: Polynomial, images: Sequence[Polynomial], count: int) -> Polyno
 
 def afford(operations: int) -> None:
     if operations > 10_000:  # each costs about ten of a plain loop's
-        limits.check("work", 10 * operations, "the number of operations on this state's polynomial")
+        limits.check("work", 10 * operations, "the number of operations for this state")

@@ -132,7 +132,7 @@ def harmonic_terms(up: Pair, down: Pair, m: int) -> list[acb]:
     count, enough = 8, arb(2) ** -ctx.prec * estimate(up, m + 1).min(arb(1))
     while not (tail := 2 * estimate(up, count + m) * estimate(down, count)) < enough:
         count += count // 2
-        polynomials.afford(count + m)
+        polynomials.afford((count + m) * (1 + int((ctx.prec / 1024) ** 1.5)))
     e, e_down = taylor.of_one(BALLS, *up, count + m), taylor.of_one(BALLS, *down, count)
     error = arb(0, tail.upper())
     return [*(e(p + m) * e_down(p) for p in range(count)), acb(error, error)]

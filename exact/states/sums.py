@@ -13,9 +13,10 @@ from exact.states import structure
 from exact.states.bargmann import Form
 from exact.states.prepared import Made, Prepared
 from exact.states.structure import remembered
-from exact.states.symmetry import ONE, Symmetry, root_of_unity
+from exact.states.symmetry import ONE, TURN, Symmetry, root_of_unity
 
 PERIODS = (12, 8, 6, 4, 3, 2)  # the rotations by 2π/period that a sum is tested for
+POINT = acb(0.7, 0.2), acb(0.4, -0.5)  # a (u, v) with no symmetry of its own
 
 
 class Sum(Made):
@@ -72,7 +73,7 @@ class Sum(Made):
         return bool(gap.contains(0)) and not structure.outlines(difference)
 
     def _value(self, turn: acb) -> acb:
-        point = [acb(0.7, 0.2) * turn, acb(0.4, -0.5) / turn][: 1 if self.is_pure else 2]
+        point = [POINT[0] * turn, POINT[1] / turn][: 1 if self.is_pure else 2]
         return BALLS.total(term.at(BALLS, point) for term in self.raw(BALLS))
 
 
@@ -93,19 +94,34 @@ class Superposition(Sum):
     @cached_property
     def symmetry(self) -> Symmetry:  # type: ignore[override]
         period, row = self._rotations()
+        mirror = self._mirror()
+        return Symmetry(period, row, mirror and mirror**period)
+
+    def _mirror(self) -> Exact | None:
+        """A root of unity μ with ψ_n = γ·μⁿ·conj(ψ_n), where γ is another."""
         with working_precision(structure.BITS):
             kets = self.raw(BALLS)
-            if _is_real(kets):
-                return Symmetry(period, row, ONE)
-            turned = [ket.turned(BALLS, lambda k: acb(0, 1) ** (k % 4)) for ket in kets]
-            return Symmetry(period, row, (-ONE) ** period if _is_real(turned) else None)
+            if all(
+                x.imag == 0 for ket in kets for x in (*ket.A[0], *ket.b, ket.c, *ket.P.values())
+            ):
+                return ONE
+            roots = [root_of_unity(TURN) ** j for j in range(TURN)]
+            balls, value = [root.ball() for root in roots], self._value(acb(1))
+            for j, mu in enumerate(balls):
+                image = BALLS.total(ket.adjoint(BALLS).at(BALLS, [POINT[0] * mu]) for ket in kets)
+                for gamma, ball in zip(roots, balls, strict=True):
+                    if value.overlaps(ball * image) and self._is_mirrored(roots[j], gamma):
+                        return roots[j]
+        return None
 
+    def _is_mirrored(self, mu: Exact, gamma: Exact) -> bool:
+        def difference(F: Arithmetic) -> list[Form]:
+            images = (
+                ket.adjoint(F).turned(F, lambda k: F(mu ** (k % TURN))) for ket in self.raw(F)
+            )
+            return self.raw(F) + [image.scaled(-F(gamma)) for image in images]
 
-def _is_real(kets: list[Form]) -> bool:
-    """Whether balls show the sum to be real, or i times a real one."""
-    factors = [ket.c * p for ket in kets for p in ket.P.values()]
-    in_line = all(x.imag == 0 for x in factors) or all(x.real == 0 for x in factors)
-    return in_line and all(ket.A[0][0].imag == 0 and ket.b[0].imag == 0 for ket in kets)
+        return not structure.outlines(difference)
 
 
 class Mixture(Sum):

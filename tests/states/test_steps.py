@@ -6,7 +6,7 @@ import pytest
 from mpmath import mp, mpf
 
 import exact
-from exact.numbers import number
+from exact.numbers import BALLS, number, working_precision
 from tests import definitions as by
 from tests.states import chains
 
@@ -29,6 +29,19 @@ from tests.states import chains
 )
 def test_exact_zeros(cli, call):
     assert cli("eval", *call.split()) == (0, "0\n", "")
+
+
+@pytest.mark.parametrize(("zeta", "z", "k"), [("0.3", "1j", 1), ("0.3j", "1+1j", 2)])
+def test_a_superposition_s_mirror(zeta, z, k):
+    state = exact.superposition([(1, f"squeezed:{zeta}@displace:{z}"), (1, "vacuum")])
+    assert exact.radial(state, "-1/3", k, 1).decimal(5).startswith(("0+", "0-"))
+    assert complex(exact.rho(state, k, 0)) == pytest.approx(elements_of(state)[k])
+
+
+def elements_of(state):
+    """The first column of ρ, by a route that uses no symmetry."""
+    with working_precision(64):
+        return [complex(x) for x in state.corner(BALLS, 3)[::3]]
 
 
 def test_exact_parts_and_ties():
