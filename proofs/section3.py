@@ -87,6 +87,7 @@ Identity(
     moment(k, l),
     Sum(c(l, n, k) * rho(n + k, n), (n, 0, l)),
     {rho: [mixed4], k: range(4), l: range(4)},
+    uses="3-7",
     title="the moments are a triangular transform of ρ",
 )
 Identity(
@@ -179,6 +180,7 @@ Identity(
     rho(n + k, n),
     reconstruction(moment(k, l)),
     {rho: [mixed4], n: range(4), k: range(4)},
+    uses="3-7",
     title="ρ from integrals of the quadrature density",
 )
 Identity(

@@ -208,6 +208,7 @@ Identity(
         left=half_turn_moment(k, l, p),
         changes_result=True,
     ),
+    uses="3-7",
     title="the moments from p quadratures",
 )
 Identity(
@@ -216,6 +217,7 @@ Identity(
     triangular,
     ODD | {l: range(3)},
     given=[l + k < p, Eq(Mod(p, 2), 1)],
+    uses="3-7",
     title="as printed, it holds for odd p",
 )
 Definition("3-22", moment, title="the moments of p quadratures")
@@ -232,6 +234,7 @@ Identity(
         right=reconstruction(half_turn_moment(k, l, p)),
         changes_result=True,
     ),
+    uses="3-7",
     title="a p × p state from p quadratures",
     slip="The list of angles in the next sentence leaves out t = 0.",
 )
@@ -241,6 +244,7 @@ Identity(
     reconstruction(moment(k, l, p)),
     ODD | {n: range(3)},
     given=[n + k < p, Eq(Mod(p, 2), 1)],
+    uses="3-7",
     title="as printed, it holds for odd p",
 )
 Identity(
@@ -249,5 +253,6 @@ Identity(
     delta(m, n + k) * c(l, n, k),
     {p: range(1, 6), k: range(5), l: range(2), n: range(5), m: range(5)},
     given=[n < p, m < p, l + k < p],
+    uses="3-7",
     title="with the angles πt/p, only m = n+k contributes, whatever the state",
 )
