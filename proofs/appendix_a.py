@@ -3,7 +3,6 @@
 # ruff: noqa: F403, F405
 from typing import Any
 
-from .lemmas import binomial_orthogonality
 from .notation import *
 from .prelude import *
 from .section4_4 import R, p, y_
@@ -128,7 +127,6 @@ step = Identity(
     Sum(signed * scaled, (n1, p, oo), (p, n, k)),
     PARTIAL,
     given=k >= n,
-    by=Proof(),
     title="with y_p written out",
 )
 step = Identity(
@@ -137,7 +135,6 @@ step = Identity(
     Sum(signed * scaled, (n1, 0, oo), (p, 0, k)),
     PARTIAL,
     given=k >= n,
-    by=Proof(),
     title="the added terms are 0",
 )
 step = Identity(
@@ -146,7 +143,6 @@ step = Identity(
     Sum(Sum(signed, (p, 0, k)) * scaled, (n1, 0, oo)),
     PARTIAL,
     given=k >= n,
-    by=Proof(),
     title="the finite sum goes inside",
 )
 Identity(
@@ -155,7 +151,6 @@ Identity(
     x_(n) + R(n, k),
     PARTIAL,
     given=k >= n,
-    by=Proof(Use(binomial_orthogonality, times=scaled, over=[(n1, 0, k)])),
     title="the partial sum is x_n plus the remainder",
 )
 

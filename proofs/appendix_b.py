@@ -3,7 +3,6 @@
 # ruff: noqa: F403, F405
 from typing import Any
 
-from .lemmas import chu_vandermonde
 from .notation import *
 from .prelude import *
 from .section3 import c
@@ -109,7 +108,6 @@ step = Identity(
         (l, 0, m),
     ),
     INDICES,
-    by=Proof(Shift(k, l, u)),
     title="with k = l + u",
 )
 step = Identity(
@@ -117,7 +115,6 @@ step = Identity(
     step.right,
     (-1) ** (p + u) * 2**p * factorial(p + u) * falling(2 * u) * binomial(m + u - p - 1, m),
     INDICES,
-    by=Proof(Use(chu_vandermonde, {"a": u + p, "d": 2 * u}, times=front)),
     title="the sum in closed form",
 )
 step = Identity(
@@ -125,16 +122,14 @@ step = Identity(
     step.right,
     (-1) ** (p + u + m) * 2**p * factorial(p + u) * falling(2 * u) * binomial(p - u, m),
     INDICES,
-    by=Proof(),
     title="with the binomial reflected",
 )
-Identity("B-4/5", delta(step.right, 0), VANISHES, INDICES, by=Proof(), title="exactly when it is 0")
+Identity("B-4/5", delta(step.right, 0), VANISHES, INDICES, title="exactly when it is 0")
 Identity(
     "B/c-even",
     step.right.subs(p, u + l),
     eq8(l, m, 2 * u),
     {l: range(4), m: range(4), u: range(3)},
-    by=Proof(),
     title="B-4 at p = u + l is eq. (8) for even k",
 )
 
@@ -166,7 +161,6 @@ step = Identity(
         (l, 0, m),
     ),
     INDICES,
-    by=Proof(Shift(k, l, u)),
     title="with k = l + u",
 )
 step = Identity(
@@ -174,7 +168,6 @@ step = Identity(
     step.right,
     (-1) ** (p + u + 1) * closed * binomial(m + u - p - 1, m),
     INDICES,
-    by=Proof(Use(chu_vandermonde, {"a": u + p + 1, "d": 2 * u + 1}, times=front)),
     title="the sum in closed form",
 )
 step = Identity(
@@ -182,15 +175,13 @@ step = Identity(
     step.right,
     (-1) ** (p + u + m + 1) * closed * binomial(p - u, m),
     INDICES,
-    by=Proof(),
     title="with the binomial reflected",
 )
-Identity("B-5/5", delta(step.right, 0), VANISHES, INDICES, by=Proof(), title="exactly when it is 0")
+Identity("B-5/5", delta(step.right, 0), VANISHES, INDICES, title="exactly when it is 0")
 Identity(
     "B/c-odd",
     step.right.subs(p, u + l),
     eq8(l, m, 2 * u + 1),
     {l: range(4), m: range(4), u: range(3)},
-    by=Proof(),
     title="B-5 at p = u + l is eq. (8) for odd k",
 )

@@ -37,7 +37,6 @@ Identity(
         values=("1/2", "diverges"),
         misprint=True,
         right=(1 - lam) * Sum(lam**n * delta(m, n), (n, 0, oo)),
-        by=Proof(),
     ),
     title="K^λ for any λ, by its element ⟨m|K^λ|m⟩",
 )
@@ -115,7 +114,6 @@ Identity(
     / factorial(k)
     * Sum(Abs(lam * z) ** (2 * n) * factorial(n + k) / factorial(n) ** 2, (n, 0, oo)),
     WIDE,
-    by=Proof(Shift(n, n, k)),
     title="with its index shifted",
 )
 
@@ -207,9 +205,6 @@ step = Identity(
     step.right,
     (1 - lam) * exp((lam - 1) * d**2),
     POINTS,
-    by=Proof(
-        Use(axioms.EXPONENTIAL_SERIES, {"k": n, "z": lam * d**2}, times=(1 - lam) * exp(-(d**2)))
-    ),
     title="the exponential series",
 )
 step = Identity(
@@ -222,7 +217,6 @@ step = Identity(
         values=("1/2", "1"),
         misprint=True,
         right=(1 - lam) * expanded,
-        by=Proof(),
     ),
     title="|β−z|², multiplied out",
 )
@@ -237,7 +231,6 @@ step = Identity(
         misprint=True,
         follows="B-13/4",
         left=(1 - lam) * expanded,
-        by=Proof(),
     ),
     title="the exponent, sorted by β",
 )
@@ -246,7 +239,6 @@ step = Identity(
     step.right,
     outside * Sum(beta**m / factorial(m) * mixed**m * last, (m, 0, oo)),
     POINTS,
-    by=Proof(Use(axioms.EXPONENTIAL_SERIES, {"k": m, "z": beta * mixed}, times=-outside * last)),
     title="expanded in β",
 )
 Identity(
@@ -263,7 +255,6 @@ Identity(
     ),
     POINTS,
     given=ALLOWED,
-    by=Proof(),
     title="ready for Laguerre's series",
 )
 Identity(
@@ -300,7 +291,6 @@ Identity(
     sorted_term(z) / root,
     COEFFICIENTS,
     given=ALLOWED,
-    by=Proof(),
     title="the same, sorted",
 )
 Identity(
@@ -314,7 +304,6 @@ Identity(
         values=("0.151633", "0.0819275-0.127595j"),
         misprint=True,
         right=exp(I * (n - m) * theta) * sorted_term(r),
-        by=Proof(),
     ),
     title="the coefficient in polar coordinates",
 )

@@ -90,7 +90,7 @@ amplitude = define(
 # Section 3.
 
 daw = define("daw", (x,), sqrt(pi) / 2 * exp(-(x**2)) * erfi(x), "daw(#0)")
-Y = define("Y", (j, x), 2 * Derivative(daw(x), (x, j + 1)), "Y^{(#0)}(#1)", opaque=True)
+Y = define("Y", (j, x), 2 * Derivative(daw(x), (x, j + 1)), "Y^{(#0)}(#1)")
 Y_element = define(
     "Y_element", (j, m, n), Integral(Y(j, x) * h(m, x) * h(n, x), REALS), "⟨#1|Y^{(#0)}(Q)|#2⟩"
 )
@@ -148,7 +148,6 @@ W_kl = define(
     (lam, k, l),
     at_origin(exp((1 - lam) * r**2) * W_k(lam, k, r), l),
     "W_{ρ,#1,#2}^{#0}",
-    opaque=True,
 )
 W_coherent = define(
     "W_coherent",

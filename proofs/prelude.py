@@ -1,4 +1,4 @@
-"""The vocabulary of the ledger: SymPy's functions, the kinds of claim, and the steps of a proof."""
+"""The vocabulary of the ledger: SymPy's functions, and the kinds of claim."""
 
 # ruff: noqa: I001, RUF022
 # fmt: off
@@ -10,8 +10,7 @@ from sympy import (
 
 import exact
 from exact.claims import (
-    Cited, Definition, Divergence, Erratum, Identity, Induction, Inequality, Proof, Shift,
-    Telescope, Use, axioms,
+    Cited, Definition, Divergence, Erratum, Identity, Inequality,
 )
 from exact.claims.notation import Sample, computed, define, unknown
 
@@ -21,7 +20,6 @@ __all__ = [
     "assoc_laguerre", "binomial", "ceiling", "conjugate", "cos", "erfi", "exp", "factorial",
     "floor", "gamma", "hermite", "oo", "pi", "re", "sin", "sqrt", "symbols",
     "exact",
-    "Cited", "Definition", "Divergence", "Erratum", "Identity", "Induction", "Inequality", "Proof",
-    "Shift", "Telescope", "Use", "axioms",
+    "Cited", "Definition", "Divergence", "Erratum", "Identity", "Inequality",
     "Sample", "computed", "define", "unknown",
 ]

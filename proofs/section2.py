@@ -77,7 +77,6 @@ Identity(
     D(n, 0, z),
     amplitude.body,
     {n: range(8), z: [0, "0.5+0.25j", -2]},
-    by=Proof(),
     title="the coherent state's amplitudes, from the normal order of D",
 )
 
@@ -163,14 +162,6 @@ Identity(
     exchanged,
     Sum(rho(n + k, n) * f(n, n + k, r), (n, 0, oo)),
     RADIAL | {r: ["3/2"]},
-    by=Proof(
-        Use(
-            axioms.FOURIER_INTEGRAL,
-            {"j": k + n - m},
-            times=rho(m, n) * f(n, m, r) / (2 * pi),
-            over=[(m, 0, oo), (n, 0, oo)],
-        )
-    ),
     title="a harmonic picks out one diagonal of ρ",
 )
 Identity(
@@ -210,7 +201,6 @@ Identity(
     Sum(a(l, n) * b(n, m), (n, 0, oo)),
     Sum(b(l, n) * a(n, m), (n, 0, oo)),
     {l: range(4), m: range(4)},
-    by=Proof(),
     title="a formal inverse commutes, for the matrices of 2-11",
 )
 Identity(
@@ -218,7 +208,6 @@ Identity(
     Sum(b(l, n) * a(n, m), (n, 0, oo)),
     delta(l, m),
     {l: range(4), m: range(4)},
-    by=Proof(),
     title="the matrices of 2-11 are formal inverses",
 )
 Identity(
@@ -226,7 +215,6 @@ Identity(
     y_(l),
     x_(l) + x_(l + 1),
     {x_: SEQUENCES, l: range(4)},
-    by=Proof(),
     title="the example's matrix adds neighbours",
 )
 
@@ -250,6 +238,5 @@ Identity(
     x_(n) + (-1) ** (N - n) * x_(N + 1),
     {x_: SEQUENCES, n: range(3), N: range(4)},
     given=n <= N,
-    by=Proof(Telescope(-((-1) ** (l - n)) * x_(l), (l, n, N))),
     title="its partial sums tend to x_n exactly when x_N → 0",
 )

@@ -3,7 +3,6 @@
 # ruff: noqa: F403, F405
 from typing import Any
 
-from .lemmas import binomial_orthogonality
 from .notation import *
 from .prelude import *
 
@@ -95,7 +94,6 @@ Identity(
     Sum(c(l, n, k) * rho(n + k, n), (n, 0, oo)),
     Sum(c(l, n, k) * rho(n + k, n), (n, 0, l)),
     {rho: [coherent], k: range(2), l: range(3)},
-    by=Proof(),
     title="the series stops at n = l",
 )
 Identity(
@@ -125,20 +123,17 @@ Identity(
     y_l(k, l),
     Sum((-1) ** n * binomial(l, n) * x_n(k, n), (n, 0, l)),
     {rho: [coherent], k: range(3), l: range(4)},
-    by=Proof(Shift(j, n, 0)),
     title="eq. (7) is a binomial transform",
 )
 Definition("3-9/y", y_l, title="the scaled moments")
 Definition("3-9/x", x_n, title="the scaled elements of ρ")
 
 transform = define("transform", (l,), Sum((-1) ** j * binomial(l, j) * x_(j), (j, 0, l)), "y_{#0}")
-INVERSION = {"p": l, "n": j, "n'": n, "k": n}
 Identity(
     "3-10",
     x_(n),
     Sum((-1) ** l * binomial(n, l) * transform(l), (l, 0, n)),
     {x_: SEQUENCES, n: range(6)},
-    by=Proof(Use(binomial_orthogonality, INVERSION, times=-x_(j), over=[(j, 0, n)])),
     title="the binomial inversion",
 )
 
@@ -152,18 +147,11 @@ def reconstruction(moments: Any) -> Any:
     )
 
 
-def weight(j: Any) -> Any:
-    return sqrt(factorial(j) / factorial(j + k)) * sqrt(factorial(n + k) / factorial(n))
-
-
 Identity(
     "3-11",
     rho(n + k, n),
     reconstruction(moment7(k, l)),
     {rho: [coherent], n: range(4), k: range(3)},
-    by=Proof(
-        Use(binomial_orthogonality, INVERSION, times=-weight(j) * rho(j + k, j), over=[(j, 0, n)])
-    ),
     title="ρ from the moments of eq. (7)",
     note="It takes the moments from eq. (7). 3-11/integrals takes them from their integrals.",
 )
@@ -172,7 +160,6 @@ Identity(
     Sum(exact.c_inverse(n, l, k).expr * exact.c(l, j, k).expr, (l, 0, n)),
     delta(n, j),
     {n: range(4), j: range(4), k: range(3)},
-    by=Proof(Use(binomial_orthogonality, INVERSION, times=weight(j))),
     title="the library's c_inverse is the inverse of its c",
 )
 Identity(

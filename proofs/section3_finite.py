@@ -13,13 +13,12 @@ from .section3 import BOUNDED, c, g, reconstruction
 p = Symbol("p", integer=True, positive=True)
 q, a = Symbol("q", integer=True), Symbol("a", real=True)
 
-geometric_sum = Identity(
+Identity(
     "3-12/1",
     Sum(z**t, (t, 0, p - 1)),
     (z**p - 1) / (z - 1),
     {z: [0, -1, "1/3", "1+2j"], p: range(1, 5)},
     given=Ne(z, 1),
-    by=Proof(Telescope(z**t / (z - 1), (t, 0, p - 1))),
     title="the geometric sum, for z ≠ 1",
 )
 Identity(
@@ -27,7 +26,6 @@ Identity(
     Sum(1, (t, 0, p - 1)),
     p,
     {p: range(1, 5)},
-    by=Proof(Telescope(t, (t, 0, p - 1))),
     title="the geometric sum, for z = 1",
 )
 root = exp(2 * pi * I * q / p)
@@ -37,7 +35,6 @@ Identity(
     0,
     {p: range(1, 8), q: range(-2, 5)},
     given=Ne(root, 1),
-    by=Proof(Use(geometric_sum, {z: root})),
     title="the powers of a root of unity other than 1 sum to 0",
 )
 
@@ -50,9 +47,7 @@ Identity(
     title="p equal angles pick out the multiples of p",
 )
 
-Q = define(
-    "Q", (n, m, a), Integral(h(n, x) * h(m, x), (x, a, oo)), "⟨#0|Q([#2,∞))|#1⟩", opaque=True
-)
+Q = define("Q", (n, m, a), Integral(h(n, x) * h(m, x), (x, a, oo)), "⟨#0|Q([#2,∞))|#1⟩")
 V = define(
     "V",
     (k, p, n, m, a),

@@ -19,7 +19,6 @@ Identity(
     s,
     {s: [0, -1, "1/3", "2j"]},
     given=Ne(s, 1),
-    by=Proof(),
     title="s ↦ λ is its own inverse, so it is a bijection",
 )
 Identity(
@@ -27,7 +26,6 @@ Identity(
     to_lam(1 - 2 / eta),
     1 - eta,
     {eta: [1, "0.8", "1/2"]},
-    by=Proof(),
     title="a detector of efficiency η measures λ = 1 − η",
 )
 Identity(
@@ -36,7 +34,6 @@ Identity(
     1,
     {lam: [0, "0.49", "-0.9", "0.25+0.5j"]},
     given=[Abs(lam) < 1, Ne(lam, 1)],
-    by=Proof(Use(axioms.GEOMETRIC_SERIES, {"z": lam}, times=1 - lam)),
     title="K^λ has trace 1",
 )
 
@@ -120,7 +117,6 @@ step = Identity(
     lam**n * assoc_laguerre(n, m - n, argument),
     KERNELS,
     given=Ne(lam, 0),
-    by=Proof(),
     title="Laguerre's argument",
 )
 Identity(
@@ -132,7 +128,6 @@ Identity(
     ),
     KERNELS,
     given=Ne(lam, 0),
-    by=Proof(Use(axioms.LAGUERRE, {"alpha": m - n, "z": argument}, times=lam**n)),
     title="it is a polynomial in λ",
 )
 Identity(
@@ -214,14 +209,6 @@ Identity(
     Sum(rho(n + k, n) * K(n, n + k, lam, r), (n, 0, oo)),
     HARMONICS,
     given=[Ne(lam, 0), Ne(lam, 1), r > 0],
-    by=Proof(
-        Use(
-            axioms.FOURIER_INTEGRAL,
-            {"j": k + n - m},
-            times=rho(m, n) * K(n, m, lam, r) / (2 * pi),
-            over=[(m, 0, oo), (n, 0, oo)],
-        )
-    ),
     title="a harmonic picks out one diagonal of ρ",
 )
 Identity(

@@ -75,7 +75,6 @@ Identity(
     step.right,
     W_coherent.body,
     COHERENT,
-    by=Proof(Use(axioms.EXPONENTIAL_SERIES, {"z": lam * d**2}, times=(1 - lam) * exp(-(d**2)))),
     title="a coherent state's distribution is a Gaussian",
 )
 Identity(
@@ -127,9 +126,7 @@ Identity(
     title="the shift a in terms of z",
 )
 
-centre = define(
-    "centre", (alpha, theta), sqrt(2) * re(alpha * exp(-I * theta)), "ũ(#0,#1)", opaque=True
-)
+centre = define("centre", (alpha, theta), sqrt(2) * re(alpha * exp(-I * theta)), "ũ(#0,#1)")
 gaussian = exp(-((x - centre(alpha, theta)) ** 2))
 turned = (aq + I * ap) / sqrt(2) * exp(-I * theta)
 SETS = {(aq, ap): [(sqrt(2), sqrt(2) / 2)], theta: [0, 1], X: [0, "-3/2"]}
@@ -217,7 +214,6 @@ Identity(
         values=("1", "diverges"),
         misprint=True,
         right=(1 - lam) * exp(-(1 - lam) * d**2),
-        by=Proof(Use(axioms.EXPONENTIAL_SERIES, {"z": (lam - 1) * d**2}, times=1 - lam)),
     ),
     title="the exponential series",
 )

@@ -15,7 +15,6 @@ Identity(
     (1 - lam) * Sum(lam**k * exp(-(d**2)) * d ** (2 * k) / factorial(k), (k, 0, oo)),
     (1 - lam) * exp(-(1 - lam) * d**2),
     {lam: ["1/3", "-1/2"], alpha: ["1+0.5j"], z: [0, "0.5-0.25j"]},
-    by=Proof(Use(axioms.EXPONENTIAL_SERIES, {"z": lam * d**2}, times=(1 - lam) * exp(-(d**2)))),
     uses=["4.1-3/1", "4.1-3/2", "4.1-3/3"],
     title="a coherent state's distribution, as in eq. (18)",
 )
@@ -33,7 +32,6 @@ Identity(
     W_coherent(lam, (x + I * y) / sqrt(2), (q + I * p) / sqrt(2)),
     W.body,
     {lam: ["1/3", "-1/2"], q: ["1/2", 2], p: ["-1/4"]} | CENTRE,
-    by=Proof(),
     title="the same in q and p",
 )
 
@@ -54,7 +52,6 @@ Identity(
     1,
     PAIRS,
     given=ORDERED,
-    by=Proof(Use(axioms.GAUSSIAN_INTEGRAL, {"a": b / 2, "b": 0, "c": 0}, times=b / (2 * pi))),
     title="it is integrable, with integral 1",
 )
 
@@ -70,7 +67,6 @@ step = Identity(
     ),
     POINTS,
     given=ORDERED,
-    by=Proof(),
     title="the convolution, written out",
 )
 step = Identity(
@@ -79,13 +75,6 @@ step = Identity(
     (1 - lam2) * exp(-(1 - lam2) / 2 * ((x - u) ** 2 + (y - v) ** 2)),
     POINTS,
     given=ORDERED,
-    by=Proof(
-        Use(
-            axioms.GAUSSIAN_INTEGRAL,
-            {"a": (1 - lam + b) / 2, "b": (1 - lam) * (u - x), "c": (1 - lam) * (v - y)},
-            times=front * exp(-(1 - lam) / 2 * ((x - u) ** 2 + (y - v) ** 2)),
-        )
-    ),
     title="the Gaussian convolution",
 )
 Identity(
@@ -131,13 +120,6 @@ Identity(
     g_hat.body,
     POINTS,
     given=ORDERED,
-    by=Proof(
-        Use(
-            axioms.GAUSSIAN_INTEGRAL,
-            {"a": b / 2, "b": -I * u, "c": -I * v},
-            times=b / (2 * pi) ** 2,
-        )
-    ),
     title="the Fourier transform of g",
 )
 
@@ -146,7 +128,6 @@ W_hat = define(
     (lam, u, v),
     Integral(wave * finite(lam, q, p), *PLANE) / (2 * pi),
     "Ŵ_{ρ}^{#0}(#1,#2)",
-    opaque=True,
 )
 Identity(
     "4.2/product",
@@ -173,7 +154,6 @@ Identity(
     / (2 * pi),
     POINTS,
     given=ORDERED,
-    by=Proof(),
     title="with ĝ written out, for that state",
 )
 Cited(

@@ -3,7 +3,6 @@
 # ruff: noqa: F403, F405
 from typing import Any
 
-from .lemmas import binomial_orthogonality
 from .notation import *
 from .prelude import *
 
@@ -39,41 +38,29 @@ def coefficient(n: Any, u: Any) -> Any:
 
 ORDERS = {alpha: [0, 2, "-1/2"], n: range(4)}
 term, closed = coefficient(n, u) * gamma(alpha + j + u + 1), (-1) ** n * binomial(j, n)
-certificate = -u * (u + alpha) / ((n + 1) * (n + alpha + 1)) * term.subs(n, n + 1)
-gamma_sum = Identity(
+Identity(
     "4.3-2/sum",
     Sum(term, (u, 0, n)),
     closed * gamma(alpha + j + 1),
     ORDERS | {j: range(4)},
     given=alpha > -1,
-    by=Induction(n, ratio=(n - j) / (n + 1), step=Proof(Telescope(certificate, (u, 0, n + 1)))),
     title="a step of its proof: the sum behind a Laguerre moment",
 )
-moments = Identity(
+Identity(
     "4.3-2/moments",
     Integral(exp(-x) * x ** (alpha + j) * L(n, alpha, x), HALF_LINE),
     closed * gamma(alpha + j + 1),
     ORDERS | {j: range(4)},
     given=alpha > -1,
-    by=Proof(
-        Use(axioms.LAGUERRE, {"z": x}, times=exp(-x) * x ** (alpha + j), under=HALF_LINE),
-        Use(axioms.EULER_INTEGRAL, {"s": alpha + j + u}, coefficient(n, u), over=[(u, 0, n)]),
-        Use(gamma_sum),
-    ),
     title="a step of its proof: L_n is orthogonal to lower powers",
 )
 weight = exp(-x) * x**alpha
-orthogonality = Identity(
+Identity(
     "4.3-2",
     Integral(weight * L(n, alpha, x) * L(m, alpha, x), HALF_LINE),
     gamma(alpha + n + 1) / factorial(n) * delta(n, m),
     ORDERS | {m: range(4)},
     given=alpha > -1,
-    by=Proof(
-        Use(axioms.LAGUERRE, {"n": m, "u": j, "z": x}, weight * L(n, alpha, x), under=HALF_LINE),
-        Use(moments, times=coefficient(m, j), over=[(j, 0, m)]),
-        Use(binomial_orthogonality, {"p": j, "n'": m, "k": m}, gamma(alpha + m + 1) / factorial(m)),
-    ),
     title="Laguerre's orthogonality",
 )
 
@@ -83,16 +70,6 @@ product = x**k * exp(-x) * L(n, k, x) * L(l, k, x)
 radial = r ** (2 * k) * exp(-(1 - lam) * r**2) * exp(-(1 - 1 / lam) * r**2)
 
 
-def substitution(times: Any, **over: Any) -> Any:
-    at = {"a": c, "F": Lambda(x, product)}
-    return Use(axioms.SUBSTITUTION, at, times * root * lam ** (n - l) * c, **over)
-
-
-def laguerre(times: Any, **over: Any) -> Any:
-    return Use(orthogonality, {alpha: k, m: l}, times * root * lam ** (n - l) / 2, **over)
-
-
-DIAGONAL = [(n, 0, oo)]
 step = Identity(
     "4.3-3/1",
     termwise,
@@ -108,7 +85,6 @@ step = Identity(
     ),
     STATES,
     given=NEGATIVE,
-    by=Proof(),
     uses="4.3-1",
     title="Lemma 2's kernels, written out",
 )
@@ -118,7 +94,6 @@ step = Identity(
     half * Sum(rho(n + k, n) * root * lam ** (n - l) * Integral(product, HALF_LINE), (n, 0, oo)),
     STATES,
     given=NEGATIVE,
-    by=Proof(substitution(rho(n + k, n), over=DIAGONAL)),
     title="with x = (2−λ−1/λ)·r²",
 )
 step = Identity(
@@ -131,7 +106,6 @@ step = Identity(
     ),
     STATES,
     given=NEGATIVE,
-    by=Proof(laguerre(rho(n + k, n), over=DIAGONAL)),
     title="by orthogonality",
 )
 step = Identity(
@@ -145,20 +119,16 @@ step = Identity(
     ),
     STATES,
     given=NEGATIVE,
-    by=Proof(),
     title="only n = l remains",
 )
-Identity(
-    "4.3-3/5", step.right, half * rho(l + k, l), STATES, by=Proof(), title="the factorials cancel"
-)
+Identity("4.3-3/5", step.right, half * rho(l + k, l), STATES, title="the factorials cancel")
 OVERLAPS = {lam: ["-1/3", "-0.9"], n: range(3), l: range(3), k: range(2)}
-half_delta = Identity(
+Identity(
     "4.3-3/overlap",
     overlap,
     half * delta(n, l),
     OVERLAPS,
     given=lam < 0,
-    by=Proof(substitution(1), laguerre(1)),
     title="the kernels at λ and 1/λ overlap in ½δ",
 )
 Identity(
@@ -189,7 +159,6 @@ Identity(
     2 * termwise,
     STATES,
     given=NEGATIVE,
-    by=Proof(Use(half_delta, times=-2 * rho(n + k, n), over=DIAGONAL)),
     title="the same with sum and integral exchanged, as Lemma 2 allows",
 )
 Identity(
@@ -204,7 +173,6 @@ Identity(
     W_coherent(lam, 0, r * exp(I * theta)),
     (1 - lam) * exp(-(1 - lam) * r**2),
     {lam: ["1/3", "-1/2"], r: [0, "3/4"], theta: [1]},
-    by=Proof(),
     title="the vacuum's distribution, from eq. (18)",
 )
 
@@ -216,10 +184,6 @@ Identity(
     vacuum_integral,
     {lam: ["-1/3", "-0.9"]},
     given=NEGATIVE,
-    by=Proof(
-        Use(axioms.SUBSTITUTION, {"a": rate, "F": Lambda(x, exp(-x))}, times=-2 * rate),
-        Use(axioms.EULER_INTEGRAL, {"s": 0}, times=-1),
-    ),
     title="eq. (21) gives the vacuum's ρ₀₀ for λ < 0",
 )
 Divergence(

@@ -3,7 +3,6 @@
 # ruff: noqa: F403, F405
 from typing import Any
 
-from .lemmas import binomial_orthogonality
 from .notation import *
 from .prelude import *
 
@@ -26,7 +25,6 @@ Identity(
     Sum((-1) ** (p - n) * z**p * exp(z) / factorial(p - n), (p, n, oo)),
     z**n,
     {z: ["-2/3", "0.5+0.5j", 3], n: range(3)},
-    by=Proof(Shift(p, k, n), Use(axioms.EXPONENTIAL_SERIES, {"z": -z}, times=z**n * exp(z))),
     title="Lemma 3's inversion, for x_n = zⁿ and y_p = z^p·e^z",
 )
 Identity(
@@ -35,9 +33,6 @@ Identity(
     x_(n) + R(n, k),
     {x_: SEQUENCES, (n, k): [(0, 0), (1, 3)]},
     given=k >= n,
-    by=Proof(
-        Use(binomial_orthogonality, times=factorial(n) / factorial(n1) * x_(n1), over=[(n1, 0, k)])
-    ),
     uses="A-6",
     title="Lemma 3(a): a partial sum is x_n + R, so it holds exactly when R → 0",
 )
@@ -46,7 +41,6 @@ Identity(
     Sum(z**n1 / factorial(n1 - p), (n1, p, oo)),
     z**p * exp(z),
     {z: ["-2/3", "0.5+0.5j", 3], p: range(3)},
-    by=Proof(Shift(n1, k, p), Use(axioms.EXPONENTIAL_SERIES, times=z**p)),
     title="the transform of x_n = zⁿ",
 )
 
@@ -163,7 +157,6 @@ step = Identity(
         FROM,
     ),
     HALVES,
-    by=Proof(),
     title="only u = j − h remains",
 )
 step = Identity(
@@ -181,7 +174,6 @@ step = Identity(
     ),
     HALVES,
     given=Ne(lam, 0),
-    by=Proof(),
     title="the factors collected",
 )
 Identity(

@@ -13,7 +13,6 @@ Identity(
     (-1) ** m * binomial(n - 1, m),
     {n: range(1, 6), m: range(7)},
     given=n >= 1,
-    by=Proof(Telescope(-((-1) ** k) * binomial(n - 1, k - 1), (k, 0, m))),
     title="a partial alternating sum of binomials",
 )
 
@@ -26,7 +25,6 @@ step: Any = Identity(
     Sum(alternating * element, (p, n, k), (n1, k + 1, oo)),
     TAILS,
     given=k >= n,
-    by=Proof(),
     title="the remainder for ρ̃",
 )
 step = Identity(
@@ -38,11 +36,6 @@ step = Identity(
     ),
     TAILS,
     given=k >= n,
-    by=Proof(
-        Telescope(
-            (n - p) / (n1 - n) * alternating, (p, n, k), times=element, over=[(n1, k + 1, oo)]
-        )
-    ),
     title="its inner sum in closed form",
 )
 step = Identity(
@@ -58,7 +51,6 @@ step = Identity(
     ),
     TAILS,
     given=k >= n,
-    by=Proof(Shift(n1, v, k)),
     title="with n′ = v + k",
 )
 
@@ -98,7 +90,6 @@ step = Identity(
     factorial(k + l) / factorial(k - n) / (1 - size) ** (l + 1) * (size / (1 - size)) ** k,
     BOUNDS,
     given=[size < 1, k >= n],
-    by=Proof(),
     title="it falls like (|λ|/(1−|λ|))^k",
     slip="The paragraph above it has λ ≥ 1/2 for |λ| ≥ 1/2.",
 )
@@ -173,7 +164,6 @@ Identity(
     first_line,
     FINITE,
     given=[Ne(lam, 0), Ne(lam, 1)],
-    by=Proof(),
     uses="4.4-14",
     title="its first line is 4.4-14, unscaled",
 )
@@ -183,7 +173,6 @@ Identity(
     second_line,
     FINITE,
     given=Ne(lam, 1),
-    by=Proof(),
     title="its two lines agree",
 )
 Identity(

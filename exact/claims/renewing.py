@@ -20,7 +20,7 @@ from exact.claims.search.work import Effort, OutOfTime
 from exact.claims.sources import gather, ledger
 from exact.output import atomic_write, progress
 
-SECONDS = 300
+SECONDS = 45
 
 
 def _entry(claim: Claim) -> list[Any] | None:
