@@ -21,6 +21,7 @@ _JOBS = {
     "Identity": "claims.Identity",
     "Inequality": "claims.Inequality",
     "verify": "claims.verify",
+    "derive": "claims.deriving.derive",
     "table": "tables.table",
     "read_table": "tables.read_table",
     "check": "oracle.check",

@@ -17,6 +17,7 @@ from exact.claims.proving import Problem, Proved, given_proof
 from exact.claims.reading.operators import deciding as operators
 from exact.claims.results import Result
 from exact.claims.sampling import require_no_floats, require_two_sides, sample
+from exact.claims.search.hypotheses import is_possible
 from exact.claims.search.work import Effort, OutOfTime
 from exact.claims.verdicts import printable
 from exact.errors import Diverges, InputError, Undecided, Undefined
@@ -92,7 +93,7 @@ def _at_points(claim: Comparison, options: Options) -> Result:
         reason = f"it holds at its points, but its proof does not go through: {objection}"
         return replace(result, status="undecided", reason=reason)
     if options.prove and not proved and claim.relation != "diverges":
-        with suppress(NotProved, OutOfTime), _effort(claim, options.after(0.7)) as effort:
+        with suppress(NotProved, OutOfTime), seeking(claim, options.after(0.7)) as effort:
             proved = Problem(claim).searched(effort)
     if proved is None:
         return result
@@ -135,20 +136,21 @@ def _search(claim: Comparison, options: Options) -> tuple[Proved | None, str, li
     except NotProved as error:
         lack = "no proof was found" if claim.by is None else "its proof does not go through"
         return None, f"{lack}: {error}", []
-    with _effort(claim, options.after(0.6)) as effort:
+    with seeking(claim, options.after(0.6)) as effort:
         try:
             return problem.searched(effort), "", []
         except (NotProved, OutOfTime) as error:
             reason = f"no proof was found: {problem.why(error)}"
             needs = getattr(error, "conditions", None) or effort.needs
         with suppress(NotProved, OutOfTime):
-            if needs and (conditions := problem.searched(effort, problem.is_possible).conditions):
+            if needs and (conditions := problem.searched(effort, is_possible).conditions):
                 reason = f"it is proved only with {', '.join(conditions)}: add that to `given`"
     return None, reason, [problem.in_sympy(point) for point in effort.suspects]
 
 
 @contextmanager
-def _effort(claim: Claim, deadline: float) -> Iterator[Effort]:
+def seeking(claim: Claim, deadline: float) -> Iterator[Effort]:
+    """An allowance for a search, which shows its progress on a terminal."""
     words = "{desc}: {elapsed}{postfix}"
     with progress(desc=f"seeking a proof of {printable(claim.id)[:40]}", bar_format=words) as bar:
 

@@ -69,7 +69,6 @@ class Problem:
         )
         pairs = (*self.translation.free.items(), *self.translation.functions.items())
         self.names = {ours: theirs for theirs, ours in pairs}
-        self._granted: list[Expr] = []
         self._offered: set[str] = set()
         self.lemmas: dict[str, Proved] = {}
 
@@ -144,7 +143,7 @@ class Problem:
                     return follow(True)
             raise
 
-    def fits(self, condition: Expr) -> bool:
+    def fits(self, condition: Expr, known: Any = ()) -> bool:
         """Whether the condition holds at every point of `where`, if there is one."""
         if not getattr(self.claim, "where", None):
             return False
@@ -157,14 +156,6 @@ class Problem:
             return all(holds(test, point) for point, _ in points(self.claim))
         except (ArithmeticError, Undecided, InputError, KeyError, TypeError, ValueError):
             return False
-
-    def is_possible(self, condition: Expr) -> bool:
-        """Any condition will do that leaves some values."""
-        known = (*self.formula.statement.conditions, *self._granted)
-        if condition.op != "is" and knows(negation(condition), known):
-            return False
-        self._granted.append(condition)
-        return True
 
     def in_sympy(self, point: dict[Expr, Expr]) -> dict[Any, Any]:
         return {self.names[x]: to_sympy(e, self.names) for x, e in point.items()}

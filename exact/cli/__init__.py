@@ -21,6 +21,7 @@ from exact.version import __version__
 COMMANDS = {
     "eval": "print one value, correctly rounded, or its formula",
     "verify": "check the paper's formulas, or your own",
+    "derive": "find and prove the closed form of a sum or an integral",
     "table": "write a table of correctly rounded values",
     "check": "measure an implementation's errors",
     "cancellation": "show how a reconstruction series cancels or diverges",

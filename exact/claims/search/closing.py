@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
+from itertools import combinations
 from typing import Any
+
+from gmpy2 import mpq
 
 from exact.claims.kernel import terms
 from exact.claims.kernel.algebra import Algebra
@@ -13,7 +17,7 @@ from exact.claims.kernel.linear import Linear
 from exact.claims.kernel.terms import ONE, ZERO, Expr, NotProved, Term, when
 from exact.claims.search import recurrences, summing, tidying
 from exact.claims.search.ansatz import subtract
-from exact.claims.search.deep import deeply, factored
+from exact.claims.search.deep import deeply, factored, simplified
 from exact.claims.search.integrating import rewrite
 from exact.claims.search.recurrences import Prover
 from exact.claims.search.shapes import Shape
@@ -53,8 +57,8 @@ def closed_form(work: Work) -> Expr:
             *(when(Expr("and", *t.mask), t.body) if t.mask else t.body for t in work.terms)
         )
     others = tuple(term for i, term in enumerate(work.terms) if i not in group)
-    alone = _part(work, tuple(work.terms[i] for i in group))
-    return _of_group(alone) + (closed_form(_part(work, others)) if others else ZERO)
+    alone = part_of(work, tuple(work.terms[i] for i in group))
+    return _of_group(alone) + (closed_form(part_of(work, others)) if others else ZERO)
 
 
 def _by_remainder(values: list[Expr], n: Expr, modulus: int, offset: Expr) -> Expr:
@@ -65,7 +69,7 @@ def _by_remainder(values: list[Expr], n: Expr, modulus: int, offset: Expr) -> Ex
     return total
 
 
-def _part(work: Work, summands: tuple[Term, ...], *conditions: Expr) -> Work:
+def part_of(work: Work, summands: tuple[Term, ...], *conditions: Expr) -> Work:
     goal = work.goal._replace(terms=summands).assuming(*conditions)
     return Work(goal, work.effort, depth=work.depth + 1)
 
@@ -76,16 +80,32 @@ def _of_group(work: Work) -> Expr:
     if len(found) == 1:
         outside, inside = separated(found[0], found[0].bound)
         if outside.term.body is not ONE:
-            return outside.term.body * closed_form(_part(work, (inside.term,)))
+            return outside.term.body * closed_form(part_of(work, (inside.term,)))
     if telescoping := recurrences.recurrence(work, group, [{}]):
         return _telescoped(work, telescoping[1])
     ns = [n for n in recurrences.indices(work, body) if any(n in t.symbols for t in work.terms)]
-    for order in (1, 2):
+
+    def by_order(order: int) -> Expr | None:
         for measure, shifts in recurrences.shift_sets(work, ns, order, ()):
-            if value := work.fork().attempt(lambda w, m=measure, s=shifts: _solved(w, m, s)):  # type: ignore[misc]
+            if value := work.fork().attempt(partial(_solved, measure=measure, shifts=shifts)):
                 return value
+        return None
+
+    if value := by_order(1):
+        return value
+    for m, n in combinations(ns, 2):  # a step along the diagonal
+        found = recurrences.recurrence(work, group, [{}, {m: -1, n: -1}])
+        if found and len(found[0]) == 2 and work.knows(m >= 0) and work.knows(n >= 0):
+            sides = [part_of(work, work.terms, c) for c in (m >= n, m < n)]
+            values = [
+                closed_form(side.branch("residues", a, 1, b)[0]).at({a: a - b})
+                for side, (a, b) in zip(sides, ((m, n), (n, m)), strict=True)
+            ]
+            return when(m >= n, *values)
+    if value := by_order(2):
+        return value
     for k, side, start in folds(work, 0):
-        trial = _part(work, work.terms)
+        trial = part_of(work, work.terms)
         if trial.attempt(lambda w, fold=(k, side, start): summing.fold(w, 0, *fold)):  # type: ignore[misc]
             return closed_form(trial)
     raise NotProved("no closed form was found")
@@ -114,11 +134,11 @@ def _solved(work: Work, measure: Expr, shifts: list[Any]) -> Expr | None:
     start = n + measure * step
     if not _is_homogeneous(work, measure, *found):
         return None
-    product = _product(work, -other / lead, n, start, -step, measure)
+    product = product_of(work, -other / lead, n, start, -step, measure)
     others = [c for c in work.goal.conditions if n in c.symbols]
     if not all(work.knows(c.at({n: start})) for c in others):
         return None
-    return product * closed_form(_part(work, work.terms, terms.equal(measure)))
+    return product * closed_form(part_of(work, work.terms, terms.equal(measure)))
 
 
 def _is_homogeneous(work: Work, measure: Expr, shifts: list[Any], relation: Any) -> bool:
@@ -127,14 +147,16 @@ def _is_homogeneous(work: Work, measure: Expr, shifts: list[Any], relation: Any)
         for shift, weight in zip(shifts, relation.weights, strict=True)
         for term in work.terms
     ]
-    trial = _part(work, tuple(moved), measure >= 1)
+    trial = part_of(work, tuple(moved), measure >= 1)
     if not trial.attempt(lambda w: subtract(w, relation, range(len(moved)))):
         return False
     rest = closed_form(trial)
     return not deeply(lambda algebra: algebra.value(rest), trial.goal.conditions, rest.symbols)
 
 
-def _product(work: Work, ratio: Expr, n: Expr, start: Expr, step: int, count: Expr) -> Expr:
+def product_of(
+    work: Work, ratio: Expr, n: Expr, start: Expr, step: int, count: Expr, dividing: bool = False
+) -> Expr:
     """Π ratio over n = start + step, start + 2·step, …, in rising factorials."""
 
     def job(algebra: Algebra) -> list[Expr]:
@@ -142,17 +164,19 @@ def _product(work: Work, ratio: Expr, n: Expr, start: Expr, step: int, count: Ex
         (v,), found = algebra.value(n).variables, []
         constant = field.number(q)
         for f, m in factors:
+            root = next((w for w in field.used(f) if w.order and f == w.poly and w.base), None)
+            if root and v in field.used(root.base):
+                f, m = root.base, mpq(m, root.order)
             parts = coefficients(f, v)
             if max(parts) > 1 or any(n in w.expr.symbols for w in field.used(f) if w is not v):
                 raise NotProved("its recurrence has no product formula")
-            rate = field.quotient(
-                parts[max(parts)] * (step if 1 in parts else 1), field.number(1).top
-            )
-            constant *= rate**m
-            if 1 in parts:
-                first = algebra.value(field.expr(f).at({n: start + step})) / rate
-                found.append(terms.rising(first.expr, count) ** m)
-        if not algebra.signs.nonzero(Value(field, constant.bottom)):
+            rate = Value(field, parts[max(parts)])
+            constant *= algebra.value(rate.expr**m)
+            if 1 in parts:  # upwards from the first factor, or from the last
+                first = field.expr(f).at({n: start + (1 if step > 0 else -count)})
+                found.append(terms.rising(simplified(first / rate.expr, ()), count) ** m)
+        bottom = Value(field, constant.bottom)
+        if not dividing and not work.knows(terms.unequal(bottom.expr)):
             raise NotProved("its recurrence divides by a parameter")
         return [factored(constant) ** count, *found] if constant.rational != 1 else found
 

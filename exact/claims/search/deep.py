@@ -14,7 +14,7 @@ from exact.claims.kernel.existence import Conditions
 from exact.claims.kernel.field import Value
 from exact.claims.kernel.linear import Linear, lowest
 from exact.claims.kernel.powers import Again
-from exact.claims.kernel.terms import Expr, NotProved
+from exact.claims.kernel.terms import Expr, Needs, NotProved
 
 T = TypeVar("T")
 MARGIN, BOX, TRIES = 2_000, 20, 3_000
@@ -47,7 +47,7 @@ class Generic(Algebra):
 
     def require_nonzero(self, e: Expr) -> None:
         if not self.value(e):
-            raise NotProved(f"it divides by {e}, which is 0")
+            raise Needs(f"it divides by {e}, which is 0", terms.unequal(e))
 
 
 def deeply(

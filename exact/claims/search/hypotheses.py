@@ -17,7 +17,12 @@ from exact.claims.search.recurrences import Prover
 from exact.claims.search.work import Effort, Work, knows
 
 MOST_ROUNDS = 12
-Allowed = Callable[[Expr], bool]  # whether a condition may go into the scope
+Allowed = Callable[[Expr, Conditions], bool]  # whether a condition may join these in the scope
+
+
+def is_possible(condition: Expr, known: Conditions) -> bool:
+    """Any condition will do that leaves some values."""
+    return condition.op == "is" or not knows(terms.negation(condition), known)
 
 
 def find(
@@ -70,7 +75,7 @@ def _remedy(stops: list[Needs], known: Conditions, allowed: Allowed) -> Conditio
         for wanted in needs.conditions:
             for option in _options(wanted, known):
                 new = tuple(c for c in option if c not in known and not _is_known(c, known))
-                if new and all(map(allowed, new)):
+                if new and all(allowed(c, known + new[:i]) for i, c in enumerate(new)):
                     return new
     return ()
 
