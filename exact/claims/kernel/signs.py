@@ -312,8 +312,9 @@ class Signs:
         for v, n in m.powers:
             rest = powers | {v: n - 1}
             if not any(rest.values()):
-                if v.base is None and v.exponent is not None:  # e^x − 1 has the sign of x
-                    rows += self._sign_rows(unit.moved(-1), self.of(v.exponent))
+                exponent = v.exponent.linear if v.base is None and v.exponent else None
+                if exponent and is_real(exponent):  # e^x − 1 has the sign of x
+                    rows += self._sign_rows(unit.moved(-1), self.case.signs(exponent))
                 rows += self._square_rows(v)
                 continue
             other, signs = Linear.of({self._monomial(rest): 1}), self._product_signs(rest)
