@@ -151,34 +151,42 @@ def _recurrences(problem: Problem, work: Work, head: Any) -> Iterator[tuple[Any,
     if folded is None or not (group := hardest(folded)):
         return
     work = folded
-    for n in (n for n in work.goal.statement.free if n.integer):
-        for order in range(1, HIGHEST_ORDER + 1):
-            shifts = [{n: j} if j else {} for j in (order, *range(order))]
+    ns = [n for n in work.goal.statement.free if n.integer]
+    orders = range(1, HIGHEST_ORDER + 1)
+    options = [[[{n: -j} for j in range(1, order + 1)] for order in orders] for n in ns]
+    for candidates in [work.effort.hints[:1]] if work.effort.hints else options:
+        for shifts in candidates:
             found = None
             with suppress(NotProved):
-                found = recurrences.recurrence(work, group, shifts)
-            if found is None or len(found[0]) == 1:
-                continue
-            pairs = list(zip(found[0], found[1].weights, strict=True))
-            moved = [t.at({n: n + s.get(n, 0)}).times(w) for s, w in pairs for t in work.terms]
-            x = problem.names[n]
-            parts = (to_sympy(w, problem.names) * head.subs(x, x + s.get(n, 0)) for s, w in pairs)
-            with suppress(NotProved, Contradicted):
-                rest = Term(closed_form(part_of(work, tuple(moved))))
-                yield _primitive(
-                    sympy.Add(*parts),
-                    polished(rest, work.goal.conditions, problem.names),
-                    head.subs(x, x + order),
-                )
-            break
+                found = recurrences.recurrence(work, group, [{}, *shifts])
+            if found and len(found[0]) > 1:
+                with suppress(NotProved, Contradicted):
+                    yield _equation(problem, work, head, found[0], found[1].weights)
+            if found:
+                break
 
 
-def _primitive(left: Any, right: Any, highest: Any) -> tuple[Any, Any]:
-    """With a plain coefficient on the highest term."""
-    calls = sorted(left.atoms(highest.func), key=str)
-    scale = sympy.factor(left.coeff(highest)).as_coeff_Mul()[0]
-    scale *= sympy.gcd([sympy.factor(left.coeff(f)).as_coeff_Mul()[0] / scale for f in calls])
-    return sympy.Add(*(sympy.factor(left.coeff(f) / scale) * f for f in calls)), right / scale
+def _equation(
+    problem: Problem, work: Work, head: Any, shifts: Any, weights: Any
+) -> tuple[Any, Any]:
+    """Moved up, so that it holds from 0 on. Its right side is what the boundaries leave."""
+    ns = dict.fromkeys(n for shift in shifts for n in shift)
+    up = {n: n - min(shift.get(n, 0) for shift in shifts) for n in ns}
+    moved, calls = [], {}
+    for shift, weight in zip(shifts, weights, strict=True):
+        at = {n: up[n] + shift.get(n, 0) for n in ns}
+        moved += [term.at(at).times(weight.at(up)) for term in work.terms]
+        call = head.xreplace({problem.names[n]: to_sympy(e, problem.names) for n, e in at.items()})
+        calls[call] = sympy.factor(to_sympy(weight.at(up), problem.names))
+    rest = Term(closed_form(part_of(work, tuple(moved))))
+    rest = polished(rest, work.goal.conditions, problem.names)
+    numbers = [c.as_coeff_Mul()[0] for c in calls.values()]
+    scale = sympy.gcd_list(numbers) * sympy.sign(numbers[0])
+    powers = [c.as_coeff_Mul()[1].as_powers_dict() for c in calls.values()]
+    for base in powers[0] if rest == 0 else ():
+        scale *= base ** min(each.get(base, 0) for each in powers)
+    left = sympy.Add(*(sympy.Mul(c / scale, call) for call, c in calls.items()))
+    return left, rest / scale
 
 
 def _inverse(matrix: Derivation, name: str, row: Any, column: Any, deadline: float) -> Derivation:

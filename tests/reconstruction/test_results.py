@@ -31,7 +31,11 @@ def test_saved_converted_and_displayed(name, tmp_path):
     assert isinstance(operator, qutip.Qobj) and operator.isherm
     assert np.array_equal(operator.full(), rho)
     page = result._repr_html_()
-    assert (page.count("<td"), page.count("<img"), page.count("<small>±")) == (6, 1, 4 * (name != "state"))
+    assert (page.count("<td"), page.count("<img"), page.count("<small>±")) == (
+        6,
+        1,
+        4 * (name != "state"),
+    )
 
 
 def test_a_distributions_value_is_displayed():

@@ -157,6 +157,8 @@ def _options(f: Expr, bound: tuple[Expr, ...]) -> list[Expr]:
     if f.op == "dawson":
         return [f, build(f.op, n + 1, *rest)]
     if FAMILIES[f.op].lowering and not n.has(bound):
+        if rest[0].has(k for k in bound if k.integer):
+            return [f, build(f.op, n, rest[0] - 1, rest[1])]
         return [f, build(f.op, n - 1, rest[0] + 1, rest[1])]
     found = [f, build(f.op, n - 1, *rest)]
     if FAMILIES[f.op].lowering and (rest[0].has(bound) or rest[1].has(bound)):

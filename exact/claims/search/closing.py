@@ -93,15 +93,16 @@ def _of_group(work: Work) -> Expr:
 
     if value := by_order(1):
         return value
-    for m, n in combinations(ns, 2):  # a step along the diagonal
-        found = recurrences.recurrence(work, group, [{}, {m: -1, n: -1}])
-        if found and len(found[0]) == 2 and work.knows(m >= 0) and work.knows(n >= 0):
-            sides = [part_of(work, work.terms, c) for c in (m >= n, m < n)]
-            values = [
-                closed_form(side.branch("residues", a, 1, b)[0]).at({a: a - b})
-                for side, (a, b) in zip(sides, ((m, n), (n, m)), strict=True)
-            ]
-            return when(m >= n, *values)
+    kindred = [
+        (f.args[0], g.args[0]) for f, g in combinations(found[0].families, 2) if f.op == g.op
+    ]
+    for m, n in (pair for pair in kindred if set(pair) <= set(ns) and len(set(pair)) == 2):
+        diagonal = recurrences.recurrence(work, group, [{}, {m: -1, n: -1}])
+        if diagonal and len(diagonal[0]) == 2 and work.knows(m >= 0) and work.knows(n >= 0):
+            above = _beyond_diagonal(work, m, n)
+            symmetric = _is_symmetric(work, body, m, n)
+            below = above.at({m: n, n: m}) if symmetric else _beyond_diagonal(work, n, m)
+            return when(m >= n, above, below)
     if value := by_order(2):
         return value
     for k, side, start in folds(work, 0):
@@ -109,6 +110,16 @@ def _of_group(work: Work) -> Expr:
         if trial.attempt(lambda w, fold=(k, side, start): summing.fold(w, 0, *fold)):  # type: ignore[misc]
             return closed_form(trial)
     raise NotProved("no closed form was found")
+
+
+def _beyond_diagonal(work: Work, m: Expr, n: Expr) -> Expr:
+    (shifted,) = part_of(work, work.terms, m >= n).branch("residues", m, 1, n)
+    return closed_form(shifted).at({m: m - n})
+
+
+def _is_symmetric(work: Work, body: Expr, m: Expr, n: Expr) -> bool:
+    gap, bound = body - body.at({m: n, n: m}), work.terms[0].bound
+    return not deeply(lambda algebra: algebra.value(gap), work.goal.conditions, gap.symbols, bound)
 
 
 def _telescoped(work: Work, relation: Any) -> Expr:

@@ -82,6 +82,8 @@ def _relation(op: str, gap: Any) -> Any:
     gap = gap.as_content_primitive()[1]
     right = -sympy.Add(*(x for x in sympy.Add.make_args(gap) if x.could_extract_minus_sign()))
     left = gap + right
+    if left.is_Add and right == 0 and left.as_coeff_Add()[0]:
+        left, right = left.as_coeff_Add()[1], -left.as_coeff_Add()[0]
     if left.is_number:
         op, left, right = {">": "<", ">=": "<="}.get(op, op), right, left
     if left.is_Pow and left.exp == 2 and isinstance(left.base, sympy.Abs) and right.is_Rational:

@@ -54,18 +54,21 @@ def find(
             return Certificate(_needed(formula.statement.conditions, extra), tuple(work.steps))
         except NotProved as error:
             stops = [error] if isinstance(error, Needs) else []
-            if not (more := _remedy([*stops, *effort.needs], known, allowed)):
+            # An inequality has no terms, and must not become its own hypothesis.
+            if not formula.statement.terms or not (
+                more := _remedy([*stops, *effort.needs], known, allowed)
+            ):
                 raise
             extra += more
     raise NotProved("it needs too many conditions")
 
 
 def _needed(given: Conditions, extra: Conditions) -> Conditions:
-    """Without the inequalities that later ones imply."""
+    """Without the linear conditions that later ones imply."""
     kept = list(extra)
     for c in extra:
         others = (*given, *(x for x in kept if x is not c))
-        if c.op == ">" and c.args[0].linear and knows(c, others):
+        if c.op in (">", "!=") and c.args[0].linear and knows(c, others):
             kept.remove(c)
     return tuple(kept)
 
@@ -86,8 +89,8 @@ def _is_known(c: Expr, known: Conditions) -> bool:
 
 def _options(c: Expr, known: Conditions) -> Iterator[Conditions]:
     """Conditions on the parameters alone that may give c, the weakest and plainest first."""
-    if c.op == "is":
-        yield (c,)
+    if c.op in ("is", "="):
+        yield from [(c,)] * (c.op == "is")
         return
     indices = [x for x in c.symbols if x.integer]
     moving = [x for x in c.symbols if x.kind in terms.BOUND or "/" in x.name]

@@ -13,7 +13,7 @@ import sympy
 from exact.claims.kernel import terms
 from exact.claims.kernel.algebra import cancel
 from exact.claims.kernel.existence import Conditions
-from exact.claims.kernel.terms import HALF, ONE, PI, ZERO, Expr, NotProved, Term, lift, when
+from exact.claims.kernel.terms import HALF, ONE, PI, ZERO, Expr, Needs, NotProved, Term, lift, when
 from exact.claims.search.deep import simplified
 from exact.claims.search.formulas import to_sympy
 from exact.claims.search.shapes import Shape, is_whole, shapes
@@ -25,7 +25,7 @@ Names = Mapping[Expr, Any]
 def polished(term: Term, conditions: Conditions, names: Names) -> Any:
     if not term.bound:
         body = when(Expr("and", *term.mask), term.body) if term.mask else term.body
-        return _cases(body, conditions, names)
+        return sympy.S.Zero if _same(body, ZERO, conditions) else _cases(body, conditions, names)
     indices = {
         k: sympy.Symbol(
             _unused(k.name.rstrip("′"), term.bound.index(k), names),
@@ -99,6 +99,10 @@ def _fewer_cases(e: Expr, conditions: Conditions) -> Iterator[Expr]:
 def _same(a: Expr, b: Expr, conditions: Conditions) -> bool:
     try:
         cancel((Term(a), Term(-b)), conditions)
+    except Needs as needs:
+        c = needs.conditions[0]
+        thin = c.op == "!=" and c not in conditions and not any(x.integer for x in c.symbols)
+        return thin and b is ZERO and _same(a, b, (*conditions, c))
     except NotProved:
         return False
     return True
@@ -115,7 +119,13 @@ def _sum(e: Expr, conditions: Conditions, names: Names) -> Any:
 
 def _product(shape: Shape, conditions: Conditions, names: Names) -> Any:
     gammas, factors = dict(shape.gammas), [*shape.plain, *shape.families]
-    factors += [replace(shape, gammas={}).core]
+    result, risings = sympy.S.One, dict(shape.risings)
+    for e in shape.risings:  # (−a)_n/n! is (−1)^n·C(a, n)
+        a, n = to_sympy(-e.args[0], names), e.args[1]
+        if risings[e] == 1 and gammas.get(n + 1, 0) <= -1 and (-a).could_extract_minus_sign():
+            result *= sympy.binomial(a, to_sympy(n, names))
+            risings[e], gammas[n + 1], factors = 0, gammas[n + 1] + 1, [*factors, (-1) ** n]
+    factors += [replace(shape, gammas={}, risings=risings).core]
     for x in sorted(gammas, key=repr):  # Γ(x)·Γ(x+1/2) is Γ(2x), but for powers of 2
         while x.symbols and gammas.get(x + HALF, 0) * gammas[x] > 0 and is_whole(2 * x):
             w = min(gammas[x], gammas[x + HALF], key=abs)
@@ -139,10 +149,15 @@ def _product(shape: Shape, conditions: Conditions, names: Names) -> Any:
             if w > 0 or knows(y > 0, conditions, shape.bound):
                 _shift(gammas, {x: -w, y: w})
                 factors += [(y + j) ** w for j in range(int(gap.args[0]))]
-    result = sympy.S.One
     for top, rest in product(sorted(gammas, key=lambda x: (len(x.symbols), repr(x))), repeat=2):
         k = top - rest + 1
-        if gammas[top] >= 1 and gammas[rest] <= -1 and gammas.get(k, 0) < 0 and is_whole(k):
+        if (
+            gammas[top] > 0
+            and gammas[rest] <= -1
+            and gammas.get(k, 0) < 0
+            and is_whole(k)
+            and max(gammas[top], -gammas[k]) >= 1
+        ):
             if k.symbols and (k is not rest or gammas[k] <= -2):
                 low = min(k, rest if is_whole(rest) else k, key=lambda x: len(repr(x)))
                 for changes in ({top: -1}, {rest: 1}, {k: 1}):

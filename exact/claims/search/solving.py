@@ -147,6 +147,7 @@ def _paths(work: Work) -> Iterator[Term]:
                 continue
             f, g = found[0], simplified(found[1] / found[0], work.goal.conditions)
             if not f.has([m, k or m]) and not g.has([n, k or n]):
+                work.effort.hints.append([step, step | {m: -1}])
                 j = work.new("j", "index")
                 turns = product_of(work, g, m, m + 1, -1, j, dividing=True)
                 body = product_of(work, f, n, ZERO, 1, n, dividing=True) * terms.binomial(n, j)

@@ -73,12 +73,15 @@ def _moves(work: Work, group: list[int]) -> Iterator[Move]:
             yield partial(_close_inner, place=group[0], x=x)
     if group:
         yield partial(_recur, group=group, measure=ZERO, shifts=[{}], wide=False)
+    for shifts in (shifts for shifts in work.effort.hints if shifts[1].keys() <= set(moving)):
+        for measure, _ in recurrences.measures(work, next(iter(shifts[0]))):
+            yield partial(_recur, group=group, measure=measure, shifts=[{}, *shifts], wide=False)
     yield from (partial(move, regular=True) for move in by_shifts(1))
     yield from by_shifts(1)
     if len(bound) == 1:
         yield from _folds(work, group)
-    yield from by_shifts(2)
     yield from by_shifts(1, [-1])
+    yield from by_shifts(2)
     endless = not moving or any(not x.integer for x in bound)
     if group and not moving:
         yield from by_equations(1)

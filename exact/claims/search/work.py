@@ -36,6 +36,7 @@ class Effort:
     needs: list[Needs] = field(default_factory=list)  # what stopped some attempts
     suspects: list[dict[Expr, Expr]] = field(default_factory=list)  # where the claim may fail
     relations: dict[Any, Any] = field(default_factory=dict)
+    hints: list[list[dict[Expr, int]]] = field(default_factory=list)  # shifts to try first
     theorems: tuple[str, ...] = ()  # the names of the proved claims that may be used
     given: Conditions = ()  # the claim's own
 

@@ -1,0 +1,104 @@
+"""Closed forms and recurrences, against brute force and against the declared quantities."""
+
+import json
+from itertools import product
+from math import comb
+
+import pytest
+import sympy as sp
+
+import exact
+from exact.errors import InputError
+
+
+def at(expr, **values):
+    return expr.subs({x: values[x.name] for x in expr.free_symbols}).doit()
+
+
+@pytest.mark.parametrize(
+    ("text", "direct"),
+    [
+        ("Sum(binomial(n,k)^2, (k,0,n))", lambda n: sum(comb(n, k) ** 2 for k in range(n + 1))),
+        ("Sum(k^3, (k,0,n))", lambda n: sum(k**3 for k in range(n + 1))),
+        ("Sum((-1)^k binomial(n,k), (k,0,n))", lambda n: int(n == 0)),
+        (
+            "Sum(k binomial(n,k) 3^k, (k,0,n))",
+            lambda n: sum(k * comb(n, k) * 3**k for k in range(n + 1)),
+        ),
+        ("Integral(x^n exp(-2x), (x,0,oo))", lambda n: sp.factorial(n) / 2 ** (n + 1)),
+    ],
+)
+def test_closed_forms(text, direct):
+    found = exact.derive(text)
+    assert found.status == "proved" and not found.expr.has(sp.Sum, sp.Integral)
+    assert [at(found.expr, n=n) for n in range(7)] == [direct(n) for n in range(7)]
+
+
+def test_a_generating_function_and_a_transform():
+    n, x, y, z = sp.Symbol("n", integer=True, nonnegative=True), *sp.symbols("x y z", real=True)
+    series = sp.Sum(sp.hermite(n, x) * z**n / sp.factorial(n), (n, 0, sp.oo))
+    assert exact.derive(series).expr == sp.exp(2 * x * z - z**2)
+    wave = sp.exp(-(x**2) / 2) * sp.hermite(n, x)
+    found = exact.derive(sp.Integral(wave * sp.exp(sp.I * x * y), (x, -sp.oo, sp.oo)))
+    assert sp.simplify(found.expr / wave.subs(x, y)) == sp.sqrt(2 * sp.pi) * sp.I**n
+
+
+def test_the_scope_has_what_the_integral_needs():
+    assert exact.derive("Integral(x^n exp(-a x), (x,0,oo))").scope.endswith("with a > 0")
+
+
+@pytest.mark.parametrize(
+    ("text", "direct"),
+    [
+        ("Sum(binomial(n,k)^3, (k,0,n))", lambda n: sum(comb(n, k) ** 3 for k in range(n + 1))),
+        ("Sum(1/k, (k,1,n))", lambda n: sum(sp.Rational(1, k) for k in range(1, n + 1))),
+    ],
+)
+def test_a_recurrence_where_there_is_no_closed_form(text, direct):
+    found = exact.derive(text)
+    assert found.expr is None and found.status == "proved"
+    gap = found.recurrence.lhs - found.recurrence.rhs
+    assert gap.has(sp.Function("S"))
+    for n in range(6):
+        assert at(gap, n=n).replace(sp.Function("S"), lambda n: sp.S(direct(int(n)))) == 0
+
+
+PARAMETERS = {"lam": sp.Rational(-1, 3), "mu": sp.Rational(2, 5), "r": sp.Rational(3, 4)}
+
+
+@pytest.mark.parametrize("name", ["c", "c_inverse", "y_element", "kernel", "overlap"])
+def test_each_declared_formula_is_the_derived_one(name):
+    found, quantity = exact.derive(name, timeout=600), exact.QUANTITIES[name]
+    assert found.status == "proved" and not found.expr.has(sp.Integral, sp.oo)
+    indices = [x for x in quantity.parameters if x not in PARAMETERS]
+    fixed = {x: PARAMETERS[x] for x in quantity.parameters if x in PARAMETERS}
+    for values in product(range(4), repeat=len(indices)):
+        point = dict(zip(indices, values, strict=True)) | fixed
+        assert abs(sp.N(at(found.expr, **point) - quantity(**point).expr, 40)) < 1e-30, point
+
+
+def test_what_cannot_be_derived_says_why():
+    found = exact.derive("Sum(1/k^2, (k,1,oo))")
+    assert (found.expr, found.recurrence, found.status) == (
+        None,
+        None,
+        "undecided",
+    ) and found.reason
+
+
+@pytest.mark.parametrize(
+    "bad", ["dawson", "x + 1", "Sum(k, (k,0,n)) = n", sp.Sum(0.5, (sp.Symbol("k"), 0, 3))]
+)
+def test_bad_input(bad):
+    with pytest.raises(InputError):
+        exact.derive(bad)
+
+
+def test_the_command(cli):
+    text = "Sum(binomial(n,k), (k,0,n))"
+    run = cli("derive", text)
+    assert run.status == 0 and "read as: " in run.out and "S(n) = 2**n" in run.out
+    assert "2^{n}" in cli("derive", text, "--latex").out
+    assert json.loads(cli("derive", text, "--json").out)["expr"] == "2**n"
+    assert cli("derive", "Sum(1/k^2, (k,1,oo))").status == 1
+    assert cli("derive", text, "--timeout", "0").status == 2
