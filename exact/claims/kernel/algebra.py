@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
-from math import floor
 from typing import Any, TypeVar
 
 from exact.claims.kernel import terms
@@ -82,7 +81,7 @@ class Algebra:
         self.gamma.is_whole(x)
         if not x.discrete:
             raise NotProved(f"there is no rule for floor({x})")
-        return x - x.offset + floor(x.offset)
+        return x - self.field.number(x.offset % 1)
 
     def _rising(self, x: Expr, n: Expr) -> Value:
         self.require(terms.whole(n), f"a product has {n} factors")
@@ -152,9 +151,9 @@ class Algebra:
             self.value(terms.gamma(args[0]))
         elif value and op == "rising":
             x, n = map(self.value, args)
-            if self.holds(args[1] > 0) and not self.gamma.rising_is_nonzero(x, n):
-                if n.rational is None or not self.signs.nonzero(value):
-                    raise Needs(f"{e} may be 0", *off_the_poles(x))
+            sure = not self.holds(args[1] > 0) or self.gamma.rising_is_nonzero(x, n)
+            if not (sure or (n.rational is not None and self.signs.nonzero(value))):
+                raise Needs(f"{e} may be 0", *off_the_poles(x))
         elif not self.signs.nonzero(value):
             raise Needs(f"it divides by {e}, which may be 0", terms.unequal(e))
 
@@ -165,6 +164,8 @@ class Algebra:
         """Whether the condition is true throughout the case, or false throughout it."""
         op, args = c.op, c.args
         if c in self.case.others and op != "or" and not all(x.integer for x in c.symbols):
+            if op in RELATIONS:
+                self.value(args[0])  # on a cut, it would not say what the claim said
             return True
         if op in ("and", "or"):
             return (all if op == "and" else any)(map(self.holds, args))
@@ -221,7 +222,8 @@ class Algebra:
             for x in e.args:
                 self._look_ahead(x)
         elif e.op == "rgamma" or (e.op in FAMILIES and FAMILIES[e.op].first):
-            if e.args[0].linear and e.args[0].linear.whole:
+            form = e.args[0].linear
+            if form and form.whole:
                 self.holds(e.args[0] >= int(e.op == "rgamma"))
 
     def total(self, summands: Iterable[Term]) -> Value:

@@ -29,12 +29,12 @@ def derivative(e: Expr, x: Expr) -> Expr:
     if op == "exp":
         return e * derivative(args[0], x)
     if op == "log":
-        return derivative(args[0], x) / args[0]
+        return mul(derivative(args[0], x), 1 / args[0])
     if op == "^":
         base, n = args
         if x in n.symbols:
             return e * derivative(n * terms.build("log", base), x)
-        slope = n * base ** (n - 1) * derivative(base, x)
+        slope: Expr = n * base ** (n - 1) * derivative(base, x)
         if all(y.integer for y in n.symbols):  # then the base may be 0
             return when(terms.unequal(n), slope) if n.op != "number" or n is ZERO else slope
         return slope

@@ -5,14 +5,14 @@ A question that a case leaves open raises `Split`, with smaller cases that cover
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
 from typing import NoReturn
 
 from exact.claims.kernel.linear import Linear, Row, lowest, possible_signs, row
-from exact.claims.kernel.terms import Expr, NotProved, conjugate, lift, symbol
+from exact.claims.kernel.terms import ZERO, Expr, NotProved, conjugate, lift, symbol
 
 WIDEST = 300  # a range of integers that is gone through one by one
 LARGEST_MODULUS = 12
@@ -174,13 +174,23 @@ class Case:
 
 def _is_open(condition: Expr) -> bool:
     """An order between things that are not real is never used, so it counts as open too."""
+    if may_jump(condition, [x for x in condition.symbols if not x.integer]):
+        return False
     if condition.op == "not" and condition.args[0].op == "whole":
         return is_continuous(condition.args[0], condition.symbols)
     return condition.op in (">", "!=") and is_continuous(condition, condition.symbols)
 
 
+def may_jump(e: Expr, symbols: Collection[Expr]) -> bool:
+    """Whether a power in e might be 0^x, which jumps between the cases x = 0 and x > 0."""
+    return any(
+        x.op == "^" and x.args[1].has(symbols) and (x.args[0].op != "number" or x.args[0] is ZERO)
+        for x in e.parts()
+    )
+
+
 def is_continuous(e: Expr, symbols: Iterable[Expr]) -> bool:
-    """Whether e is continuous in these symbols, wherever the algebra finds it defined."""
+    """Whether e is continuous in these symbols, within any case in which it is defined."""
     moving = [x for x in symbols if not x.integer]
     moving += map(conjugate, list(moving))
     return not any(

@@ -1,4 +1,4 @@
-"""The steps that work on a goal's domain: cases, induction, continuity and differential equations."""
+"""The steps that work on a goal's domain: cases, induction, continuity, differential equations."""
 
 from __future__ import annotations
 
@@ -33,6 +33,7 @@ def put(goal: Goal, x: Expr, value: Expr) -> list[Goal]:
     """Substitute a value that the conditions give to a symbol."""
     if x not in goal.statement.free:
         raise NotProved(f"{x} is not a free symbol")
+    Statement((Term(value),)).check_form()
     goal.require([equal(x, value)], "it is not known that {}")
     return [goal.at({x: value})]
 
@@ -49,6 +50,7 @@ def residues(goal: Goal, n: Expr, modulus: int, offset: Expr) -> list[Goal]:
         raise NotProved("only an integer has a remainder")
     if not (offset.linear and offset.linear.whole):
         raise NotProved(f"{offset} may be no integer")
+    Statement((Term(offset),)).check_form()
     return [goal.at({n: modulus * n + offset + r}) for r in range(modulus)]
 
 
@@ -60,7 +62,7 @@ def scale(goal: Goal, factor: Expr) -> list[Goal]:
 
 
 def generic(goal: Goal, divisors: tuple[Expr, ...]) -> list[Goal]:
-    """Assume that some things are not 0. They are not on a dense set, and the goal is continuous."""
+    """Assume that some things are not 0. That is so on a dense set, and the goal is continuous."""
     moving = {x for e in divisors for x in e.symbols if not x.integer}
 
     def job(algebra: Algebra) -> None:
@@ -89,8 +91,8 @@ def lemma(goal: Goal, name: str, statement: Statement) -> list[Goal]:
 
 def induction(goal: Goal, name: str, measure: Expr) -> list[Goal]:
     """Have the goal itself as a lemma, wherever a natural number is smaller than it is now."""
-    if not measure.symbols <= set(goal.statement.free):
-        raise NotProved("induction needs a measure in the goal's symbols")
+    if not measure.symbols <= {x for x in goal.statement.free if x.integer}:
+        raise NotProved("induction needs a measure in the goal's integers")
     goal.require([whole(measure), measure >= 0], "induction needs {}")
     hypothesis = Lemma(goal.statement, measure, measure)
     return [goal._replace(lemmas={**goal.theorems, name: hypothesis})]
@@ -99,7 +101,7 @@ def induction(goal: Goal, name: str, measure: Expr) -> list[Goal]:
 def differential(
     goal: Goal, x: Expr, start: Expr, domain: Conditions, weights: tuple[Expr, ...], known: int
 ) -> list[Goal]:
-    """An analytic E(x) is 0 if Σ_i weights[i]·(x − start)^i·E^(i) is, and its first derivatives are.
+    """An analytic E(x) is 0 if Σ_i weights[i]·(x − start)^i·E^(i) and its first derivatives are.
 
     If E vanished at `start` to the exact order N ≥ known, then Σ_i weights[i]·N(N−1)…(N−i+1) would
     be 0 there. `domain` is a convex set that holds x and `start`, and on which E is analytic.

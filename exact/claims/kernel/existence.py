@@ -8,7 +8,7 @@ from functools import lru_cache
 from exact.claims.kernel import terms
 from exact.claims.kernel.algebra import Algebra, everywhere
 from exact.claims.kernel.calculus import require_analytic
-from exact.claims.kernel.cases import Case, is_continuous
+from exact.claims.kernel.cases import Case, is_continuous, may_jump
 from exact.claims.kernel.integrals import Integral
 from exact.claims.kernel.series import Series, directions, has_property
 from exact.claims.kernel.terms import INTEGRATED, ZERO, Expr, Needs, NotProved, Term
@@ -51,13 +51,13 @@ def require_convergent(
             raise NotProved("a series or an integral changes its form as a parameter moves")
         if not value:
             return
-        series = Series(algebra, summed, origin)
+        series = Series(algebra, summed, origin, moving)
         body = term.body
-        if faces := series.faces(body):
+        if faces := series.faces(body, [x for x in integrated if x.kind != "unit"]):
             try:
                 if any(x.has(summed) and x.has(integrated) for x in body.factors):
                     raise NotProved("a series and an integral are not shown to commute")
-                series.require(body, faces, uniform=bool(moving))
+                series.require(body, faces)
             except NotProved as error:
                 finite = [
                     has_property("finite", f.args[0]) for f in body.factors if f.op == "apply"
@@ -67,7 +67,7 @@ def require_convergent(
                 raise Needs(str(error), *finite, *getattr(error, "conditions", ())) from None
         if integrated:
             outside = [c for c in case.others if not c.has(integrated)]
-            Integral(algebra, integrated, origin, outside).require(body)
+            Integral(algebra, integrated, origin, moving, outside).require(body)
 
     everywhere(Case.of(conditions, term.bound, start), job)
 
@@ -76,7 +76,13 @@ def require_continuous(term: Term, conditions: Conditions, symbols: Collection[E
     moving = frozenset(x for y in symbols for x in (y, terms.conjugate(y)) if not x.integer)
     if not is_continuous(term.body, moving):
         raise NotProved("a term may be discontinuous")
-    require_defined(term, conditions)
+
+    def job(algebra: Algebra) -> None:
+        algebra.total([term])
+        if algebra.case.cut & moving and may_jump(term.body, moving):
+            raise NotProved("a term may be discontinuous")
+
+    everywhere(Case.of(conditions, term.bound), job)
     require_convergent(term, conditions, 0, moving)
 
 

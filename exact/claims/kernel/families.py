@@ -38,7 +38,7 @@ def _hermite_at_0(n: Expr) -> Expr:
     return when(terms.whole(n / 2), (-1) ** (n / 2) * terms.gamma(n + 1) * rgamma(n / 2 + 1))
 
 
-def _reflected_laguerre(n: Expr, m: Any, x: Expr) -> Expr:
+def _reflected_laguerre(n: Expr, m: int, x: Expr) -> Expr:
     """L_n^(m−n)(x), for integers n ≥ m ≥ 0."""
     return (-x) ** (n - m) * terms.gamma(m + 1) * rgamma(n + 1) * build("laguerre", m, n - m, x)
 
@@ -117,7 +117,7 @@ class Families:
             return self._climb(e.op, n * 0, int(n.rational), rest)
         top = (n + rest[0]).rational if e.op == "laguerre" else None
         if top is not None and top >= 0 and top.denominator == 1 and self.holds(e.args[0] >= top):
-            return self.value(_reflected_laguerre(e.args[0], top, e.args[2]))
+            return self.value(_reflected_laguerre(e.args[0], int(top), e.args[2]))
         step = floor(n.offset)
         start, fixed = n - step, rest
         if family.lowering:

@@ -47,6 +47,11 @@ class Variable:
     radicand: Poly = None
 
     @property
+    def regular(self) -> bool:
+        """Whether it is known to be finite and continuous throughout the case. Γ(x) may not be."""
+        return bool(self.signs or self.nonzero or self.expr.op == "symbol")
+
+    @property
     def poly(self) -> Poly:
         return GENERATORS[self.place]
 
@@ -241,7 +246,7 @@ class Value:
         return self + -self._like(other)
 
     def __rsub__(self, other: Any) -> Value:
-        return -self + other
+        return -self + self._like(other)
 
     def __truediv__(self, other: Any) -> Value:
         return self * self.field.inverse(self._like(other))

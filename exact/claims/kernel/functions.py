@@ -43,9 +43,12 @@ def floor(x: Expr) -> Expr:
 
 
 def binomial(a: Expr, k: Expr) -> Expr:
-    if all(x.integer for x in k.symbols) and (k.symbols or (k.linear and k.linear.whole)):
+    if k.linear and k.linear.whole:
         return terms.binomial(a, k)
-    return gamma(a + 1) * rgamma(k + 1) * rgamma(a - k + 1)
+    general = gamma(a + 1) * rgamma(k + 1) * rgamma(a - k + 1)
+    if k.symbols and all(x.integer for x in k.symbols):
+        return when(whole(k), terms.binomial(a, k), general)
+    return general
 
 
 def factorial2(n: Expr) -> Expr:

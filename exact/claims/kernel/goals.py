@@ -28,7 +28,7 @@ class Statement(NamedTuple):
 
     @property
     def symbols(self) -> frozenset[Expr]:
-        return frozenset().union(*(x.symbols for x in (*self.terms, *self.conditions)))
+        return Term(terms.ZERO, self.conditions).symbols.union(*(x.symbols for x in self.terms))
 
     @property
     def free(self) -> list[Expr]:
@@ -83,10 +83,12 @@ class Goal(NamedTuple):
         return self._replace(conditions=(*self.conditions, *conditions))
 
     def at(self, values: Mapping[Expr, Any]) -> Goal:
+        """A limit stays in integers, or an argument from continuity could move it."""
+        lemmas = {name: x._replace(limit=x.limit.at(values)) for name, x in self.lemmas.items()}
         return Goal(
             tuple(term.at(values) for term in self.terms),
             tuple(c.at(values) for c in self.conditions),
-            {name: x._replace(limit=x.limit.at(values)) for name, x in self.lemmas.items()},
+            {name: x for name, x in lemmas.items() if all(y.integer for y in x.limit.symbols)},
         )
 
     def require(self, conditions: Iterable[Expr], why: str, place: Term | None = None) -> None:

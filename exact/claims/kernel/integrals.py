@@ -13,7 +13,7 @@ from typing import NamedTuple
 from exact.claims.kernel import terms
 from exact.claims.kernel.algebra import Algebra, everywhere
 from exact.claims.kernel.calculus import derivative
-from exact.claims.kernel.cases import Case
+from exact.claims.kernel.cases import Case, is_continuous
 from exact.claims.kernel.families import FAMILIES
 from exact.claims.kernel.field import NOT_NEGATIVE, POSITIVE, Value, coefficients
 from exact.claims.kernel.series import MOST_BOUNDS, has_property
@@ -37,10 +37,16 @@ class Bound(NamedTuple):
 
 class Integral:
     def __init__(
-        self, algebra: Algebra, xs: list[Expr], origin: dict[Expr, Expr], outside: list[Expr]
+        self,
+        algebra: Algebra,
+        xs: list[Expr],
+        origin: dict[Expr, Expr],
+        moving: frozenset[Expr],
+        outside: list[Expr],
     ) -> None:
-        """`outside` are the hypotheses that do not speak of the xs."""
+        """The bounds hold for complex steps of `moving`. `outside` are hypotheses without xs."""
         self.algebra, self.xs, self.origin, self.outside = algebra, xs, origin, outside
+        self.moving = moving
         self.far = [x for x in xs if x.kind != "unit"]
         self.ends = [x for x in xs if x.kind != "line"] + [1 - x for x in xs if x.kind == "unit"]
 
@@ -49,24 +55,27 @@ class Integral:
             for end in self.ends:
                 power = add(*(s for x, s in bound.ends if x is end)).at(self.origin)
                 self.algebra.require(real_part(power) > -1, "an integral may diverge at an end")
-            self._require_decay(real_part(bound.exponent.at(self.origin)), bound.fast)
+            self._require_decay(bound.exponent, bound.fast)
 
-    def _require_decay(self, q: Expr, fast: frozenset[Expr]) -> None:
+    def _require_decay(self, exponent: Expr, fast: frozenset[Expr]) -> None:
         """Sylvester's criterion, by elimination."""
         value, why = self.algebra.value, "an integral may diverge at infinity"
 
         def constant(e: Expr) -> Expr:
             if any(v.expr.has(self.xs) for v in value(e).variables):
                 raise NotProved(why)
-            return e.at(dict.fromkeys(self.xs, terms.HALF))
+            return value(e).expr if e.has(self.xs) else e
 
+        # A complex step of a parameter mixes the imaginary part in, so that must be no steeper.
+        q = exponent if exponent.has(self.moving) else real_part(exponent)
         first = {x: derivative(q, x) for x in self.far}
         second = {(x, y): -constant(derivative(first[x], y)) for x in self.far for y in self.far}
         gaussian = [x for x in self.far if any(value(second[x, y]) for y in self.far)]
+        second = {pair: real_part(e.at(self.origin)) for pair, e in second.items()}
         for x in (x for x in self.far if x not in gaussian):
             if x.kind != "half" or x in fast:
                 raise NotProved(why)
-            self.algebra.require(constant(first[x]) < 0, why)
+            self.algebra.require(real_part(constant(first[x]).at(self.origin)) < 0, why)
         while gaussian:
             x = gaussian.pop()
             self.algebra.require(second[x, x] > 0, why)
@@ -127,7 +136,7 @@ class Integral:
         """At most a polynomial."""
         for bound in self._bounds(e):
             growth = self.algebra.value(real_part(bound.exponent))
-            if bound.fast or growth or bound.exponent.has(self.origin):
+            if bound.fast or growth or bound.exponent.has(self.moving):
                 raise NotProved(f"{e} may grow too fast for its place in an integral")
             for _, s in bound.ends:
                 self.algebra.require(real_part(s) >= 0, f"{e} may be unbounded in an integral")
@@ -136,6 +145,8 @@ class Integral:
         algebra, field = self.algebra, self.algebra.field
         b = algebra.value(base)
         rising = algebra.signs.of(algebra.value(n)) in (POSITIVE, NOT_NEGATIVE, {0})
+        if base.has(self.moving) and not algebra.value(n).whole:
+            rising = False  # its branch points must keep their distance
         if base.op in ("exp", "*") and algebra.value(n).whole:
             parts = [terms.exp(base.args[0] * n)] if base.op == "exp" else [x**n for x in base.args]
             return self._bounds(terms.mul(*parts))
@@ -153,17 +164,16 @@ class Integral:
                 ends.append((end, n * m))
             elif any(v.expr in self.xs for v in factor.variables) and not (rising and m > 0):
                 far = [v for v in factor.variables if v.expr in self.far]
-                parts = coefficients(f, far[0]) if len(far) == 1 else {}
-                self._require_away_from_zero(
-                    factor.expr, bool(parts) and parts[max(parts)].is_constant()
-                )
+                by_power = coefficients(f, far[0]) if len(far) == 1 else {}
+                grows = bool(by_power) and by_power[max(by_power)].is_constant()
+                self._require_away_from_zero(factor.expr, grows)
         return [Bound(ends=tuple(ends))]
 
     def _require_away_from_zero(self, e: Expr, grows: bool = False) -> None:
         """It has no zero on the closed range, which is compact unless e grows along it."""
-        if e.has(self.far) and not grows:
+        if (e.has(self.far) and not grows) or not is_continuous(e, self.xs):
             raise NotProved(f"{e} may come near 0 in an integral")
-        closed = {x: terms.symbol(x.name + "/", "real") for x in self.xs}
+        closed = {x: terms.symbol(f"{x.name}/{x.kind}", "real") for x in self.xs}
         limits = [end.at(closed) >= 0 for end in self.ends]
         case = Case.of([*self.outside, *limits, *self.algebra.case.inequalities(self.xs)])
         moved = e.at({x: lift(v) for x, v in self.algebra.case.values.items()})

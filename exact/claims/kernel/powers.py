@@ -6,7 +6,7 @@ whole e, or for factors in the right half-plane. Otherwise it is a variable with
 
 from __future__ import annotations
 
-from math import floor, lcm
+from math import lcm
 from typing import Any
 
 from flint import fmpq_mat, fmpz
@@ -33,6 +33,7 @@ from exact.claims.kernel.signs import Signs
 from exact.claims.kernel.terms import NotProved
 
 FINEST_ROOT = 10_000
+Factors = list[tuple[Poly, int]]  # each with its power
 
 
 class Again(Exception):
@@ -49,17 +50,12 @@ class Powers:
     @remembered
     def of(self, base: Value, e: Value) -> Value:
         """base^e, which the caller has shown to be defined. The base is not identically 0."""
-        q, factors = base.factors()
-        if e.whole:
-            parts = self._any_factors(q, factors)
-        else:
-            parts = self._right_factors(q, factors)
+        parts = (self._any_factors if e.whole else self._right_factors)(*base.factors())
         # 0^e is harmless only where e is a positive number.
         positive = e.rational is not None and e.rational > 0
         if parts is None or not all((positive and n > 0) or self._divides(f) for f, n in parts):
-            real = base.field.number(1) if self.signs.of(base) == POSITIVE else None
-            known = {"signs": POSITIVE} if real and self.signs.is_real(e) else {}
-            return self.field.variable(("^", base.key, e.key), base.expr**e.expr, **known)
+            signs = POSITIVE if self.signs.of(base) == POSITIVE and self.signs.is_real(e) else None
+            return self.field.variable(("^", base.key, e.key), base.expr**e.expr, signs=signs)
         return self.field.product(self._factor(f, e * n) for f, n in parts)
 
     @remembered
@@ -90,9 +86,9 @@ class Powers:
             return 0
         return 1 if -1 not in signs else -1 if 1 not in signs else 0
 
-    def _any_factors(self, q: Any, factors: list[tuple[Poly, int]]) -> list[tuple[Poly, int]]:
+    def _any_factors(self, q: Any, factors: Factors) -> Factors:
         """Each factor in one standard form, so that equal bases meet."""
-        parts, i = [], self.field.i.top
+        parts, i = Factors(), self.field.i.top
         for f, n in factors:
             if f != i and _leads_with_i(f):  # its leading coefficient is imaginary
                 turned = self.field.reduced(f * -i)
@@ -102,11 +98,9 @@ class Powers:
             q, parts = q * side ** abs(n), [*parts, (f * side, n)]
         return parts + _primes(q) + [(i, 2)] * (q < 0)
 
-    def _right_factors(
-        self, q: Any, factors: list[tuple[Poly, int]]
-    ) -> list[tuple[Poly, int]] | None:
+    def _right_factors(self, q: Any, factors: Factors) -> Factors | None:
         """Factors whose principal arguments add up, or None."""
-        parts, complex_count = [], 0
+        parts, complex_count = Factors(), 0
         for f, n in self.signs.paired(factors):
             side, real = self._side(f), self.signs.of_factor(f) is not None
             if not side and real and (form := self.field.linear(f)):
@@ -193,18 +187,17 @@ class Powers:
         known = None
         if own is not None and (nonzero or root) and all(v.signs for v in m.variables):
             known = own if own <= NOT_NEGATIVE else NOT_ZERO if exponent.whole else None
-        regular = all(v.signs or v.nonzero or v.expr.op == "symbol" for v in m.variables)
         v = field.variable(
             (str(f), m.key),
             terms.exp(exponent.expr) if base is None else base**exponent.expr,
             signs=known,
-            nonzero=nonzero and regular,
+            nonzero=nonzero and all(v.regular for v in m.variables),
             base=f,
             exponent=exponent,
             **({"order": order, "radicand": f} if root else {}),
         )
         if root:
-            return Value(field, f) ** floor(c) * v ** int(c * order % order)
+            return Value(field, f) ** int(c // 1) * v ** int(c * order % order)
         return v ** int(c * order)
 
     def _mirrored(self, f: Poly) -> tuple[Poly, Poly] | None:
@@ -216,7 +209,7 @@ class Powers:
 
     def _monomials(self, base: str, e: Value) -> list[tuple[Any, Value]]:
         """e as a rational combination of monomials, and of this base's earlier exponents."""
-        found = []
+        found: list[tuple[Any, Value]] = []
         if not e.polynomial:
             earlier = self._quotients.setdefault(base, [])
             weights = _combination(e, earlier)
@@ -253,7 +246,7 @@ def _leads_with_i(f: Poly) -> bool:
     return (SIZE - 1, 1) in about(f).monomials[0][1]
 
 
-def _primes(q: Any) -> list[tuple[Poly, int]]:
+def _primes(q: Any) -> Factors:
     """|q| in small primes, and what is left of it."""
     return [
         (constant(int(p)), side * int(n))

@@ -14,9 +14,9 @@ from exact.claims.kernel.algebra import Algebra, cancel, everywhere
 from exact.claims.kernel.calculus import derivative
 from exact.claims.kernel.cases import Case
 from exact.claims.kernel.existence import require_convergent, require_defined, require_smooth
-from exact.claims.kernel.goals import Goal
+from exact.claims.kernel.goals import Goal, Statement
 from exact.claims.kernel.series import has_property
-from exact.claims.kernel.terms import BOUND, INTEGRATED, Expr, NotProved, Term, equal, whole
+from exact.claims.kernel.terms import INTEGRATED, Expr, NotProved, Term, equal, whole
 
 Values = tuple[tuple[Expr, Expr], ...]
 HIGHEST_DERIVATIVE = 40
@@ -33,11 +33,11 @@ def _loosen(goal: Goal, term: Term, symbols: Iterable[Expr] = ()) -> None:
         require_convergent(term, goal.conditions, start)
 
 
-def _before(goal: Goal, term: Term, x: Expr, e: Expr) -> None:
-    """x is to be written with e. If e holds symbols from inside x, they must change places."""
-    if x not in term.bound or x in e.symbols:
+def _before(goal: Goal, term: Term, x: Expr, used: frozenset[Expr]) -> None:
+    """x is to be written with these symbols. Those from inside x must change places with it."""
+    if x not in term.bound or x in used:
         raise NotProved(f"{x} is not bound in that term")
-    _loosen(goal, term, [x] if e.has(term.bound[term.bound.index(x) :]) else [])
+    _loosen(goal, term, [] if used.isdisjoint(term.bound[term.bound.index(x) :]) else [x])
 
 
 def restate(goal: Goal, places: tuple[int, ...], new: tuple[Term, ...]) -> list[Goal]:
@@ -66,7 +66,7 @@ def peel(goal: Goal, place: int, k: Expr, first: Expr, count: int) -> list[Goal]
     term = goal.terms[place]
     if not (k.integer and first.linear and first.linear.discrete and count > 0):
         raise NotProved("only a sum can be peeled, at a linear form in integers")
-    _before(goal, term, k, first)
+    _before(goal, term, k, first.symbols)
     integer = () if first.linear.whole else (whole(first),)
     rest = term.where(Expr("or", *map(terms.negation, integer), k < first, k >= first + count))
     taken = [term._replace(mask=integer + term.mask).without(k, first + j) for j in range(count)]
@@ -75,9 +75,9 @@ def peel(goal: Goal, place: int, k: Expr, first: Expr, count: int) -> list[Goal]
 
 def change(goal: Goal, place: int, x: Expr, y: Expr, scale: Expr, offset: Expr) -> list[Goal]:
     """Put x = scale·y + offset. In a sum, a scale above 1 gives a term for each remainder."""
-    term = goal.terms[place]
-    _before(goal, term, x, scale + offset)
-    if y.kind != x.kind or y in (term.symbols - {x}) | scale.symbols | offset.symbols:
+    term, used = goal.terms[place], scale.symbols | offset.symbols
+    _before(goal, term, x, used)
+    if y.kind != x.kind or y in (term.symbols - {x}) | used:
         raise NotProved(f"{y} cannot take the place of {x}")
     number, count, weight = scale.args[0] if scale.op == "number" else 0, 1, terms.ONE
     if x.integer and number and number.denominator == 1 and offset.linear and offset.linear.whole:
@@ -88,15 +88,14 @@ def change(goal: Goal, place: int, x: Expr, y: Expr, scale: Expr, offset: Expr) 
         outer = term._replace(mask=tuple(c for c in term.mask if not c.has([x])))
         wanted += [equal(e, terms.conjugate(e)) for e in (scale, offset)]
         goal.require(wanted, "a substitution needs {}", outer)
-    elif (number, offset) != (1, terms.ZERO) and (x.kind, number, offset) != (
-        "unit",
-        -1,
-        terms.ONE,
-    ):
+    elif (number, offset) not in ((1, terms.ZERO), x.kind == "unit" and (-1, terms.ONE)):
         raise NotProved("there is no rule for this substitution")
     bound = tuple(y if z is x else z for z in term.bound)
-    new = [term.at({x: scale * y + offset + r}).times(weight) for r in range(count)]
-    return [goal.replacing([place], [part._replace(bound=bound) for part in new])]
+    moved = (term.at({x: scale * y + offset + r}).times(weight) for r in range(count))
+    new = [part._replace(bound=bound) for part in moved]
+    if any(t.kind == "small" for t in used):  # a jump in x would become one in t
+        _loosen(goal, new[0], [y])
+    return [goal.replacing([place], new)]
 
 
 def square(goal: Goal, place: int, x: Expr, n: Expr) -> list[Goal]:
@@ -104,7 +103,7 @@ def square(goal: Goal, place: int, x: Expr, n: Expr) -> list[Goal]:
     term = goal.terms[place]
     if x.kind != "half" or n.op != "number" or n.args[0] <= 0:
         raise NotProved("there is no rule for this substitution")
-    _before(goal, term, x, n)
+    _before(goal, term, x, n.symbols)
     return [goal.replacing([place], [term.at({x: x**n}).times(n * x ** (n - 1))])]
 
 
@@ -113,7 +112,7 @@ def halve(goal: Goal, place: int, x: Expr, y: Expr) -> list[Goal]:
     term = goal.terms[place]
     if (x.kind, y.kind) != ("line", "half") or y in term.symbols:
         raise NotProved("only an integral over the line can be halved")
-    _before(goal, term, x, y)
+    _before(goal, term, x, y.symbols)
     bound = tuple(y if z is x else z for z in term.bound)
     return [goal.replacing([place], [term.at({x: z})._replace(bound=bound) for z in (y, -y)])]
 
@@ -170,9 +169,13 @@ def _instance(goal: Goal, name: str, at: Values, times: Term) -> list[Term]:
         not free.keys() <= set(statement.free)
         or any(y.op != "symbol" or y.kind != x.kind for x, y in renamed.items())
         or any(y.has(renamed.values()) for y in free.values())
-        or any(z.kind in BOUND and z not in times.bound for y in free.values() for z in y.symbols)
     ):
         raise NotProved(f"the symbols of {name} are mixed up")
+    new = [
+        times.times(term.at(values)._replace(bound=tuple(renamed[x] for x in term.bound)))
+        for term in statement.terms
+    ]
+    Statement((*new, times, *(times._replace(body=y) for y in free.values()))).check_form()
 
     def job(algebra: Algebra) -> None:
         if not algebra.is_live(times):
@@ -187,10 +190,6 @@ def _instance(goal: Goal, name: str, at: Values, times: Term) -> list[Term]:
             algebra.require(c, f"{name} needs {c}")
 
     everywhere(Case.of(goal.conditions, times.bound), job)
-    new = [
-        times.times(term.at(values)._replace(bound=tuple(renamed[x] for x in term.bound)))
-        for term in statement.terms
-    ]
     if any(t.kind == "small" for t in times.bound):
         for term in new:
             _loosen(goal, term)

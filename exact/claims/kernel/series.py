@@ -60,22 +60,30 @@ def _real(k: Expr) -> Expr:
 
 
 class Series:
-    def __init__(self, algebra: Algebra, summed: list[Expr], origin: dict[Expr, Expr]) -> None:
-        """`summed` are the term's indices, and `origin` puts each small symbol at 0."""
-        self.algebra, self.summed, self.origin = algebra, summed, origin
+    def __init__(
+        self,
+        algebra: Algebra,
+        summed: list[Expr],
+        origin: dict[Expr, Expr],
+        moving: frozenset[Expr],
+    ) -> None:
+        """`origin` puts each small symbol at 0. The bounds hold for complex steps of `moving`."""
+        self.algebra, self.summed, self.origin, self.moving = algebra, summed, origin, moving
         forms = [algebra.linear(k) for k in summed]
         inner = set(algebra.case.bound[algebra.case.start :])
         self.ks = terms.ordered({k for f in forms if f for k, _ in f.slopes if k in inner})
 
-    def faces(self, body: Expr) -> list[frozenset[Row]]:
+    def faces(self, body: Expr, far: list[Expr]) -> list[frozenset[Row]]:
+        """A limit that holds a variable of `far`, which runs to infinity, is no limit."""
         rows = set(self.algebra.case.rows)
         for f in (f for f in body.factors if f.op == "apply"):
             if has_property("finite", f.args[0]) in self.algebra.case.others:
                 forms = filter(None, map(self.algebra.linear, f.args[1:]))
                 rows.update(row(form.times(side)) for form in forms for side in (1, -1))
-        return directions(frozenset(rows), self.ks)
+        limits = frozenset(r for r in rows if not any(map(r.form.slope, far)))
+        return directions(limits, self.ks)
 
-    def require(self, body: Expr, faces: list[frozenset[Row]], uniform: bool) -> None:
+    def require(self, body: Expr, faces: list[frozenset[Row]]) -> None:
         for bound, face in product(self._bounds(body, mpq(1)), faces):
             a = Linear()
             for kind, args, weight in bound:
@@ -86,11 +94,11 @@ class Series:
             thin = all(-lowest(face, Linear.of({x: -1}))[0] == d.constant for x, d in ray.items())
             if not thin or a.at(ray).constant > 0:
                 raise NotProved("a series is not shown to converge")
-            self._root_test(bound, ray, uniform)
+            self._root_test(bound, ray)
 
-    def _root_test(self, bound: list[Factor], ray: dict[Expr, Linear], uniform: bool) -> None:
+    def _root_test(self, bound: list[Factor], ray: dict[Expr, Linear]) -> None:
         """`square` is e^(2b), and `degree` is c, if it is known."""
-        square, degree, powerlike = ONE, terms.ZERO, not uniform
+        square, degree, powerlike = ONE, terms.ZERO, not self.moving
         for kind, args, weight in bound:
             slopes = [x.at(ray).constant for x in args if isinstance(x, Linear)]
             if kind == "gamma" and slopes[0]:
@@ -199,6 +207,8 @@ class Series:
 
     def _power(self, base: Expr, exponent: Expr, weight: Any) -> list[list[Factor]]:
         b, e = self.algebra.value(base), self.algebra.value(exponent)
+        if base.has(self.summed) and base.has(self.moving) and not e.whole:
+            self._bounds(base, mpq(-1))  # its branch points must keep their distance
         if e.rational is not None:
             return self._bounds(base, weight * e.rational) if e else [[]]
         if not base.has(self.summed):

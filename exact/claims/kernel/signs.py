@@ -92,7 +92,7 @@ class Signs:
         # value·bottom = top, so the factors of the top are not 0 if the bottom is not.
         if op != ">=" and self.nonzero(Value(self.field, value.bottom)):
             for f, _ in about(value.top).factors[1]:
-                if all(v.signs or v.nonzero or v.expr.op == "symbol" for v in self.field.used(f)):
+                if all(v.regular for v in self.field.used(f)):
                     other = self.conjugate(Value(self.field, f))
                     mirrored = about(other.top).factors[1] if other and other.polynomial else []
                     self._nonzero.update(str(g) for g in [f, *(g for g, _ in mirrored)])
@@ -187,10 +187,9 @@ class Signs:
             if found is None:
                 return None
             signs &= found
-        if len(signs) > 1 and (nearby := self._at_origin(f)) is not None:
-            if (there := self.of(nearby)) in (POSITIVE, {-1}):
-                return there
-        return signs
+        nearby = self._at_origin(f) if len(signs) > 1 else None
+        there = None if nearby is None else self.of(nearby)
+        return there if there in (POSITIVE, {-1}) else signs
 
     def _at_origin(self, f: Poly) -> Value | None:
         """f with a small symbol at 0, if f depends on that symbol only as a polynomial."""
@@ -201,7 +200,9 @@ class Signs:
         return None
 
     def nonzero(self, value: Value) -> bool:
-        """value·bottom = top, so the top decides."""
+        """value·bottom = top, so the top decides if the bottom is finite."""
+        if not (value.polynomial or all(v.regular for v in self.field.used(value.bottom))):
+            return False
         return bool(value) and all(self.nonzero_factor(f) for f, _ in about(value.top).factors[1])
 
     def nonzero_factor(self, f: Poly) -> bool:

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 from weakref import WeakValueDictionary
 
 from gmpy2 import mpq
@@ -46,7 +46,7 @@ class Expr:
     """Equal expressions are one object."""
 
     __slots__ = ("__weakref__", "args", "integer", "key", "linear", "op", "symbols")
-    _made: WeakValueDictionary[Any, Expr] = WeakValueDictionary()
+    _made: ClassVar[WeakValueDictionary[Any, Expr]] = WeakValueDictionary()
     op: str
     args: tuple[Any, ...]
     symbols: frozenset[Expr]
@@ -227,7 +227,7 @@ def mul(*items: Any) -> Expr:
 def power(base: Any, exponent: Any) -> Expr:
     base, exponent = lift(base), lift(exponent)
     if exponent is ONE:
-        return base
+        return lift(base)
     if base.op == "number" and base is not ZERO and exponent is lift(-1):
         return lift(1 / base.args[0])
     return Expr("^", base, exponent)

@@ -6,7 +6,7 @@ product, in their order, and whatever that takes for granted is recorded as a `D
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from inspect import signature
 from typing import Any, NamedTuple
 
@@ -25,7 +25,7 @@ from exact.claims.notation import Named
 MOST_TERMS = 400
 CONSTANTS = {sympy.pi: terms.PI, sympy.I: terms.I, sympy.E: terms.exp(1)}
 CONSTANTS[sympy.GoldenRatio] = (1 + 5**terms.HALF) / 2
-PROPERTIES = {
+PROPERTIES: dict[str, Callable[[Expr], Expr]] = {
     "integer": whole,
     "real": lambda x: terms.equal(x, terms.conjugate(x)),
     "positive": lambda x: x > 0,
@@ -54,7 +54,7 @@ class Place(NamedTuple):
 
 def assumptions(x: Any, value: Expr) -> list[Expr]:
     """The conditions under which the value may stand for the symbol. SymPy may have used them."""
-    said, chosen = x.assumptions0, {}
+    said, chosen = x.assumptions0, dict[str, bool]()
     for name in PROPERTIES:
         if said.get(name) and not sympy.Symbol("x", **chosen).assumptions0.get(name):
             chosen[name] = True
@@ -83,9 +83,9 @@ class Translation:
     def formula(self, left: Any, right: Any, given: Iterable[Any], relation: str = "=") -> Formula:
         given = list(given)
         for c in given:  # x > 0 says that x is real
-            if c.is_Relational and c.rel_op not in ("==", "!=") and len(c.free_symbols) == 1:
-                if all(x.is_Symbol or x.is_Rational for x in c.args):
-                    self._real |= c.free_symbols
+            order = c.is_Relational and c.rel_op not in ("==", "!=") and len(c.free_symbols) == 1
+            if order and all(x.is_Symbol or x.is_Rational for x in c.args):
+                self._real |= c.free_symbols
         everything = set().union(*(x.free_symbols for x in (left, right, *given)))
         for x in sorted(everything, key=sympy.default_sort_key):
             self.symbol(x)
@@ -334,22 +334,23 @@ class Translation:
 
     def _product(self, e: Any, place: Place) -> list[Term]:
         """Only of factors that are linear in the index."""
-        (x, low, high), k = _limits(e.limits[0]), self.new("k", "integer")
+        (x, low, high), k = _limits(e.limits[0]), self.new("k", "index")
         a, b = self.scalar(low, place), self.scalar(high, place)
         count, why = b - a + 1, "the range of a product may not fit"
         self._need([whole(a), whole(b), count >= 0], why, place)
-        self._need(assumptions(x, k), why, place.inside([k >= a, k <= b]))
-        body = self.scalar(e.function, place.naming({x: k}).inside([k >= a, k <= b]))
+        inner = place.naming({x: k}).inside([k >= a, k <= b], [k])
+        self._need(assumptions(x, k), why, inner)
+        body = self.scalar(e.function, inner)
 
         def over(f: Expr) -> Expr:
             if k not in f.symbols:
                 return f**count
             if f.op == "^" and f.args[1].op == "number" and f.args[1].linear.whole:
-                return over(f.args[0]) ** f.args[1]
-            if not f.linear or len(e.limits) > 1:
+                return terms.power(over(f.args[0]), f.args[1])
+            if not f.linear:
                 raise NotProved("a product must have factors that are linear in its index")
             slope = lift(f.linear.slope(k))
-            return slope**count * terms.rising(f.at({k: a}) / slope, count)
+            return terms.mul(slope**count, terms.rising(f.at({k: a}) / slope, count))
 
         if len(e.limits) > 1:
             raise NotProved("there is no rule for a double product")
@@ -374,7 +375,7 @@ def _is_plain(term: Term) -> bool:
 
 
 def _inside_abs(e: Expr) -> Expr:
-    return e.args[0] if e.op == "abs" else e  # type: ignore[no-any-return]
+    return e.args[0] if e.op == "abs" else e
 
 
 def _conjuncts(c: Expr) -> list[Expr]:

@@ -1,0 +1,154 @@
+"""False statements with certificates that no search would write, each aimed at one condition."""
+
+import pytest
+import sympy as sp
+
+from exact.claims.kernel import proofs
+from exact.claims.kernel.existence import require_convergent, require_defined
+from exact.claims.kernel.goals import Statement
+from exact.claims.kernel.proofs import Certificate, Formula
+from exact.claims.kernel.terms import (
+    HALF,
+    ONE,
+    ZERO,
+    I,
+    NotProved,
+    Term,
+    equal,
+    exp,
+    rgamma,
+    symbol,
+    unequal,
+    when,
+    whole,
+)
+from exact.claims.kernel.translation import Translation
+
+j, k = symbol("j", "index"), symbol("k", "index")
+m, n = symbol("m", "integer"), symbol("n", "integer")
+a, b = symbol("a", "real"), symbol("b", "real")
+x, u, v, t = symbol("x", "line"), symbol("u", "half"), symbol("v", "unit"), symbol("t", "small")
+VANISHES = ("restate", (0,), ())
+
+
+def refused(terms, conditions, *steps):
+    with pytest.raises(NotProved):
+        proofs.check(Formula(Statement(tuple(terms), conditions)), Certificate((), steps))
+
+
+def no_step(term, step, conditions=()):
+    goal = proofs.start(Formula(Statement((term,), conditions)), (), {})
+    with pytest.raises(NotProved):
+        proofs.apply(goal, step)
+
+
+def test_a_remainder_does_not_capture_an_index():
+    # Σ_k δ(k, n)·[n ≥ k] is 1. With n + k for n, its sum would have no end, or no term.
+    term = Term(when(equal(k, n), 1), (n >= k,), (k,))
+    no_step(term, ("residues", n, 1, k))
+
+
+def test_a_lemma_keeps_its_indices_apart():
+    square = Term(j - k + 1, (j >= 0, j <= 1, k >= 0, k <= 1), (j, k))
+    diagonal = Term(ONE, (k >= 0, k <= 1), (k,))
+    goal = proofs.start(Formula(Statement((diagonal,))), (), {})
+    _, goal = proofs.apply(goal, ("lemma", "four", Statement((square, Term(-4 * ONE)))))
+    with pytest.raises(NotProved):  # it would say 2 = 4
+        proofs.apply(goal, ("rewrite", 0, "four", ((j, k),), Term(ONE)))
+
+
+def test_a_substitution_sees_inner_variables_that_cancel_between_scale_and_offset():
+    conditional = Term((1 - u * (1 + x**2)) * exp(-u * (1 + x**2)) * x**2, (), (x, u))
+    no_step(conditional, ("change", 0, x, x, u, -u))
+
+
+def test_a_step_function_is_not_shifted_under_a_derivative():
+    # This is 0, but after the shift it reads as the integral of (e^(−x²))′ over x ≥ 0, which is −1.
+    no_step(Term(when(x >= 0, exp(-(x**2))) * t**-2, (), (x, t)), ("change", 0, x, x, ONE, t))
+
+
+def test_continuity_does_not_stretch_the_hypothesis_of_an_induction():
+    use = [("use", "less", ((a, ZERO),), Term(-ONE)), ("restate", (0, 1), ())]
+    steps = [("induction", "less", a), ("forget", (0,)), ("generic", (a,))]
+    refused([Term(ONE)], (whole(a), a >= 0), *steps, *use)
+
+
+def test_nor_does_it_once_a_real_symbol_is_put_for_the_index():
+    use = [("use", "less", ((n, ZERO), (a, ZERO)), Term(-ONE)), ("restate", (0, 1), ())]
+    steps = [("induction", "less", n), ("put", n, a), ("generic", (a,))]
+    refused([Term(ONE)], (equal(n, a), n >= 0), *steps, *use)
+
+
+def test_a_power_of_0_is_not_continuous_in_its_exponent():
+    body = (1 + (a**2) ** HALF + ((a - 1) ** 2) ** HALF + when(n >= 0, (a * (a - 1)) ** 2)) * 0**a
+    for term in Term(body), Term((1 + (a * (a + 1)) ** n) * 0**a):
+        no_step(term, ("generic", (a,)), (a >= 0, n >= 0))
+    refused(
+        [Term(ONE)], (a >= 0, 0**a > HALF), ("generic", (a,)), ("cases", a > 0), *[VANISHES] * 2
+    )
+
+
+def test_a_sum_of_reciprocal_gammas_may_be_0():
+    with pytest.raises(NotProved):  # at a = −1
+        require_defined(Term(1 / (rgamma(a) + b * rgamma(a))), (b > 0, unequal(a)))
+
+
+w = symbol("u", "unit")
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        Term(exp(k) * exp(-u / 2), (k >= 0, k <= u), (u, k)),
+        Term(exp(when(u < 1, -u, u)), (), (u,)),
+        Term(1 / when(v > 0, exp(v) - 1, 1), (), (v,)),
+        Term(exp(-u) / (u - w + 1), (), (u, w)).times(1 / (u - w + 1) ** 2),
+        Term(exp(-(x**2) + t * x**4) * t**-2, (), (t, x)),
+        Term(exp(-u + t * u**2) * t**-2, (), (t, u)),
+        Term((v + t) ** HALF * t**-3, (), (t, v)),
+    ],
+    ids=repr,
+)
+def test_what_does_not_exist_is_not_shown_to(term):
+    with pytest.raises(NotProved):
+        require_convergent(term, ())
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        Term(exp(-u + I * a * u**4), (), (u,)),
+        Term(exp(-u) * (1 + a * u**8) ** HALF, (), (u,)),
+        Term(2**-k * (1 + a * k) ** HALF, (k >= 0,), (k,)),
+    ],
+    ids=repr,
+)
+def test_a_differential_equation_needs_more_than_all_derivatives(term):
+    # Each is smooth at a = 0, with a Taylor series that diverges.
+    no_step(term, ("differential", a, ZERO, (a >= 0,), (ONE,), 0), (a >= 0,))
+
+
+def translated(left, right, *given):
+    return Translation().formula(sp.S(left), sp.S(right), given)
+
+
+def test_a_binomial_below_0_vanishes_only_at_integers():
+    formula = translated(sp.binomial(3, -sp.Symbol("n", integer=True, positive=True) / 2), 0)
+    with pytest.raises(NotProved):
+        proofs.check(formula, Certificate((), (("restate", (0, 1), ()),)))
+
+
+def test_a_hypothesis_on_a_cut_is_not_taken_for_its_conjugate():
+    p, z = sp.Symbol("p", real=True), sp.Symbol("z")
+    root = sp.sqrt(p)
+    case = sp.Piecewise((1, sp.Eq(z, root)), (0, True))
+    formula = translated(case, 1, sp.Eq(z, sp.conjugate(root, evaluate=False)))
+    with pytest.raises(NotProved):  # at p = −1 and z = −i
+        proofs.check(formula, Certificate((), (("restate", (0, 1), ()),)))
+
+
+def test_a_certificate_cannot_restrict_the_index_of_a_product():
+    i = sp.Symbol("i", integer=True, positive=True)
+    formula = translated(sp.Product(i, (i, -1, 1)), 0)
+    with pytest.raises(NotProved):
+        proofs.start(formula, (symbol("k", "integer") > 0,), {})
