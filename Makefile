@@ -62,3 +62,8 @@ hunt-states: .venv/has-test
 .PHONY: hunt-tables
 hunt-tables: .venv/has-test
 	EXACT_MAX_PRECISION=4096 $(BIN)/python -m tests.tables.hunt 300
+
+# Claims that are nearly true, with proofs that nearly fit, for ten minutes: no false one may pass.
+.PHONY: hunt-proofs
+hunt-proofs: .venv/has-test
+	$(BIN)/python -m tests.claims.kernel.hunt 600

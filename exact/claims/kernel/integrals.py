@@ -139,12 +139,21 @@ class Integral:
             if bound.fast or growth or bound.exponent.has(self.moving):
                 raise NotProved(f"{e} may grow too fast for its place in an integral")
             for _, s in bound.ends:
-                self.algebra.require(real_part(s) >= 0, f"{e} may be unbounded in an integral")
+                self.algebra.require(self._not_negative(s), f"{e} may be unbounded in an integral")
+
+    def _not_negative(self, power: Expr) -> Expr:
+        """A power that moves needs room to do so."""
+        return (
+            real_part(power.at(self.origin)) > 0
+            if power.has(self.moving)
+            else real_part(power) >= 0
+        )
 
     def _power(self, base: Expr, n: Expr) -> list[Bound]:
         algebra, field = self.algebra, self.algebra.field
         b = algebra.value(base)
-        rising = algebra.signs.of(algebra.value(n)) in (POSITIVE, NOT_NEGATIVE, {0})
+        allowed = (POSITIVE,) if n.has(self.moving) else (POSITIVE, NOT_NEGATIVE, {0})
+        rising = algebra.signs.of(algebra.value(n.at(self.origin))) in allowed
         if base.has(self.moving) and not algebra.value(n).whole:
             rising = False  # its branch points must keep their distance
         if base.op in ("exp", "*") and algebra.value(n).whole:

@@ -105,6 +105,7 @@ w = symbol("u", "unit")
         Term(exp(-u) / (u - w + 1), (), (u, w)).times(1 / (u - w + 1) ** 2),
         Term(exp(-(x**2) + t * x**4) * t**-2, (), (t, x)),
         Term(exp(-u + t * u**2) * t**-2, (), (t, u)),
+        Term(exp(v**t) * t**-2, (), (t, v)),
         Term((v + t) ** HALF * t**-3, (), (t, v)),
     ],
     ids=repr,

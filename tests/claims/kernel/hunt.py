@@ -1,0 +1,204 @@
+"""A hunt for false proofs: whatever the kernel accepts is compared with mpmath inside its scope.
+
+python -m tests.claims.kernel.hunt SECONDS [FIRST SEED]
+"""
+
+import random
+import sys
+import time
+from collections import Counter
+from contextlib import suppress
+from itertools import count
+
+import sympy as sp
+from mpmath import mp
+
+from exact.claims import Identity
+from exact.claims.kernel.proofs import Certificate
+from exact.claims.kernel.terms import Expr, NotProved, Term, negation
+from exact.claims.proving import Problem
+from exact.claims.search.formulas import to_sympy
+from exact.claims.search.work import Effort, OutOfTime
+from exact.errors import InputError
+
+from . import false_claims, reference
+
+INTEGERS = [0, 1, 2, 3, 4, -1, -2, -3]
+REALS = [0, 1, -1, 2, -2, 3, -3, 0.5, -0.5, 0.25, -0.75, 1.5, -1.5]
+COMPLEX = [*REALS, 1j, -1j, 0.5j, 1 + 1j, -1 + 0.5j, -2 - 1j, 0.25 - 0.5j, 0.5 + 4j]
+SEARCH_STEPS = 150
+
+
+def values(x):
+    found = INTEGERS if x.is_integer else REALS if x.is_real else COMPLEX
+    return [v for v in found if not x.is_nonnegative or v > 0 or (v == 0 and not x.is_positive)]
+
+
+def exactly(v):
+    return sp.Rational(v.real) + sp.I * sp.Rational(v.imag)
+
+
+class Trial:
+    """A claim, and what the reference says of it at some points. Its `where` has only good ones."""
+
+    def __init__(self, rng, candidate):
+        self.sides, self.given = candidate[:2], tuple(map(sp.S, candidate.given))
+        whole = sp.Tuple(*self.sides, *self.given)
+        if whole.has(sp.nan, sp.zoo, sp.false):
+            raise ValueError("SymPy has already decided it")
+        self.symbols = sorted(whole.free_symbols, key=str)
+        self.slow = whole.has(sp.Integral, sp.oo)
+        tried = (tuple(rng.choice(values(x)) for x in self.symbols) for _ in range(60))
+        inside = [p for p in dict.fromkeys(tried) if self.meets(self.given, p)]
+        self.points, self._verdicts = inside[: 8 if self.slow else 40], {}
+        good = next(([p] for p in self.points[:4] if self.verdict(p)), [])
+        where = {tuple(self.symbols): [tuple(map(exactly, p)) for p in good]}
+        self.claim = Identity(
+            "hunted", *self.sides, where if good and self.symbols else None, given=self.given
+        )
+
+    def _at(self, point):
+        return dict(zip(self.symbols, map(mp.mpmathify, point), strict=True))
+
+    def meets(self, conditions, point):
+        try:
+            return all(reference.holds(c, self._at(point)) for c in conditions)
+        except (reference.Undefined, reference.Unsure):
+            return False
+
+    def verdict(self, point):
+        """None if the reference cannot tell."""
+        if point not in self._verdicts:
+            try:
+                found = reference.agree(*(reference.value(x, self._at(point)) for x in self.sides))
+            except reference.Undefined:
+                found = False
+            except (reference.Unsure, OverflowError, mp.NoConvergence):
+                found = None
+            self._verdicts[point] = found
+        return self._verdicts[point]
+
+
+class Hunt:
+    def __init__(self):
+        self.counts, self.faults = Counter(), []
+
+    def round(self, seed):
+        rng = random.Random(seed)
+        with mp.workdps(reference.DIGITS):
+            if seed % 8:
+                self._attack(seed, rng, lambda: false_claims.algebraic(rng), [], search=False)
+                return
+            made, certificates = [], []
+            self._attack(
+                seed, rng, lambda: made.append(false_claims.seed(rng)) or made[0], certificates
+            )
+            for _ in range(3 * len(made)):
+                self._attack(seed, rng, lambda: false_claims.spoiled(rng, made[0]), certificates)
+
+    def _attack(self, seed, rng, make, certificates, search=True):
+        """By its written proof, the search, and the certificates of its kin, also with changes."""
+        try:
+            candidate = make()
+            trial = Trial(rng, candidate)
+        except (ValueError, TypeError, ZeroDivisionError, InputError):  # SymPy would not build it
+            return
+        self.counts["claims"] += 1
+        self.counts["claims seen to be false"] += any(
+            trial.verdict(p) is False for p in trial.points[: 3 if trial.slow else None]
+        )
+        ways = [("written", lambda problem: problem.written(candidate.by))]
+        ways += [("searched", lambda problem: problem.searched(_effort()))] * search
+        for old in certificates[:2]:
+            for new in (old, old._replace(conditions=()), *(changed(rng, old) for _ in range(4))):
+                ways.append(("replayed", lambda problem, new=new: _replay(problem, new)))
+        for name, way in ways:
+            self.counts[f"{name} proofs"] += 1
+            with suppress(NotProved, OutOfTime):
+                problem = Problem(trial.claim)
+                certificate = way(problem).certificate
+                self.counts[f"{name} proofs accepted"] += 1
+                certificates += [certificate] * (name != "replayed")
+                self._compare(
+                    seed, trial, [to_sympy(c, problem.names) for c in certificate.conditions]
+                )
+
+    def _compare(self, seed, trial, scope):
+        for point in (p for p in trial.points if trial.meets(scope, p)):
+            verdict = trial.verdict(point)
+            self.counts["points compared"] += verdict is not None
+            if verdict is False:
+                at = dict(zip(trial.symbols, point, strict=True))
+                self.faults.append(
+                    f"seed {seed}: {trial.sides} if {[*trial.given, *scope]}, at {at}"
+                )
+                return
+
+
+def _effort():
+    """It is limited by its steps, so that a seed gives the same hunt on any machine."""
+    steps = count()
+
+    def report(doing):
+        if next(steps) > SEARCH_STEPS:
+            raise OutOfTime
+
+    return Effort(time.monotonic() + 10, report)
+
+
+def _replay(problem, certificate):
+    if any(not c.symbols <= problem.formula.statement.symbols for c in certificate.conditions):
+        raise NotProved("its scope could not be printed")
+    try:
+        return problem.checked(certificate)
+    except IndexError:
+        raise NotProved("a step names a term that is not there") from None
+
+
+def changed(rng, certificate):
+    """With a step left out, repeated or moved, or with one of its arguments a little off."""
+    steps = list(certificate.steps)
+    if steps:
+        step = steps.pop(at := rng.randrange(len(steps)))
+        steps[at:at] = rng.choice([[], [step, step], *[[_nudged(rng, step)]] * 4])
+        if rng.random() < 0.2:
+            steps.insert(at, steps.pop(at - 1) if steps else step)
+    return Certificate(certificate.conditions[rng.randint(0, 1) :], tuple(steps))
+
+
+def _nudged(rng, x):
+    if isinstance(x, Term):
+        return rng.choice(
+            [x._replace(mask=x.mask[1:]), x._replace(bound=x.bound[::-1]), x.times(2)]
+        )
+    if isinstance(x, tuple) and x:
+        at = rng.randrange(len(x))
+        parts = (*x[:at], _nudged(rng, x[at]), *x[at + 1 :])
+        return x._make(parts) if hasattr(x, "_make") else parts
+    if isinstance(x, Expr) and x.op in (">", ">=", "=", "!="):
+        return rng.choice([negation(x), Expr(">=", x.args[0]), Expr(x.op, x.args[0] + 1)])
+    if isinstance(x, Expr) and x.op in ("number", "+", "*", "^"):
+        return rng.choice([x + 1, x - 1, -x])
+    return x + rng.choice([-1, 1]) if isinstance(x, int) else x
+
+
+def main(seconds, first=1000):
+    hunt, shown = Hunt(), 0
+    for seed in count(first):
+        hunt.round(seed)
+        for fault in hunt.faults[shown:]:
+            print(fault, flush=True)
+        shown = len(hunt.faults)
+        if time.process_time() > seconds:
+            break
+    print(
+        f"seeds {first} to {seed}",
+        *(f"{n} {what}" for what, n in sorted(hunt.counts.items())),
+        sep="\n",
+    )
+    print(f"{shown} false proofs")
+    return bool(shown)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
