@@ -1,4 +1,4 @@
-"""The series and integrals that are assumed. docs/proofs.md lists them, and the tests sample them.
+"""The series and integrals that are assumed. docs/kernel.md lists them, and the tests sample them.
 
 In each, the first term is the one that is evaluated.
 """

@@ -96,8 +96,8 @@ class Gamma:
         """Γ(x), where x is no pole, on a dense part of the case at least."""
         q, half = x.rational, self.field.number(mpq(1, 2))
         if q is not None and q.denominator == 1:
-            if q > LARGEST_FACTORIAL:
-                raise NotProved(f"Γ({q}) is too large")
+            if not 0 < q <= LARGEST_FACTORIAL:  # a pole comes up only in a case with no points
+                raise NotProved(f"Γ({q}) is out of range")
             return self.field.number(factorial(int(q) - 1))
         if q is not None and q.denominator == 2:
             return self.powers.of(self.powers.pi, half) * self._product(half, int(q - mpq(1, 2)))

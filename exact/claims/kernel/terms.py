@@ -27,7 +27,7 @@ INTEGRATED = ("line", "half", "unit")
 BOUND = ("index", "small", *INTEGRATED)
 FREE = ("integer", "real", "complex", "conjugate")
 RELATIONS = (">", ">=", "=", "!=")
-_LEAVES = ("number", "symbol", "name")
+_LEAVES = {"number": (type(mpq(0)),), "symbol": (str, str), "name": (str,)}
 
 
 class NotProved(Exception):
@@ -57,6 +57,8 @@ class Expr:
     def __new__(cls, op: str, *args: Any) -> Expr:
         if (self := cls._made.get((op, args))) is not None:
             return self
+        if op in _LEAVES and tuple(map(type, args)) != _LEAVES[op]:
+            raise NotProved(f"a {op} is not well formed")
         self = cls._made[op, args] = object.__new__(cls)
         self.op, self.args, self.key = op, args, args
         self.integer = op == "symbol" and args[1] in ("integer", "index")

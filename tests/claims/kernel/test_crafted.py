@@ -1,5 +1,7 @@
 """False statements with certificates that no search would write, each aimed at one condition."""
 
+from contextlib import suppress
+
 import pytest
 import sympy as sp
 
@@ -11,6 +13,7 @@ from exact.claims.kernel.terms import (
     HALF,
     ONE,
     ZERO,
+    Expr,
     I,
     NotProved,
     Term,
@@ -129,6 +132,12 @@ def test_a_differential_equation_needs_more_than_all_derivatives(term):
     no_step(term, ("differential", a, ZERO, (a >= 0,), (ONE,), 0), (a >= 0,))
 
 
+@pytest.mark.parametrize("parts", [("number", 0.1), ("symbol", "n", "integer", "twin")])
+def test_a_stored_certificate_cannot_bring_its_own_kind_of_leaf(parts):
+    with pytest.raises(NotProved):
+        Expr(*parts)
+
+
 def translated(left, right, *given):
     return Translation().formula(sp.S(left), sp.S(right), given)
 
@@ -137,6 +146,13 @@ def test_a_binomial_below_0_vanishes_only_at_integers():
     formula = translated(sp.binomial(3, -sp.Symbol("n", integer=True, positive=True) / 2), 0)
     with pytest.raises(NotProved):
         proofs.check(formula, Certificate((), (("restate", (0, 1), ()),)))
+
+
+def test_a_pole_in_a_case_with_no_points_is_no_crash():
+    i = sp.Symbol("i", integer=True)
+    formula = translated(sp.binomial(-1, i / 2, evaluate=False), 0, 2 * i < -1, 2 * i > 0)
+    with suppress(NotProved):
+        assert proofs.check(formula, Certificate((), (("restate", (0, 1), ()),))).uses == ()
 
 
 def test_a_hypothesis_on_a_cut_is_not_taken_for_its_conjugate():

@@ -20,6 +20,7 @@ from exact.claims.kernel.cases import Case
 from exact.claims.kernel.families import FAMILIES
 from exact.claims.kernel.functions import FUNCTIONS
 from exact.claims.kernel.linear import Linear, lowest, possible_signs, row
+from exact.claims.kernel.proofs import RULES
 from exact.claims.kernel.terms import NotProved, build, lift, symbol
 from exact.claims.kernel.translation import Translation
 
@@ -241,6 +242,12 @@ def test_each_axiom_holds(name):
             assert agree(left, -right), point
             compared += 1
     assert compared >= 3
+
+
+def test_the_page_lists_every_axiom_rule_and_function():
+    page = (Path(__file__).parents[3] / "docs" / "kernel.md").read_text("utf-8")
+    assert [name for name in AXIOMS if f"| {name} |" not in page] == []
+    assert [name for name in (*RULES, *FUNCTIONS) if f"`{name}`" not in page] == []
 
 
 small = st.integers(-3, 3)

@@ -218,7 +218,9 @@ def test_the_scope_shows_the_assumptions_that_a_proof_needs():
     u, y = sp.Symbol("u", even=True, positive=True), sp.Symbol("y", negative=True)
     by = Proof(Telescope(-((-1) ** k) / 2, (k, 0, u)))
     (even,) = exact.verify(Identity("even", Sum((-1) ** k, (k, 0, u)), 1, {u: [2]}, by=by))
-    (negative,) = exact.verify(Identity("negative", abs(y - 1), 1 - y, {y: [-1]}, by=ALGEBRA))
+    (negative,) = exact.verify(
+        Identity("negative", abs(y) * (y + 2), -(y**2) - 2 * y, {y: [-1]}, by=ALGEBRA)
+    )
     assert even.status == negative.status == "proved"
     assert "even" in even.scope
     assert "y < 0" in negative.scope
