@@ -39,3 +39,6 @@ _NUMBERED = """
     4.3-4  4.4-4 4.4-5 4.4-8 4.4-9 4.4-11 4.4-15 4.4-16  B-6 B-9 B-12
 """
 EQUATIONS = {display: number for number, display in enumerate(_NUMBERED.split(), 1)}
+
+# `exact verify --prove` proves these, but their certificates take seconds to check, so none is stored.
+SLOW = {"B-3/even", "B-3/odd", "beyond/resummed-coefficients", "beyond/resummed-thermal"}

@@ -106,6 +106,7 @@ step = Identity(
     ),
     STATES,
     given=NEGATIVE,
+    uses="4.3-2",
     title="by orthogonality",
 )
 step = Identity(
@@ -129,6 +130,7 @@ Identity(
     half * delta(n, l),
     OVERLAPS,
     given=lam < 0,
+    uses="4.3-2",
     title="the kernels at λ and 1/λ overlap in ½δ",
 )
 Identity(
@@ -151,6 +153,7 @@ Identity(
     by_integration(W_k(lam, k, r)),
     {rho: [mixed4], lam: ["-1/3", "-0.9"], n: range(4), k: range(4)},
     given=NEGATIVE,
+    uses="4.3-2",
     title="ρ by integration, for a finite state",
 )
 Identity(
@@ -159,6 +162,7 @@ Identity(
     2 * termwise,
     STATES,
     given=NEGATIVE,
+    uses="4.3-2",
     title="the same with sum and integral exchanged, as Lemma 2 allows",
 )
 Identity(

@@ -259,5 +259,6 @@ Identity(
     rho(n + k, n),
     2 * Integral(W_k(-1, k, r) * K(n, n + k, -1, r) * r, RADII),
     {rho: [mixed4], n: range(4), k: range(3)},
+    uses="4.3-2",
     title="integration works for a finite state's Wigner function",
 )

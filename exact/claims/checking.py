@@ -25,7 +25,7 @@ from exact.numbers import number
 from exact.output import progress
 
 SECONDS = 30  # for a search and all that goes with it, unless a timeout is given
-FIRST_POINTS, MORE_POINTS, STORED_POINTS = 12, 250, 2
+FIRST_POINTS, MORE_POINTS, STORED_POINTS = 12, 250, 1
 
 
 @dataclass(frozen=True)

@@ -117,7 +117,7 @@ class Problem:
             )
         except Contradicted as error:
             raise error.args[0] from None
-        return self.checked(found)
+        return self.checked(hypotheses.pruned(self.formula, found, self.theorems, effort))
 
     def written(self, by: Any) -> Proved:
         used = [step.lemma for step in getattr(by, "steps", ()) if isinstance(step, Use)]
@@ -131,9 +131,8 @@ class Problem:
 
         def follow(evaluating: bool) -> Proved:
             prove = partial(Written(self.translation, names.__getitem__, evaluating).prove, by)
-            return self.checked(
-                hypotheses.find(self.formula, prove, Effort(), self.fits, self.theorems)
-            )
+            found = hypotheses.find(self.formula, prove, Effort(), self.fits, self.theorems)
+            return self.checked(hypotheses.pruned(self.formula, found, self.theorems, Effort()))
 
         try:
             return follow(False)

@@ -17,14 +17,14 @@ from exact.claims.proving import Problem
 from exact.claims.reading.operators import deciding as operators
 from exact.claims.sampling import sample
 from exact.claims.search.work import Effort, OutOfTime
-from exact.claims.sources import gather, ledger
+from exact.claims.sources import contents, gather, ledger
 from exact.output import atomic_write, progress
 
 SECONDS = 45
 
 
 def _entry(claim: Claim) -> list[Any] | None:
-    if not isinstance(claim, Comparison) or operators.applies(claim):
+    if not isinstance(claim, Comparison) or operators.applies(claim) or claim.id in contents().SLOW:
         return None
     claim = claim.corrected() if claim.erratum else claim
     try:

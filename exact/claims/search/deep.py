@@ -78,6 +78,8 @@ def factored(value: Value) -> Expr:
 def simplified(e: Expr, conditions: Conditions, bound: tuple[Expr, ...] = ()) -> Expr:
     if e.linear:
         return e
+    if not any(x.integer for x in e.symbols):
+        conditions = tuple(c for c in conditions if not _on_indices(c))
     return deeply(lambda algebra: factored(algebra.value(e)), conditions, e.symbols, bound)
 
 

@@ -79,7 +79,9 @@ def _domain(work: Work, x: Expr, start: Expr) -> tuple[Expr, ...]:
         if c.has([x, terms.conjugate(x)]) and c.op in (">", ">="):
             closed = Expr(">=", c.args[0])
             options = [d for d in (c, closed) if work.knows(d.at({x: start}))]
-            found += options[:1] * is_polynomial(c.args[0], [x, terms.conjugate(x)])
+            if options and is_polynomial(c.args[0], [x, terms.conjugate(x)]):
+                bend = derivative(derivative(c.args[0], x), terms.conjugate(x))
+                found += options[:1] * work.knows(bend <= 0)
     return tuple(found)
 
 

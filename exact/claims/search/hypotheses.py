@@ -11,10 +11,11 @@ from exact.claims.kernel.algebra import Algebra
 from exact.claims.kernel.existence import Conditions, require_convergent, require_defined
 from exact.claims.kernel.field import Value
 from exact.claims.kernel.proofs import Certificate, Formula, Theorem
+from exact.claims.kernel.series import has_property
 from exact.claims.kernel.terms import Expr, Needs, NotProved
 from exact.claims.search.deep import deeply
 from exact.claims.search.recurrences import Prover
-from exact.claims.search.work import Effort, Work, knows
+from exact.claims.search.work import Effort, OutOfTime, Work, knows
 
 MOST_ROUNDS = 12
 Allowed = Callable[[Expr, Conditions], bool]  # whether a condition may join these in the scope
@@ -51,7 +52,7 @@ def find(
                     pass  # it may still converge from the inside out
             work = Work(goal, effort, point={x: x for x in goal.statement.free if x.integer})
             prove(work)
-            return Certificate(_needed(formula.statement.conditions, extra), tuple(work.steps))
+            return Certificate(extra, tuple(work.steps))
         except NotProved as error:
             stops = [error] if isinstance(error, Needs) else []
             # An inequality has no terms, and must not become its own hypothesis.
@@ -63,14 +64,19 @@ def find(
     raise NotProved("it needs too many conditions")
 
 
-def _needed(given: Conditions, extra: Conditions) -> Conditions:
-    """Without the linear conditions that later ones imply."""
-    kept = list(extra)
-    for c in extra:
-        others = (*given, *(x for x in kept if x is not c))
-        if c.op in (">", "!=") and c.args[0].linear and knows(c, others):
-            kept.remove(c)
-    return tuple(kept)
+def pruned(
+    formula: Formula, certificate: Certificate, theorems: Mapping[str, Theorem], effort: Effort
+) -> Certificate:
+    """Without the conditions that the kernel can do without."""
+    for c in certificate.conditions:
+        fewer = certificate._replace(
+            conditions=tuple(x for x in certificate.conditions if x is not c)
+        )
+        with suppress(NotProved, OutOfTime):
+            effort.tick()
+            proofs.check(formula, fewer, theorems)
+            certificate = fewer
+    return certificate
 
 
 def _remedy(stops: list[Needs], known: Conditions, allowed: Allowed) -> Conditions:
@@ -84,7 +90,7 @@ def _remedy(stops: list[Needs], known: Conditions, allowed: Allowed) -> Conditio
 
 
 def _is_known(c: Expr, known: Conditions) -> bool:
-    return c.op != "is" and knows(c, known)
+    return has_property("finite", c.args[1]) in known if c.op == "is" else knows(c, known)
 
 
 def _options(c: Expr, known: Conditions) -> Iterator[Conditions]:

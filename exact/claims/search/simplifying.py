@@ -23,6 +23,7 @@ def simplify(work: Work, evaluating: bool = True) -> Step | None:
         tidying.split_indices,
         tidying.cancel_like_terms,
         tidying.drop_odd_integrals,
+        tidying.straighten,
     ]
     for _ in range(MOST_MOVES):
         if not tidying.open_places(work):

@@ -13,6 +13,7 @@ from exact.claims.kernel.linear import Linear, lowest
 from exact.claims.kernel.terms import ZERO, Expr, NotProved, lift
 from exact.claims.search import closing, equations, matching, recurrences, summing, tidying
 from exact.claims.search.ansatz import Shift
+from exact.claims.search.shapes import Shape
 from exact.claims.search.simplifying import hardest, simplify
 from exact.claims.search.work import Contradicted, Work, knows
 
@@ -83,7 +84,7 @@ def _moves(work: Work, group: list[int]) -> Iterator[Move]:
     yield from by_shifts(1, [-1])
     yield from by_shifts(2)
     endless = not moving or any(not x.integer for x in bound)
-    if group and not moving:
+    if group and (not moving or _is_power_series(found[0])):
         yield from by_equations(1)
         yield from by_equations(2)
     yield from by_shifts(1, [-1, 1])
@@ -97,6 +98,11 @@ def _moves(work: Work, group: list[int]) -> Iterator[Move]:
     if endless or not group:
         for order in (1, 2, 3):
             yield from by_equations(order, wide=True)
+
+
+def _is_power_series(shape: Shape) -> bool:
+    ks = [k for k in shape.bound if k.integer]
+    return any(not any(form.slope(k) < 0 for form in shape.limits) for k in ks)
 
 
 def _moves_inside(term: terms.Term, n: Expr) -> bool:

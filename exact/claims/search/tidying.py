@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from math import floor, inf
 
 from exact.claims.kernel import terms
 from exact.claims.kernel.cases import WIDEST, Case
 from exact.claims.kernel.linear import Linear, lowest
 from exact.claims.kernel.proofs import Step
-from exact.claims.kernel.terms import HALF, ZERO, Expr, Needs, NotProved, Term, lift
+from exact.claims.kernel.terms import HALF, ONE, ZERO, Expr, Needs, NotProved, Term, lift
 from exact.claims.search.cancelling import align, alike, cancel
 from exact.claims.search.deep import deeply, simplified
 from exact.claims.search.shapes import Shape, shapes
@@ -59,7 +60,7 @@ def take_unknowns_out(work: Work) -> bool:
             indices: list[Expr] = []
             for _ in call.args[1:]:
                 indices.append(work.new("i", "integer", indices))
-            if work.attempt(lambda w, step=("linear", name, tuple(indices)): w.do(*step) or True):  # type: ignore[misc]
+            if work.attempt(partial(take, step=("linear", name, tuple(indices)))):
                 return True
     return False
 
@@ -68,7 +69,7 @@ def multiply_out(work: Work) -> bool:
     changed = False
     for i in reversed(open_places(work)):
         found = shapes(work.terms[i], work.goal.conditions)
-        if len(found) != 1 or not set(found[0].mask) <= set(work.terms[i].mask):
+        if len(found) != 1:
             work.do("restate", (i,), tuple(shape.term for shape in found))
             changed = True
     return changed
@@ -145,6 +146,41 @@ def drop_odd_integrals(work: Work) -> bool:
                 if work.attempt(move):
                     return True
     return False
+
+
+def straighten(work: Work) -> bool:
+    """On a half-line, make the variable the argument of its Laguerre polynomials, if that is c·x²."""
+    for i in open_places(work):
+        shape = shape_of(work, i)
+        for x in (x for x in shape.bound if x.kind == "half"):
+            arguments = {f.args[-1] for f in shape.families if x in f.symbols}
+            if len(arguments) != 1 or {f.op for f in shape.families if x in f.symbols} != {
+                "laguerre"
+            }:
+                continue
+            (z,), known = arguments, (*work.goal.conditions, *shape.support)
+            line, square = (simplified(z / x**n, known, shape.bound) for n in (1, 2))
+            even = (
+                simplified(shape.exponent - shape.exponent.at({x: -x}), known, shape.bound) is ZERO
+            )
+            if (
+                x not in square.symbols
+                and even
+                and all(f.op != "+" for f in shape.plain if x in f.symbols)
+            ):
+                step: Step = ("square", i, x, HALF)
+            elif x not in line.symbols and line is not ONE and work.knows(line > 0, shape.term):
+                step = ("change", i, x, x, 1 / line, ZERO)
+            else:
+                continue
+            if work.attempt(partial(take, step=step)):
+                return True
+    return False
+
+
+def take(work: Work, step: Step) -> bool:
+    work.do(*step)
+    return True
 
 
 def roots_of_unity(work: Work, shape: Shape, k: Expr) -> tuple[Expr, Expr] | None:

@@ -97,6 +97,7 @@ class Work:
         """Keep the move if it goes through. It may divide by what is 0 only on a thin set."""
         divisors: list[Expr] = []
         for _ in range(MOST_DIVISORS):
+            self.effort.tick()
             trial = self.fork()
             try:
                 if divisors:
