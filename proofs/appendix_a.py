@@ -28,6 +28,7 @@ Identity(
         (n, 0, N),
     ),
     {rho: [coherent], lam: ["-1/3"], N: [2], k: range(2), l: range(3)},
+    given=lam < 0,
     title="their integrals are the partial sums of Lemma 2",
 )
 

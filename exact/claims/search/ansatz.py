@@ -130,10 +130,10 @@ def _base(shape: Shape, x: Expr, shifts: Sequence[Shift], wide: bool) -> Base:
             powers[b] = n + lowest + int(x in b.symbols and not wide)
         else:
             powers[b] = n
-    fixed = [e for e in (*shape.plain, *shape.families) if not e.has(bound) and not e.linear]
+    fixed = [e for e in shape.plain if not e.has(bound)]
     fixed = [e for e in fixed if any(y.op in ("apply", *FAMILIES) for y in e.parts())]
     core = replace(shape, gammas=gammas, risings=risings, powers=powers).core
-    choices = [_options(f, bound) for f in shape.families if f.has(bound)]
+    choices = [_options(f, bound) for f in shape.families]
     choices += [_waves(shape, y) for y in bound if not y.integer]
     options = dict.fromkeys(terms.mul(*sorted(c, key=repr)) for c in product(*choices))
     kept = tuple(dict.fromkeys(mask))
@@ -197,8 +197,8 @@ class _System:
         self.scales = [self._take_out(block) for block in self.blocks]
 
     def _is_inner(self, v: Variable) -> bool:
-        """Closed terms have no bound symbols. Their functions must cancel all the same."""
-        functions = v.expr.op in ("apply", *FAMILIES) and not self.bound
+        """Whether it must stay out of the coefficients, whose zeros have to be known."""
+        functions = v.expr.op in FAMILIES or (v.expr.op == "apply" and not self.bound)
         moving = v.expr.op != "symbol" and not v.order and any(x.integer for x in v.expr.symbols)
         return v.expr.has(self.bound) or functions or (moving and not self.bound)
 

@@ -7,10 +7,9 @@ from dataclasses import replace
 from itertools import permutations
 
 from exact.claims.kernel import terms
-from exact.claims.kernel.axioms import AXIOMS
 from exact.claims.kernel.goals import Goal, Statement
 from exact.claims.kernel.linear import Linear
-from exact.claims.kernel.terms import HALF, ONE, ZERO, Expr, NotProved, Term, lift
+from exact.claims.kernel.terms import HALF, ONE, ZERO, Expr, NotProved, Term, build, lift
 from exact.claims.search import summing, tidying
 from exact.claims.search.cancelling import moving_families
 from exact.claims.search.integrating import rewrite
@@ -22,24 +21,40 @@ from exact.claims.search.work import Work
 Values = dict[Expr, Expr]
 
 
+def _dawson_derivative() -> Statement:
+    """The polynomial part of a derivative of Dawson's integral, as Y's `.expr` has it."""
+    i, j, z = terms.symbol("i", "index"), terms.symbol("j", "integer"), terms.symbol("z", "complex")
+    weight = (-2) ** i * terms.gamma(j - i + 1) * terms.rgamma(j - 2 * i + 1)
+    part = Term(weight * build("hermite", j - 2 * i, z), (i >= 0, j >= 2 * i), (i,))
+    whole = (-1) ** j * build("dawson", j + 1, z) + build("hermite", j + 1, z) * build(
+        "dawson", 0, z
+    )
+    return Statement((part, Term(-whole)), (j >= -1,))
+
+
+# Sums that are worth knowing as one function. Each is proved where it is used.
+FOLDS = {"the derivatives of daw, written out": _dawson_derivative()}
+
+
 def matches(work: Work, place: int) -> Iterator[tuple[str, Expr, Values]]:
     """Theorems about the same special functions as this term, with the symbol and the values."""
     shape = tidying.shape_of(work, place)
-    for name in (name for name in work.effort.theorems if name not in AXIOMS):
-        statement = _plain(work, name)
-        if statement is None:
+    for name in (*work.effort.theorems, *(x for x in FOLDS if x not in work.effort.proving)):
+        if (statement := _plain(work, name)) is None:
             continue
-        (model,) = shapes(statement.terms[0], statement.conditions)
-        for x in (x for x in shape.bound if x.kind == model.bound[0].kind):
+        (model,), (y,) = shapes(statement.terms[0], statement.conditions), statement.terms[0].bound
+        for x in (x for x in shape.bound if x.kind == y.kind):
             ours = [f for f in moving_families(shape) if x in f.symbols]
             theirs = moving_families(model)
             for order in permutations(ours) if len(ours) == len(theirs) > 0 else ():
-                if (values := _solved(theirs, order, statement.free)) is not None:
+                if (values := _solved(theirs, order, statement.free, {y: x})) is not None:
                     yield name, x, values
 
 
 def _plain(work: Work, name: str) -> Statement | None:
     """The theorem with its one sum or integral as a plain product, and first."""
+    if name in FOLDS:
+        return FOLDS[name]
     if ("plain", name) not in work.effort.relations:
         statement = work.goal.lemmas[name].statement
         scratch, found = Work(Goal(*statement, work.goal.theorems), work.effort), None
@@ -53,15 +68,19 @@ def _plain(work: Work, name: str) -> Statement | None:
     return known
 
 
-def _solved(theirs: list[Expr], ours: tuple[Expr, ...], unknowns: list[Expr]) -> Values | None:
+def _solved(
+    theirs: list[Expr], ours: tuple[Expr, ...], unknowns: list[Expr], bound: Values
+) -> Values | None:
     """Values at which the theorem's degrees and parameters are the term's."""
     apart = {x: terms.symbol("?" + x.name, x.kind) for x in unknowns}
     values: dict[Expr, Linear] = {}
+    arguments = {f.args[-1]: g.args[-1] for f, g in zip(theirs, ours, strict=True) if f.args[1:]}
+    arguments = {x: e for x, e in arguments.items() if x in unknowns}
     for f, g in zip(theirs, ours, strict=True):
         if f.op != g.op:
             return None
         for a, b in zip(f.args[:-1] or f.args, g.args, strict=False):
-            if (gap := (a.at(apart) - b).linear) is None:
+            if (gap := (a.at(apart | bound) - b).linear) is None:
                 return None
             gap = gap.at(values)
             x = next((x for x, _ in gap.slopes if x in apart.values()), None)
@@ -71,7 +90,8 @@ def _solved(theirs: list[Expr], ours: tuple[Expr, ...], unknowns: list[Expr]) ->
             elif gap != Linear():
                 return None
     found = {x: lift(values[y]) if y in values else x for x, y in apart.items()}
-    sound = all(not e.has(apart.values()) for e in found.values())
+    found |= arguments
+    sound = all(not e.has([*apart.values(), *bound.values()]) for e in found.values())
     return found if sound and all(e.linear.whole for x, e in found.items() if x.integer) else None
 
 
@@ -82,8 +102,13 @@ def by_theorem(work: Work, place: int, name: str, x: Expr, values: Values, prove
     (y,) = model.bound
     if f"{name}, plainly" not in work.goal.lemmas:
         lemma, rest = work.branch("lemma", f"{name}, plainly", statement)
-        lemma.do("use", name, (), Term(lift(-1)))
-        prove(lemma)
+        if name not in FOLDS:
+            lemma.do("use", name, (), Term(lift(-1)))
+        work.effort.proving.add(name)
+        try:
+            prove(lemma)
+        finally:
+            work.effort.proving.remove(name)
         work.steps += lemma.steps
         work.goal = rest.goal
     moved = model.at(values | {y: x})._replace(bound=shape.bound)

@@ -13,8 +13,7 @@ import sympy
 from exact.claims.kernel import terms
 from exact.claims.kernel.algebra import cancel
 from exact.claims.kernel.existence import Conditions
-from exact.claims.kernel.terms import HALF, ONE, PI, ZERO, Expr, Needs, NotProved, Term, lift, when
-from exact.claims.search.deep import simplified
+from exact.claims.kernel.terms import HALF, PI, ZERO, Expr, Needs, NotProved, Term, lift, when
 from exact.claims.search.formulas import to_sympy
 from exact.claims.search.shapes import Shape, is_whole, shapes
 from exact.claims.search.work import knows

@@ -237,9 +237,9 @@ class _Reader:
                 for new in self.masked(shape, c)
             ]
         small = is_natural(n) and 1 <= n.args[0] <= HIGHEST_EXPANDED
-        if op == "+" and small and not is_polynomial(e, self.moving):
-            simple = terms.add(*(x for x in args if is_polynomial(x, self.moving)))
-            parts = [x for x in args if not is_polynomial(x, self.moving)] + [simple]
+        if op == "+" and small and not self._is_plain(e):
+            simple = terms.add(*filter(self._is_plain, args))
+            parts = [x for x in args if not self._is_plain(x)] + [simple]
             return [(shape, [(x, ONE)] + [(e, n - 1)] * (n is not ONE)) for x in parts]
         if op == "+" and not is_natural(n) and (apart := self._at_the_ends(shape, e)):
             return [(shape, [(x, n) for x in apart])]
@@ -256,6 +256,10 @@ class _Reader:
             if (plainer := cleaned(e, (*self.conditions, *shape.mask), shape.bound)) is not e:
                 return [(shape, [(plainer, n)])]
         return None
+
+    def _is_plain(self, e: Expr) -> bool:
+        functions = bool(self.moving) and any(x.op in FAMILIES for x in e.parts())
+        return is_polynomial(e, self.moving) and not functions
 
     def _is_positive(self, shape: Shape, e: Expr) -> bool:
         """Or 0."""

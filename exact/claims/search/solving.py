@@ -13,6 +13,7 @@ from exact.claims.kernel.algebra import Algebra
 from exact.claims.kernel.calculus import derivative
 from exact.claims.kernel.families import FAMILIES
 from exact.claims.kernel.field import Value, coefficients
+from exact.claims.kernel.series import directions
 from exact.claims.kernel.terms import HALF, ONE, ZERO, Expr, NotProved, Term, build, equal, lift
 from exact.claims.search import (
     closing,
@@ -25,9 +26,8 @@ from exact.claims.search import (
 )
 from exact.claims.search.closing import closed_form, part_of, product_of
 from exact.claims.search.deep import deeply, factored, simplified
-from exact.claims.search.simplifying import hardest, simplify
+from exact.claims.search.simplifying import simplify
 from exact.claims.search.work import Contradicted, Work, case_of
-from exact.claims.kernel.series import directions
 
 
 def guesses(work: Work) -> Iterator[list[Term]]:

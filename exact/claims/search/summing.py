@@ -71,7 +71,8 @@ def _edges(shape: Shape, k: Expr, side: int) -> list[Expr]:
 
 def outer_mask(shape: Shape, k: Expr) -> tuple[Expr, ...]:
     """Where the range of k is not empty."""
-    spans = [b >= a for a, b in product(_edges(shape, k, 1), _edges(shape, k, -1))]
+    lows, highs = ([f for f in shape.limits if f.slope(k) * side > 0] for side in (1, -1))
+    spans = [lift(a.times(-b.slope(k)).plus(b, a.slope(k))) >= 0 for a, b in product(lows, highs)]
     return (*(c for c in shape.mask if k not in c.symbols), *spans)
 
 

@@ -37,6 +37,7 @@ class Effort:
     suspects: list[dict[Expr, Expr]] = field(default_factory=list)  # where the claim may fail
     relations: dict[Any, Any] = field(default_factory=dict)
     hints: list[list[dict[Expr, int]]] = field(default_factory=list)  # shifts to try first
+    proving: set[str] = field(default_factory=set)  # the lemmas whose proofs are under way
     theorems: tuple[str, ...] = ()  # the names of the proved claims that may be used
     given: Conditions = ()  # the claim's own
 
