@@ -11,6 +11,7 @@ from typing import Any
 from exact.claims import suggestions
 from exact.claims.claim import Cited, Claim, Comparison, Definition, Erratum
 from exact.claims.counterexamples import Survey
+from exact.claims.kernel.algebra import PULSE
 from exact.claims.kernel.terms import NotProved
 from exact.claims.points import domain, unknowns
 from exact.claims.proving import Problem, Proved, given_proof
@@ -159,7 +160,12 @@ def seeking(claim: Claim, deadline: float) -> Iterator[Effort]:
                 bar.set_postfix_str(doing, refresh=False)
             bar.update()
 
-        yield Effort(deadline, report)
+        effort = Effort(deadline, report)
+        token = PULSE.set(effort.tick)
+        try:
+            yield effort
+        finally:
+            PULSE.reset(token)
 
 
 def _proved(claim: Comparison, proved: Proved, sampled: str) -> Result:

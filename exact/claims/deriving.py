@@ -23,7 +23,7 @@ from exact.claims.search import hypotheses, recurrences, solving
 from exact.claims.search.closing import closed_form, part_of
 from exact.claims.search.formulas import to_sympy
 from exact.claims.search.polishing import polished
-from exact.claims.search.simplifying import hardest, simplify
+from exact.claims.search.simplifying import hardest
 from exact.claims.search.work import Contradicted, Effort, OutOfTime, Work
 from exact.errors import InputError, Undecided
 from exact.quantities import QUANTITIES

@@ -14,16 +14,16 @@ from exact.claims.axioms import SUBSTITUTION, TELESCOPING, Axiom
 from exact.claims.certificates import Use
 from exact.claims.evaluation.expressions import evaluate, holds
 from exact.claims.kernel import proofs
-from exact.claims.kernel.algebra import LeftOver
 from exact.claims.kernel.axioms import AXIOMS
+from exact.claims.kernel.cancelling import LeftOver
 from exact.claims.kernel.proofs import Certificate, Formula, Theorem
-from exact.claims.kernel.terms import Expr, NotProved, lift, negation
+from exact.claims.kernel.terms import Expr, NotProved, lift
 from exact.claims.kernel.translation import Translation
 from exact.claims.points import condition_text, points
 from exact.claims.search import hypotheses, strategy
 from exact.claims.search.deep import factored
 from exact.claims.search.formulas import to_sympy
-from exact.claims.search.work import Contradicted, Effort, OutOfTime, knows
+from exact.claims.search.work import Contradicted, Effort, OutOfTime
 from exact.claims.search.written import Known, Written
 from exact.claims.sources import by_id
 from exact.errors import InputError, Undecided

@@ -6,7 +6,8 @@ terms, functions,
 translation                  its own expressions, and the one way in from SymPy
 linear, cases                inequalities, and the cases into which they split a domain
 field, signs, powers,
-gamma, families, algebra     the value of an expression in one case, as a rational function
+gamma, families, algebra,
+cancelling                   the value of an expression in one case, as a rational function
 calculus, series, integrals,
 existence                    derivatives, and that sums and integrals exist
 axioms, goals                what is assumed, and what is to be shown

@@ -8,6 +8,7 @@ which can move avoids some values. The expression is continuous there, so 0 mean
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -22,6 +23,8 @@ from exact.claims.kernel.signs import Signs
 from exact.claims.kernel.terms import RELATIONS, Expr, Needs, NotProved, Term
 
 MOST_CASES = 20_000
+# Called before each case, so that whoever waits for a check can stop it, by an exception.
+PULSE: ContextVar[Callable[[], None]] = ContextVar("pulse", default=lambda: None)
 T = TypeVar("T")
 _TRUE_FOR = {">": {1}, ">=": {0, 1}, "=": {0}, "!=": {-1, 1}}
 
@@ -33,6 +36,7 @@ class Algebra:
         self.powers = Powers(self.signs, choices)
         self.gamma = Gamma(self.powers)
         self.families = Families(self.gamma, self.holds)
+        self._vanishing: dict[Expr, bool] = {}
         self._values: dict[Expr, Value] = {terms.I: self.field.i, terms.PI: self.powers.pi}
 
     def value(self, e: Expr) -> Value:
@@ -185,6 +189,8 @@ class Algebra:
 
     def _compares(self, op: str, e: Expr) -> bool:
         form = self.linear(e)
+        if form and not form.slopes:
+            return (form.constant > 0) - (form.constant < 0) in _TRUE_FOR[op]
         if not (form and form.discrete):
             value, wanted = self.value(e), _TRUE_FOR[op]
             signs = self.signs.of(value)
@@ -214,23 +220,59 @@ class Algebra:
     def is_live(self, term: Term) -> bool:
         return all(map(self.holds, term.mask))
 
-    def _look_ahead(self, e: Expr) -> None:
-        """Ask early what `value` is sure to ask, so that no algebra is wasted on a split."""
-        if e.op == "if":
-            self._look_ahead(e.args[1] if self.holds(e.args[0]) else e.args[2])
-        elif e.op in ("+", "*", "^") and not e.linear:
-            for x in e.args:
-                self._look_ahead(x)
-        elif e.op == "rgamma" or (e.op in FAMILIES and FAMILIES[e.op].first):
-            form = e.args[0].linear
-            if form and form.whole:
-                self.holds(e.args[0] >= int(e.op == "rgamma"))
+    def live_bodies(self, summands: Iterable[Term]) -> list[Expr]:
+        """The bodies that count in this case. Each is shown to be defined."""
+        live = [term.body for term in summands if self.is_live(term)]
+        return [body for body in live if not self.vanishes(body)]
 
     def total(self, summands: Iterable[Term]) -> Value:
-        live = [term.body for term in summands if self.is_live(term)]
-        for body in live:
-            self._look_ahead(body)
-        return sum(map(self.value, live), self.field.number(0))
+        return sum(map(self.value, self.live_bodies(summands)), self.field.number(0))
+
+    def vanishes(self, e: Expr) -> bool:
+        """Show that e is defined, as `value` does but with less algebra. True if it is plainly 0."""
+        if e.linear:
+            return e.linear.at(self.case.values) == Linear()
+        if (known := self._vanishing.get(e)) is None:
+            known = self._vanishing[e] = self._vanishes(e)
+        return known
+
+    def _vanishes(self, e: Expr) -> bool:
+        op, args = e.op, e.args
+        if op == "if":
+            return self.vanishes(args[1] if self.holds(args[0]) else args[2])
+        if op in ("+", "*", "exp", "apply"):
+            zeros = [self.vanishes(x) for x in args[op == "apply" :]]
+            return all(zeros) if op == "+" else op == "*" and any(zeros)
+        whole = [bool(x.linear and x.linear.whole) for x in args]
+        if op == "rgamma" and whole[0]:
+            return not self.holds(args[0] >= 1)
+        if op == "gamma" and whole[0] and self.holds(args[0] >= 1):
+            return False
+        if op == "rising" and all(whole) and self.holds(args[1] >= 0):
+            return not self.holds(args[0] >= 1) and self.holds(args[0] + args[1] >= 1)
+        if op in FAMILIES and FAMILIES[op].first and whole[0]:
+            for x in args:
+                self.vanishes(x)
+            return not self.holds(args[0] >= 0)
+        if op == "^" and args[1].linear and not self.vanishes(args[0]):
+            if self._is_plainly_positive(args[0]):
+                return False
+            if whole[1] and -1 not in self.case.signs(args[1].linear.at(self.case.values)):
+                return False
+            if whole[1] and (self.is_nonzero(args[0]) or self.holds(args[1] >= 0)):
+                return False
+        return not self.value(e)
+
+    def _is_plainly_positive(self, e: Expr) -> bool:
+        """For an e that is defined and does not vanish."""
+        if e.op in ("gamma", "rgamma"):
+            return bool(e.args[0].linear and e.args[0].linear.whole)
+        if e.op == "^":
+            real = bool(e.args[1].linear and is_real(e.args[1].linear))
+            return real and self._is_plainly_positive(e.args[0])
+        if e.op == "*":
+            return all(map(self._is_plainly_positive, e.args))
+        return e is terms.PI or (e.op == "number" and e.args[0] > 0)
 
 
 def through(case: Case, job: Callable[[Algebra], T]) -> Iterator[tuple[Algebra, T]]:
@@ -239,13 +281,14 @@ def through(case: Case, job: Callable[[Algebra], T]) -> Iterator[tuple[Algebra, 
     for _ in range(MOST_CASES):
         if not waiting:
             return
+        PULSE.get()()
         case = waiting.pop()
         if case.is_empty():
             continue
         algebra = Algebra(case, choices)
         try:
             try:
-                if all(map(algebra.holds, _discrete_hypotheses(case))):
+                if all(map(algebra.holds, _discrete_hypotheses(case.others))):
                     yield algebra, job(algebra)
             except NotProved:
                 algebra.signs.read_hypotheses()  # they may rule this case out
@@ -259,13 +302,12 @@ def through(case: Case, job: Callable[[Algebra], T]) -> Iterator[tuple[Algebra, 
     raise NotProved("it has too many cases")
 
 
-def _discrete_hypotheses(case: Case) -> list[Expr]:
+@lru_cache(maxsize=1 << 8)
+def _discrete_hypotheses(others: tuple[Expr, ...]) -> list[Expr]:
     """Those that cases can decide, such as m ≠ n, or that n is odd."""
     simple = {*RELATIONS, "and", "or", "not", "whole", "floor"}
     return [
-        c
-        for c in case.others
-        if all(x.integer for x in c.symbols) and _made_of(c, simple | {"+", "*"})
+        c for c in others if all(x.integer for x in c.symbols) and _made_of(c, simple | {"+", "*"})
     ]
 
 
@@ -279,23 +321,3 @@ def _made_of(e: Expr, ops: set[str]) -> bool:
 def everywhere(case: Case, job: Callable[[Algebra], object]) -> None:
     for _ in through(case, job):
         pass
-
-
-class LeftOver(NotProved):
-    """Terms that should cancel do not."""
-
-    def __init__(self, value: Value, case: Case) -> None:
-        self.value, self.case = value, case
-        super().__init__("its terms do not cancel")
-
-
-def require_zero(algebra: Algebra, value: Value) -> None:
-    if value:
-        raise LeftOver(value, algebra.case)
-
-
-@lru_cache(maxsize=1 << 12)
-def cancel(summands: tuple[Term, ...], conditions: tuple[Expr, ...]) -> None:
-    """Show that the terms are defined, and add up to 0, at each value of their bound symbols."""
-    case = Case.of(conditions, summands[0].bound)
-    everywhere(case, lambda algebra: require_zero(algebra, algebra.total(summands)))

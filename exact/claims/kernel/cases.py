@@ -59,6 +59,8 @@ class Case:
         return signs
 
     def at_least_zero(self, form: Linear, strict: bool = False) -> bool:
+        if row(form, strict) in self.rows:
+            return True
         signs, wanted = self.signs(form), {1} if strict else {0, 1}
         if signs <= wanted or not signs & wanted:
             return signs <= wanted

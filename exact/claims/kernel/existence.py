@@ -18,7 +18,7 @@ Conditions = tuple[Expr, ...]
 
 @lru_cache(maxsize=1 << 12)
 def require_defined(term: Term, conditions: Conditions) -> None:
-    everywhere(Case.of(conditions, term.bound), lambda algebra: algebra.total([term]))
+    everywhere(Case.of(conditions, term.bound), lambda algebra: algebra.live_bodies([term]))
 
 
 @lru_cache(maxsize=1 << 12)
@@ -45,11 +45,11 @@ def require_convergent(
         case = algebra.case
         if not algebra.is_live(term) or any(x in case.values for x in integrated):
             return  # the second is a set of measure 0
-        value = algebra.value(term.body)
+        zero = algebra.vanishes(term.body)
         require_analytic(algebra, term.body, small, origin, poles=True)
         if case.cut & moving:
             raise NotProved("a series or an integral changes its form as a parameter moves")
-        if not value:
+        if zero:
             return
         series = Series(algebra, summed, origin, moving)
         body = term.body
@@ -78,7 +78,7 @@ def require_continuous(term: Term, conditions: Conditions, symbols: Collection[E
         raise NotProved("a term may be discontinuous")
 
     def job(algebra: Algebra) -> None:
-        algebra.total([term])
+        algebra.live_bodies([term])
         if algebra.case.cut & moving and may_jump(term.body, moving):
             raise NotProved("a term may be discontinuous")
 
@@ -96,7 +96,7 @@ def require_smooth(
 
     def job(algebra: Algebra) -> None:
         if algebra.is_live(term):
-            algebra.value(term.body)
+            algebra.vanishes(term.body)
             require_analytic(algebra, term.body, [x], at)
 
     everywhere(Case.of(conditions, term.bound, start), job)

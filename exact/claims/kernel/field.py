@@ -11,8 +11,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, wraps
-from typing import Any, TypeVar
+from functools import lru_cache, wraps
+from typing import Any, Generic, TypeVar
 
 from flint import fmpq, fmpq_mpoly_ctx
 from gmpy2 import mpq
@@ -65,24 +65,35 @@ def constant(q: Any) -> Poly:
     return RING.constant(q if isinstance(q, int) else fmpq(int(q.numerator), int(q.denominator)))
 
 
+class once(Generic[T]):
+    """As functools.cached_property, without the lock that makes it slow before Python 3.12."""
+
+    def __init__(self, method: Callable[[Any], T]) -> None:
+        self.method, self.__doc__ = method, method.__doc__
+
+    def __get__(self, instance: Any, owner: Any = None) -> T:
+        found = instance.__dict__[self.method.__name__] = self.method(instance)
+        return found
+
+
 class Facts:
     """What python-flint says of one polynomial. The same small ones come up in every case."""
 
     def __init__(self, p: Poly) -> None:
         self.poly = p
 
-    @cached_property
+    @once
     def places(self) -> list[int]:
         return [i for i, n in enumerate(self.poly.degrees()) if n > 0][::-1]
 
-    @cached_property
+    @once
     def monomials(self) -> list[tuple[Any, list[tuple[int, int]]]]:
         return [
             (rational(c), [(i, int(powers[i])) for i in self.places if powers[i]])
             for powers, c in self.poly.terms()
         ]
 
-    @cached_property
+    @once
     def factors(self) -> tuple[Any, list[tuple[Poly, int]]]:
         q, found = self.poly.factor()
         return rational(q), [(f, int(n)) for f, n in found]
@@ -133,7 +144,7 @@ class Field:
     def reduced(self, p: Poly) -> Poly:
         if len(p) > MOST_MONOMIALS:
             raise NotProved("its algebra is too large")
-        for _, relation in self.roots:
+        for _, relation in self.roots if p.total_degree() > 1 else ():
             p = p % relation
         return p
 
@@ -149,6 +160,8 @@ class Field:
 
     def product(self, values: Iterable[Value]) -> Value:
         top = bottom = UNIT
+        if len(values := list(values)) == 1:
+            return values[0]
         for value in values:
             top, bottom = top * value.top, bottom * value.bottom
             if len(top) > 500:
@@ -264,45 +277,45 @@ class Value:
         """False if it is 0 throughout the case. True shows nothing."""
         return not self.top.is_zero()
 
-    @cached_property
+    @once
     def key(self) -> tuple[str, str]:
-        return str(self.top), str(self.bottom)
+        return str(self.top), "" if self.polynomial else str(self.bottom)
 
-    @cached_property
+    @once
     def variables(self) -> list[Variable]:
         return self.field.used(self.top, *[self.bottom] * (not self.polynomial))
 
-    @cached_property
+    @once
     def polynomial(self) -> bool:
         return bool(self.bottom.is_one())
 
-    @cached_property
+    @once
     def rational(self) -> Any:
         """The number that it is, or None."""
         if not (self.polynomial and self.top.is_constant()):
             return None
         return rational(self.top.leading_coefficient()) if self else mpq(0)
 
-    @cached_property
+    @once
     def offset(self) -> Any:
         """The constant term of a polynomial, and otherwise 0."""
         monomials = about(self.top).monomials if self.polynomial else []
         return monomials[-1][0] if monomials and not monomials[-1][1] else mpq(0)
 
-    @cached_property
+    @once
     def linear(self) -> Linear | None:
         return self.field.linear(self.top) if self.polynomial else None
 
-    @cached_property
+    @once
     def discrete(self) -> bool:
         """Whether it is a polynomial in integer symbols."""
         return self.polynomial and all(v.expr.integer for v in self.variables)
 
-    @cached_property
+    @once
     def whole(self) -> bool:
         return self.discrete and all(c.q == 1 for c in self.top.coeffs())
 
-    @cached_property
+    @once
     def expr(self) -> Expr:
         top = self.field.expr(self.top)
         return top if self.polynomial else top / self.field.expr(self.bottom)

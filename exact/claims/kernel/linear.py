@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
+from itertools import islice, product
 from math import floor, gcd, inf, lcm
 from typing import Any, NamedTuple
 
@@ -60,6 +61,8 @@ class Linear(NamedTuple):
 
     def primitive(self) -> Linear:
         """The positive multiple whose slopes are coprime integers."""
+        if all(abs(c) == 1 for _, c in self.slopes):
+            return self
         scale = lcm(*(int(c.denominator) for _, c in self.slopes))
         divisor = gcd(*(int(c * scale) for _, c in self.slopes)) or 1
         return self if scale == divisor else self.times(mpq(scale, divisor))
@@ -81,52 +84,54 @@ def row(form: Linear, strict: bool = False) -> Row:
     return Row(form, strict)
 
 
-class _Bound:
-    """The symbol that stands for the form whose bound is sought."""
-
-    key, integer = ("", ""), False
-
-
-_BOUND = _Bound()
-
-
 @lru_cache(maxsize=1 << 16)
 def _lowest(rows: frozenset[Row], slopes: tuple[tuple[Any, Any], ...]) -> tuple[Any, bool]:
-    left = _tightest([*rows, row(Linear.of({_BOUND: 1}).plus(Linear(slopes), -1))])
-    while waiting := _costs(left):
-        x = min(waiting, key=lambda x: (waiting[x], x.key))
-        signed = [(r.form.slope(x), r) for r in left]
-        combined = [
-            row(a.form.times(-d).plus(b.form, c), a.strict or b.strict)
-            for c, a in signed
-            if c > 0
-            for d, b in signed
-            if d < 0
-        ]
+    """Each row is a vector of integer slopes here. The last symbol stands for the form."""
+    symbols = sorted(
+        {x for form, _ in rows for x, _ in form.slopes} | {x for x, _ in slopes},
+        key=lambda x: x.key,
+    )
+    integer = [x.integer for x in symbols] + [False]
+    left: dict[tuple[int, ...], tuple[Any, bool]] = {}
+
+    def keep(vector: list[int], constant: Any, strict: bool) -> None:
+        if (divisor := gcd(*vector)) > 1:
+            vector, constant = [c // divisor for c in vector], constant / divisor
+        if divisor and all(whole for whole, c in zip(integer, vector, strict=True) if c):
+            constant, strict = mpq(-floor(-constant) - 1 if strict else floor(constant)), False
+        old = left.get(key := tuple(vector))
+        if old is None or (constant, not strict) < (old[0], not old[1]):
+            left[key] = constant, strict
+
+    for form, strict in rows:
+        own = dict(form.slopes)
+        keep([int(own.get(x, 0)) for x in symbols] + [0], form.constant, strict)
+    keep([-int(dict(slopes).get(x, 0)) for x in symbols] + [1], mpq(0), False)
+    waiting = set(range(len(symbols)))
+    while waiting:
+        sides = {i: ([v for v in left if v[i] > 0], [v for v in left if v[i] < 0]) for i in waiting}
+        waiting.remove(i := min(waiting, key=lambda i: (len(sides[i][0]) * len(sides[i][1]), i)))
+        above, below = ([(v, *left.pop(v)) for v in side] for side in sides[i])
         # Dropping rows only weakens the bound.
-        left = _tightest([r for c, r in signed if not c] + combined[:MOST_ROWS])
-    for form, strict in left:
-        if not form.slopes and (form.constant < 0 or (strict and not form.constant)):
-            return inf, True
-    return max(((-form.constant, s) for form, s in left if form.slopes), default=(-inf, True))
+        for (u, c, s), (v, d, t) in islice(product(above, below), MOST_ROWS):
+            keep(
+                [u[i] * y - v[i] * x for x, y in zip(u, v, strict=True)],
+                u[i] * d - v[i] * c,
+                s or t,
+            )
+    constant, strict = left.get((0,) * len(integer), (1, False))
+    if constant < 0 or (strict and not constant):
+        return inf, True
+    constant, strict = left.get((0,) * len(symbols) + (1,), (inf, True))
+    return -constant, strict
 
 
-def _tightest(rows: Iterable[Row]) -> list[Row]:
-    best: dict[Any, Row] = {}
-    for new in rows:
-        old = best.setdefault(new.form.slopes, new)
-        if (new.form.constant, not new.strict) < (old.form.constant, not old.strict):
-            best[new.form.slopes] = new
-    return list(best.values())
-
-
-def _costs(rows: list[Row]) -> dict[Any, int]:
-    """How many rows the elimination of each symbol would make."""
-    counts: dict[Any, list[int]] = {}
-    for form, _ in rows:
-        for x, c in form.slopes:
-            counts.setdefault(x, [0, 0])[c > 0] += 1
-    return {x: below * above for x, (below, above) in counts.items() if x is not _BOUND}
+@lru_cache(maxsize=1 << 12)
+def _linked(rows: frozenset[Row], symbols: frozenset[Any]) -> frozenset[Row]:
+    """The rows that bear on these symbols, directly or through others."""
+    near = frozenset(r for r in rows if not symbols.isdisjoint(x for x, _ in r.form.slopes))
+    more = symbols.union(x for form, _ in near for x, _ in form.slopes)
+    return near if more == symbols else _linked(rows, more)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -135,7 +140,7 @@ def lowest(rows: frozenset[Row], form: Linear) -> tuple[Any, bool]:
     if not form.slopes:
         return form.constant, False
     unit = Linear(form.slopes).primitive()
-    bound, strict = _lowest(rows, unit.slopes)
+    bound, strict = _lowest(_linked(rows, frozenset(x for x, _ in unit.slopes)), unit.slopes)
     if bound in (inf, -inf):
         return bound, strict
     if unit.discrete:

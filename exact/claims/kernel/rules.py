@@ -10,8 +10,9 @@ from collections.abc import Iterable, Mapping
 from math import factorial
 
 from exact.claims.kernel import terms
-from exact.claims.kernel.algebra import Algebra, cancel, everywhere
+from exact.claims.kernel.algebra import Algebra, everywhere
 from exact.claims.kernel.calculus import derivative
+from exact.claims.kernel.cancelling import cancel
 from exact.claims.kernel.cases import Case
 from exact.claims.kernel.existence import require_convergent, require_defined, require_smooth
 from exact.claims.kernel.goals import Goal, Statement

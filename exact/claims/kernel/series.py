@@ -144,10 +144,9 @@ class Series:
     def _bounds(self, e: Expr, weight: Any) -> list[list[Factor]]:
         """|e|^weight is at most a constant times the sum of these products."""
         algebra, op, args = self.algebra, e.op, e.args
-        value = algebra.value(e)
         if not e.has(self.summed):
             return [[]]
-        if not value:
+        if algebra.vanishes(e) or (op in ("+", "floor") and not algebra.value(e)):
             return []
         if op == "if":
             return self._bounds(args[1] if algebra.holds(args[0]) else args[2], weight)
@@ -160,7 +159,7 @@ class Series:
                 if len(found) > MOST_BOUNDS:
                     raise NotProved("the terms of a series have too many parts")
             return found
-        if op in ("+", "symbol", "floor") and self._is_polynomial(value):
+        if op in ("+", "symbol", "floor") and self._is_polynomial(value := algebra.value(e)):
             return [self._polynomial(value, ONE, weight)]
         if op == "+" and weight > 0:
             return [bound for x in args for bound in self._bounds(x, weight)]

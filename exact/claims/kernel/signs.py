@@ -321,6 +321,13 @@ class Signs:
             other, signs = Linear.of({self._monomial(rest): 1}), self._product_signs(rest)
             if len(powers) == 1 and n == 2:
                 rows += self._square_rows(v)
+            if n == 1 and list(powers.values()) == [1, 1]:  # (x ± y)² ≥ 0
+                squares = {self._monomial({w: 2}): 1 for w in powers}
+                rows += [row(Linear.of(squares | {m: side})) for side in (2, -2)]
+            if len(powers) == 1 and n == 2 and v.expr.op == "symbol":  # (x − a)(b − x) ≥ 0
+                (a, s), (b, t) = (lowest(self.case.rows, Linear.of({v.expr: j})) for j in (1, -1))
+                if max(abs(a), abs(b)) < 10**9:
+                    rows.append(row(other.times(a - b).plus(unit, -1).moved(a * b), s and t))
             for side in (1, -1) if v.expr.op == "symbol" and signs <= NOT_NEGATIVE else ():
                 bound, strict = lowest(self.case.rows, Linear.of({v.expr: side}))
                 if abs(bound) < 10**9:

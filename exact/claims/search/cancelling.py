@@ -8,7 +8,8 @@ from math import floor
 from typing import Any
 
 from exact.claims.kernel import terms
-from exact.claims.kernel.algebra import Algebra, require_zero, through
+from exact.claims.kernel.algebra import Algebra, through
+from exact.claims.kernel.cancelling import LeftOver, require_zero
 from exact.claims.kernel.cases import Case
 from exact.claims.kernel.existence import Conditions, require_convergent
 from exact.claims.kernel.linear import Linear
@@ -44,11 +45,12 @@ def _planes(work: Work, group: list[Term]) -> list[Plane]:
     bound = group[0].bound
 
     def job(algebra: Algebra) -> Plane | None:
-        work.effort.tick()
-        rest = algebra.total(group)
-        if rest and (plane := _plane(algebra.case, bound)):
-            return plane
-        return require_zero(algebra, rest)
+        try:
+            return require_zero(algebra, group)
+        except LeftOver:
+            if plane := _plane(algebra.case, bound):
+                return plane
+            raise
 
     found = [
         (algebra.case, plane)

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 from exact.claims.kernel import terms
-from exact.claims.kernel.algebra import Algebra
+from exact.claims.kernel.algebra import PULSE, Algebra
 from exact.claims.kernel.cases import Case, Split
 from exact.claims.kernel.existence import Conditions
 from exact.claims.kernel.field import Value
@@ -59,6 +59,7 @@ def deeply(
     integers = frozenset(x for x in (*symbols, *bound) if x.integer)
     case, choices = deep_case(conditions, bound, integers), dict[Any, Any]()
     for _ in range(200):
+        PULSE.get()()
         try:
             return job(Generic(case, choices))
         except Again:

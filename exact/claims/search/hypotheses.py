@@ -12,7 +12,7 @@ from exact.claims.kernel.existence import Conditions, require_convergent, requir
 from exact.claims.kernel.field import Value
 from exact.claims.kernel.proofs import Certificate, Formula, Theorem
 from exact.claims.kernel.series import has_property
-from exact.claims.kernel.terms import Expr, Needs, NotProved
+from exact.claims.kernel.terms import HALF, Expr, Needs, NotProved
 from exact.claims.search.deep import deeply
 from exact.claims.search.recurrences import Prover
 from exact.claims.search.work import Effort, OutOfTime, Work, knows
@@ -81,12 +81,19 @@ def pruned(
 
 def _remedy(stops: list[Needs], known: Conditions, allowed: Allowed) -> Conditions:
     for needs in stops[:40]:
-        for wanted in needs.conditions:
+        for wanted in (*_segments(needs), *needs.conditions):
             for option in _options(wanted, known):
                 new = tuple(c for c in option if c not in known and not _is_known(c, known))
                 if new and all(allowed(c, known + new[:i]) for i, c in enumerate(new)):
                     return new
     return ()
+
+
+def _segments(needs: Needs) -> list[Expr]:
+    """Legendre's polynomials are bounded on −1 < x < 1, where no bound by |x| is needed."""
+    roots = (e for c in needs.conditions for e in c.parts() if e.op == "^" and e.args[1] is HALF)
+    moduli = (e for root in roots for e in root.parts() if e.op == "abs")
+    return [e.args[0] ** 2 < 1 for e in moduli]
 
 
 def _is_known(c: Expr, known: Conditions) -> bool:

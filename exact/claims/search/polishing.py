@@ -11,7 +11,7 @@ from typing import Any
 import sympy
 
 from exact.claims.kernel import terms
-from exact.claims.kernel.algebra import cancel
+from exact.claims.kernel.cancelling import cancel
 from exact.claims.kernel.existence import Conditions
 from exact.claims.kernel.terms import HALF, PI, ZERO, Expr, Needs, NotProved, Term, lift, when
 from exact.claims.search.formulas import to_sympy

@@ -7,7 +7,7 @@ from functools import partial
 from math import inf
 
 from exact.claims.kernel import terms
-from exact.claims.kernel.algebra import LeftOver
+from exact.claims.kernel.cancelling import LeftOver
 from exact.claims.kernel.families import FAMILIES
 from exact.claims.kernel.linear import Linear, lowest
 from exact.claims.kernel.terms import ZERO, Expr, NotProved, lift
