@@ -13,11 +13,14 @@ from typing import Any
 from exact.errors import ExactWarning, InputError, LimitError, Undecided
 from exact.numbers import Value
 from exact.quantities import QUANTITIES, Quantity
-from exact.states import gaussian, mixture, state, superposition
 from exact.version import __version__
 
-# The jobs load on first use, because SymPy and NumPy take ten times as long to import as the rest.
+# These load on first use. SymPy and NumPy take ten times as long to import as the rest.
 _JOBS = {
+    "gaussian": "states.gaussian",
+    "mixture": "states.mixture",
+    "state": "states.state",
+    "superposition": "states.superposition",
     "Identity": "claims.Identity",
     "Inequality": "claims.Inequality",
     "verify": "claims.verify",
@@ -44,10 +47,6 @@ __all__ = [
     "Undecided",
     "Value",
     "__version__",
-    "gaussian",
-    "mixture",
-    "state",
-    "superposition",
 ]
 __all__ += [*QUANTITIES, *_JOBS]
 

@@ -14,10 +14,10 @@ from exact.errors import LimitError as LimitError
 from exact.errors import Undecided as Undecided
 from exact.numbers.value import Value as Value
 from exact.version import __version__ as __version__
-from exact.states.parsing import gaussian as gaussian
-from exact.states.parsing import mixture as mixture
-from exact.states.parsing import state as state
-from exact.states.parsing import superposition as superposition
+from exact.states import gaussian as gaussian
+from exact.states import mixture as mixture
+from exact.states import state as state
+from exact.states import superposition as superposition
 from exact.claims import Identity as Identity
 from exact.claims import Inequality as Inequality
 from exact.claims import verify as verify
@@ -38,10 +38,6 @@ __all__ = [
     "Undecided",
     "Value",
     "__version__",
-    "gaussian",
-    "mixture",
-    "state",
-    "superposition",
     "hermite_function",
     "dawson",
     "y_derivative",
@@ -49,9 +45,6 @@ __all__ = [
     "c",
     "c_inverse",
     "pattern",
-    "squeeze",
-    "beam_splitter",
-    "two_mode_squeeze",
     "laguerre",
     "displacement",
     "kernel",
@@ -66,6 +59,13 @@ __all__ = [
     "radial_derivative",
     "wigner",
     "husimi",
+    "squeeze",
+    "beam_splitter",
+    "two_mode_squeeze",
+    "gaussian",
+    "mixture",
+    "state",
+    "superposition",
     "Identity",
     "Inequality",
     "verify",
@@ -181,48 +181,6 @@ class _pattern(_Quantity):
     @overload
     def __call__(self, n: _t.Scalars, k: _t.Scalars, x: _t.Scalars) -> _t.Doubles: ...
 pattern: _pattern
-
-class _squeeze(_Quantity):
-    r"""squeeze(m, n, zeta): ⟨m|S(ζ)|n⟩, where S(ζ) = exp((ζ̄·a² − ζ·a*²)/2).
-
-    Domain: m, n integer ≥ 0; zeta complex.
-
-    >>> exact.squeeze(m=2, n=2, zeta=1).decimal(10)
-    '1.046213805e-1'
-    """
-    @overload
-    def __call__(self, m: _t.Index, n: _t.Index, zeta: _t.Scalar) -> Value: ...
-    @overload
-    def __call__(self, m: _t.Scalars, n: _t.Scalars, zeta: _t.Scalars) -> _t.Doubles: ...
-squeeze: _squeeze
-
-class _beam_splitter(_Quantity):
-    r"""beam_splitter(m1, m2, n1, n2, theta, phi): ⟨m1,m2|exp(θ·(e^{iφ}·a·b* − e^{−iφ}·a*·b))|n1,n2⟩, with transmission cos²θ. φ defaults to 0.
-
-    Domain: m1, m2, n1, n2 integer ≥ 0; theta, phi real.
-
-    >>> exact.beam_splitter(m1=2, m2=0, n1=1, n2=1, theta="0.7", phi="0.3").decimal(10)
-    '-6.656958399e-1+2.059238545e-1j'
-    """
-    @overload
-    def __call__(self, m1: _t.Index, m2: _t.Index, n1: _t.Index, n2: _t.Index, theta: _t.Scalar, phi: _t.Scalar | None = None) -> Value: ...
-    @overload
-    def __call__(self, m1: _t.Scalars, m2: _t.Scalars, n1: _t.Scalars, n2: _t.Scalars, theta: _t.Scalars, phi: _t.Scalars | None = None) -> _t.Doubles: ...
-beam_splitter: _beam_splitter
-
-class _two_mode_squeeze(_Quantity):
-    r"""two_mode_squeeze(m1, m2, n1, n2, zeta): ⟨m1,m2|exp(ζ·a*·b* − ζ̄·a·b)|n1,n2⟩.
-
-    Domain: m1, m2, n1, n2 integer ≥ 0; zeta complex.
-
-    >>> exact.two_mode_squeeze(m1=3, m2=1, n1=4, n2=2, zeta="0.3+0.4j").decimal(10)
-    '-2.549472020e-1+3.399296027e-1j'
-    """
-    @overload
-    def __call__(self, m1: _t.Index, m2: _t.Index, n1: _t.Index, n2: _t.Index, zeta: _t.Scalar) -> Value: ...
-    @overload
-    def __call__(self, m1: _t.Scalars, m2: _t.Scalars, n1: _t.Scalars, n2: _t.Scalars, zeta: _t.Scalars) -> _t.Doubles: ...
-two_mode_squeeze: _two_mode_squeeze
 
 class _laguerre(_Quantity):
     r"""laguerre(n, alpha, x): L_n^α(x) = Σ_u (−x)^u·C(n+α, n−u)/u!, display 4-7. α may be a negative integer.
@@ -463,3 +421,45 @@ class _husimi(_Quantity):
     @overload
     def __call__(self, state: _t.StateLike, q: _t.Scalars, p: _t.Scalars, hbar: _t.Scalars | None = None) -> _t.Doubles: ...
 husimi: _husimi
+
+class _squeeze(_Quantity):
+    r"""squeeze(m, n, zeta): ⟨m|S(ζ)|n⟩, where S(ζ) = exp((ζ̄·a² − ζ·a*²)/2).
+
+    Domain: m, n integer ≥ 0; zeta complex.
+
+    >>> exact.squeeze(m=2, n=2, zeta=1).decimal(10)
+    '1.046213805e-1'
+    """
+    @overload
+    def __call__(self, m: _t.Index, n: _t.Index, zeta: _t.Scalar) -> Value: ...
+    @overload
+    def __call__(self, m: _t.Scalars, n: _t.Scalars, zeta: _t.Scalars) -> _t.Doubles: ...
+squeeze: _squeeze
+
+class _beam_splitter(_Quantity):
+    r"""beam_splitter(m1, m2, n1, n2, theta, phi): ⟨m1,m2|exp(θ·(e^{iφ}·a·b* − e^{−iφ}·a*·b))|n1,n2⟩, with transmission cos²θ. φ defaults to 0.
+
+    Domain: m1, m2, n1, n2 integer ≥ 0; theta, phi real.
+
+    >>> exact.beam_splitter(m1=2, m2=0, n1=1, n2=1, theta="0.7", phi="0.3").decimal(10)
+    '-6.656958399e-1+2.059238545e-1j'
+    """
+    @overload
+    def __call__(self, m1: _t.Index, m2: _t.Index, n1: _t.Index, n2: _t.Index, theta: _t.Scalar, phi: _t.Scalar | None = None) -> Value: ...
+    @overload
+    def __call__(self, m1: _t.Scalars, m2: _t.Scalars, n1: _t.Scalars, n2: _t.Scalars, theta: _t.Scalars, phi: _t.Scalars | None = None) -> _t.Doubles: ...
+beam_splitter: _beam_splitter
+
+class _two_mode_squeeze(_Quantity):
+    r"""two_mode_squeeze(m1, m2, n1, n2, zeta): ⟨m1,m2|exp(ζ·a*·b* − ζ̄·a·b)|n1,n2⟩.
+
+    Domain: m1, m2, n1, n2 integer ≥ 0; zeta complex.
+
+    >>> exact.two_mode_squeeze(m1=3, m2=1, n1=4, n2=2, zeta="0.3+0.4j").decimal(10)
+    '-2.549472020e-1+3.399296027e-1j'
+    """
+    @overload
+    def __call__(self, m1: _t.Index, m2: _t.Index, n1: _t.Index, n2: _t.Index, zeta: _t.Scalar) -> Value: ...
+    @overload
+    def __call__(self, m1: _t.Scalars, m2: _t.Scalars, n1: _t.Scalars, n2: _t.Scalars, zeta: _t.Scalars) -> _t.Doubles: ...
+two_mode_squeeze: _two_mode_squeeze

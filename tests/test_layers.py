@@ -12,6 +12,7 @@ LAYERS = [
         "version",
         "errors",
         "limits",
+        "loading",
         "output",
         "display",
         "numbers",

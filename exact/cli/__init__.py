@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import io
 import os
 import re
@@ -90,6 +91,7 @@ def _run(words: list[str]) -> int:
     name, *rest = words
     if name not in COMMANDS:
         raise unknown("command", name, COMMANDS)
+    gc.freeze()  # searching the modules for garbage would take a tenth of a short run
     command = import_module(f"exact.cli.{name}")
     parser = _Parser(
         prog=f"exact {name}",

@@ -14,7 +14,6 @@ examples:
 from __future__ import annotations
 
 import argparse
-import gc
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -66,7 +65,6 @@ def run(args: argparse.Namespace) -> int:
     ranges = with_array(assignments(_joined(args.ranges)), args.array)
     output = None if args.output == "-" else args.output
     job = Job(args.name, ranges, args.digits, output, args.format, args.exact, args.inputs)
-    gc.freeze()  # searching the modules for garbage would take a tenth of a short run
     if args.scheduler is not None:
         import logging
 

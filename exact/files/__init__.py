@@ -33,22 +33,27 @@ them. `open_arrays` gives their shapes first, to `load` some.
 **States.** `read_matrix(path)` gives rows of `Exact`: a square matrix, or a ket as one column.
 """
 
-from exact.files.arrays import load, load_array, load_arrays, open_arrays
-from exact.files.cells import is_number, to_complex, to_exact, to_float
-from exact.files.layout import find_column
-from exact.files.matrix import read_matrix
-from exact.files.members import HOW_TO_PICK, listing
-from exact.files.sheet import Row, Sheet, open_sheet
-from exact.files.source import (
-    FilePath,
-    exists,
-    file_kind,
-    is_sheet,
-    load_json,
-    pick,
-    read_text,
-    split_pick,
-)
+from typing import TYPE_CHECKING
+
+from exact.loading import on_first_use
+
+if TYPE_CHECKING:
+    from exact.files.arrays import load, load_array, load_arrays, open_arrays
+    from exact.files.cells import is_number, to_complex, to_exact, to_float
+    from exact.files.layout import find_column
+    from exact.files.matrix import read_matrix
+    from exact.files.members import HOW_TO_PICK, listing
+    from exact.files.sheet import Row, Sheet, open_sheet
+    from exact.files.source import (
+        FilePath,
+        exists,
+        file_kind,
+        is_sheet,
+        load_json,
+        pick,
+        read_text,
+        split_pick,
+    )
 
 __all__ = [
     "HOW_TO_PICK",
@@ -75,3 +80,14 @@ __all__ = [
     "to_exact",
     "to_float",
 ]
+
+__getattr__ = on_first_use(
+    __name__,
+    arrays="load load_array load_arrays open_arrays",
+    cells="is_number to_complex to_exact to_float",
+    layout="find_column",
+    matrix="read_matrix",
+    members="HOW_TO_PICK listing",
+    sheet="Row Sheet open_sheet",
+    source="FilePath exists file_kind is_sheet load_json pick read_text split_pick",
+)

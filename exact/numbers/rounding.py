@@ -8,13 +8,14 @@ so a bad guess costs only time.
 from __future__ import annotations
 
 import math
-from bisect import bisect
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import islice
+from math import floor, log10
 from typing import Any
 
 import gmpy2
-from flint import arb
+from flint import arb, arb_poly, fmpz
 from gmpy2 import mpq, mpz
 
 from exact import limits
@@ -23,9 +24,8 @@ from exact.numbers.precision import bits_for, working_precision
 Part = Any  # an arb or an mpq
 
 _TINY, _HUGE = 1e-300, 1e300  # between these, a double and the gaps around it are doubles
-_POWERS = [10.0**n for n in range(-300, 301)]
-_BOUNDS = [-x for x in reversed(_POWERS)] + _POWERS
 _WITHIN_HALF = arb(0, 0.5)
+_BATCH_DIGITS = 6000  # in one integer: beyond this, a digit takes longer to spell
 
 
 def to_decimal(x: Part, digits: int) -> str | None:
@@ -41,56 +41,104 @@ def to_decimals(parts: Iterable[Part], digits: int) -> list[str | None]:
     point lies in the decade `lead`.
     """
     texts: list[str | None] = []
-    lowest, point = "1".ljust(digits, "0"), "." * (digits > 1)
-    near = far = _decades(digits, 0)
-    within_half, append = _WITHIN_HALF, texts.append
-    low, high, decade = 0.0, 0.0, None
-    for x in parts:
-        if type(x) is arb:
-            size = float(x)
-            if not low < size < high:  # neighbours often lie in one decade
-                if not size and x.is_zero():
-                    append("0")
-                    continue
-                place = bisect(_BOUNDS, size)
-                if (decade := near[place]) is not None:
-                    low, high = _BOUNDS[place - 1], _BOUNDS[place]
-                else:  # beyond the doubles, where its neighbour's range is a good guess
-                    low, decade = high, far[bisect(_BOUNDS, float(x * far.unit))]
-                    if decade is None and (lead := _far_decade(x)) is not None:
-                        far = _decades(digits, 500 * round(lead / 500))
-                        decade = far[bisect(_BOUNDS, float(x * far.unit))]
-            if decade is not None:
-                scale, sign, exponent = decade
-                if (whole := (x * scale + within_half).unique_fmpz()) is not None:
-                    text = whole.str()
-                    # A wrong sign gives "-…", which sorts before `lowest`.
-                    if len(text) == digits and text > lowest:
-                        append(f"{sign}{text[0]}{point}{text[1:]}{exponent}")
-                        continue
-        append(_any_decimal(x, digits))
+    rest, lowest = iter(parts), "1.".ljust(digits + 1, "0") if digits > 1 else "1"
+    decades = _decades(digits, 0)
+    while batch := list(islice(rest, _BATCH_DIGITS // (digits + 32) + 1)):
+        forms, scaled, decades = _guessed(batch, decades)
+        figures = _figures(scaled, digits) if scaled else []
+        found: list[Any] = (",".join(forms) % tuple(figures)).split(",")
+        if "?" in forms or min(figures, default="9") <= lowest:
+            guesses = iter(figures)
+            for i, form in enumerate(forms):
+                if form != "0" and (form == "?" or next(guesses) <= lowest):
+                    found[i] = _any_decimal(batch[i], digits)
+        texts += found
     return texts
 
 
-class _Decades(dict[int, Any]):
-    """By the place of x/10^centre in `_BOUNDS`: x's sign and exponent as text, after the factor
-    that makes it positive with `digits` digits before the point. None is beyond the bounds.
+def _guessed(parts: list[Part], decades: _Decades) -> tuple[list[str], list[arb], _Decades]:
+    """The form of each part's text, such as "-%se+3", or else "0", or "?" if there is no guess.
+
+    Then, for each %s, the ball whose whole part gives the figures. Last are the decades that
+    served, which are a good guess for the next parts.
+    """
+    forms: list[str] = []
+    scaled: list[arb] = []
+    low, high, unit = 0.0, 0.0, decades.unit
+    for x in parts:
+        if type(x) is not arb:
+            forms.append("?")
+            continue
+        size = float(x) if unit is None else 0.0 if x.is_zero() else float(x * unit)
+        if not low < size < high:  # neighbours often lie in one decade
+            if not size and x.is_zero():
+                forms.append("0")
+                continue
+            if not _TINY < abs(size) < _HUGE:
+                if (lead := _far_decade(x)) is None:
+                    forms.append("?")
+                    continue
+                decades = _decades(decades.digits, 500 * round(lead / 500))
+                low, high, unit = 0.0, 0.0, decades.unit
+                if not _TINY < abs(size := float(x if unit is None else x * unit)) < _HUGE:
+                    forms.append("?")
+                    continue
+            low, high, scale, form = decades[floor(log10(abs(size))), size < 0]
+        forms.append(form)
+        scaled.append(x * scale)
+    return forms, scaled, decades
+
+
+def _figures(scaled: list[arb], digits: int) -> list[str]:
+    """The integer nearest to each ball, as d.dd…d. It is 0.00…0 if unsure, negative or too long.
+
+    Arb takes the balls all at once, as the coefficients of a polynomial. Its value at 10^width
+    then spells them side by side.
+    """
+    count, width = len(scaled), digits + 2
+    too_long, base, halves = _packing(digits, count)
+    wholes = (arb_poly(scaled) + halves).unique_fmpz_poly() if count > 1 else None
+    text = ""
+    if wholes is not None and wholes.height_bits() <= too_long.bit_length():
+        text = wholes(base).str().rjust(count * width, "0")
+    # Each integer is under base/2 in size. So if each field begins with 00, none has spilled over.
+    if "-" in text or text[::width] + text[1::width] != "00" * count:
+        each = [(x + _WITHIN_HALF).unique_fmpz() for x in scaled]
+        text = "".join(
+            [(n.str() if n and 0 < n < too_long else "").zfill(width) for n in each[::-1]]
+        )
+    fields = bytearray(text, "ascii")  # 00ddd becomes " d.dd"
+    fields[0::width], fields[1::width] = b" " * count, fields[2::width]
+    fields[2::width] = (b"." if digits > 1 else b" ") * count
+    return fields.decode().split()[::-1]
+
+
+@lru_cache(maxsize=128)
+def _packing(digits: int, count: int) -> tuple[fmpz, fmpz, arb_poly]:
+    too_long = fmpz(10) ** digits
+    return too_long, 100 * too_long, arb_poly([_WITHIN_HALF] * count)
+
+
+class _Decades(dict[tuple[int, bool], tuple[float, float, arb, str]]):
+    """By the decade of x·unit and whether x < 0: the ends of that decade, the factor that makes x
+    positive with `digits` digits before the point, and the form of its text.
+
+    The unit 10^−centre brings x into the range of doubles. It is None if that is 1.
     """
 
     def __init__(self, digits: int, centre: int) -> None:
         self.digits, self.centre = digits, centre
         with working_precision(64):
-            self.unit = arb(10) ** -centre
+            self.unit = arb(10) ** -centre if centre else None
 
-    def __missing__(self, place: int) -> Any:
-        from_zero = place - len(_POWERS)
-        self[place] = None
-        if 0 < abs(from_zero) < len(_POWERS):
-            lead = self.centre + abs(from_zero) - 301
-            with working_precision(bits_for(self.digits) + 64):
-                scale = arb(10) ** (self.digits - 1 - lead) * (1 if from_zero > 0 else -1)
-            self[place] = scale, "-" * (from_zero < 0), f"e{lead:+d}"
-        return self[place]
+    def __missing__(self, key: tuple[int, bool]) -> tuple[float, float, arb, str]:
+        decade, negative = key
+        lead, sign = self.centre + decade, -1 if negative else 1
+        with working_precision(max(bits_for(self.digits) - 4, 64)):
+            scale = arb(10) ** (self.digits - 1 - lead) * sign
+        low, high = sorted([sign * 10.0**decade, sign * 10.0 ** (decade + 1)])
+        self[key] = low, high, scale, f"{'-' * negative}%se{lead:+d}"
+        return self[key]
 
 
 _decades = lru_cache(maxsize=16)(_Decades)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from functools import cache, lru_cache
-from math import prod
+from itertools import count, islice
+from math import gcd, lcm, prod
 from typing import Any
 
 import gmpy2
@@ -17,6 +18,42 @@ def text(x: Any) -> str:
         return rational_text(q, decimal=True)
     parts = sorted((bool(m), *_term_text(m, q)) for m, q in x.terms.items())
     return "+".join(words for *_, words in parts).replace("+-", "-") or "0"
+
+
+def run_texts(first: Any, step: Any, size: int) -> list[str]:
+    """The `text` of first + i·step for each i < size, a term at a time, which is far quicker."""
+    monomials = first.terms.keys() | step.terms.keys()
+    places = {m: (bool(m), _factors(m)[0]) for m in monomials}
+    if len(set(places.values())) < len(places):  # the order of such terms depends on their text
+        return [text(first + step * i) for i in range(size)]
+    columns = [
+        _term_texts(m, mpq(first.terms.get(m, 0)), mpq(step.terms.get(m, 0)), size)
+        for m in sorted(monomials, key=places.__getitem__)
+    ] or [[""] * size]
+    if len(columns) == 1:
+        return [words or "0" for words in columns[0]]
+    rows = zip(*columns, strict=True)
+    return ["+".join(filter(None, row)).replace("+-", "-") or "0" for row in rows]
+
+
+def _term_texts(monomial: Any, first: Any, step: Any, size: int) -> list[str]:
+    """The text of a term for each coefficient first + i·step, and "" where that is zero."""
+    unit = lcm(first.denominator, step.denominator)
+    tops = list(islice(count(int(first * unit), int(step * unit)), size))
+    imaginary, factors = _factors(monomial)
+    tail = "*".join(["j" * imaginary, *factors])
+    if not step:
+        return [_term_text(monomial, first)[1] if first else ""] * size
+    if max(abs(tops[0]), abs(tops[-1]), unit) > 1 << 1000:  # Python won't print very long ints
+        return [_term_text(monomial, mpq(top, unit))[1] if top else "" for top in tops]
+    # Most are fractions, which need only their lowest terms: all but decimals, integers and ±1/n.
+    tens = 1 if factors else 10 ** unit.bit_length()
+    return [
+        f"{top // common}{tail}/{unit // common}"
+        if tens % (unit // (common := gcd(top, unit))) and abs(top) != common
+        else (_term_text(monomial, mpq(top, unit))[1] if top else "")
+        for top in tops
+    ]
 
 
 @lru_cache(maxsize=64)  # the points of a range have the same few

@@ -98,7 +98,9 @@ def c(F: Arithmetic, l: int, n: int, k: int) -> Number:
     '4.711290351e+6'
     """
     root = F.sqrt(F(2) ** k * F.factorial(n) / F.factorial(n + k))
-    return (-1) ** (l + n + k) * F(2) ** l * F.factorial(k + l) * root * F.binomial(l, n)
+    # A table takes each of two factors along its own axis.
+    sign = (-1) ** (l + n + k) if F.symbolic else (-1) ** l * F((-1) ** (n + k))
+    return sign * F(2) ** l * F.factorial(k + l) * root * F.binomial(l, n)
 
 
 @quantity(n=INDEX, l=INDEX, k=INDEX)

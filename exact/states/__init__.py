@@ -1,9 +1,14 @@
 """States: named families, finite kets and matrices, the steps on them, and their sums."""
 
-from exact.states.base import State
-from exact.states.finite import Finite, Ket, Matrix
-from exact.states.parsing import gaussian, mixture, state, superposition
-from exact.states.prepared import Prepared
+from typing import TYPE_CHECKING
+
+from exact.loading import on_first_use
+
+if TYPE_CHECKING:
+    from exact.states.base import State
+    from exact.states.finite import Finite, Ket, Matrix
+    from exact.states.parsing import gaussian, mixture, state, superposition
+    from exact.states.prepared import Prepared
 
 __all__ = [
     "Finite",
@@ -16,3 +21,11 @@ __all__ = [
     "state",
     "superposition",
 ]
+
+__getattr__ = on_first_use(
+    __name__,
+    base="State",
+    finite="Finite Ket Matrix",
+    parsing="gaussian mixture state superposition",
+    prepared="Prepared",
+)

@@ -20,16 +20,16 @@ is "exact", or "float64" or "float32" to round the arguments first, a state's nu
 `exact.numbers.rounding.to_float_pair` is the rule for a double with its residual.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from exact.tables.grid import Grid
-from exact.tables.values import balls, floats, rounded
-from exact.tables.writing import table
+from exact.loading import on_first_use
 
 if TYPE_CHECKING:
+    from exact.tables.grid import Grid
     from exact.tables.points import at_points, broadcast
     from exact.tables.reading import Table, read_table
+    from exact.tables.values import balls, floats, rounded
+    from exact.tables.writing import table
 
 __all__ = [
     "Grid",
@@ -43,11 +43,11 @@ __all__ = [
     "table",
 ]
 
-_LATER = {"Table": "reading", "read_table": "reading", "at_points": "points", "broadcast": "points"}
-
-
-def __getattr__(name: str) -> Any:
-    """These load on first use: start-up is a good part of the time that a table takes."""
-    if name not in _LATER:
-        raise AttributeError(f"module 'exact.tables' has no attribute {name!r}")
-    return getattr(import_module(f"exact.tables.{_LATER[name]}"), name)
+__getattr__ = on_first_use(
+    __name__,
+    grid="Grid",
+    points="at_points broadcast",
+    reading="Table read_table",
+    values="balls floats rounded",
+    writing="table",
+)

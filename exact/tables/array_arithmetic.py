@@ -130,7 +130,14 @@ def _binomial(a: int, k: int) -> arb:
 @each.register
 def _each(F: Arrays, function: Callable[..., Number], x: Any, k: Any) -> Number:
     if type(x) is Many:
-        return function(F, x, k)
+        value = function(F, x, k)
+        if x.ray is None or type(value) is not Many:
+            return value
+        # Along a ray, a power is a real multiple of one number, and has that number's zero part.
+        phase = function(BALLS, x.ray, int(k))
+        if phase.imag.is_zero():
+            return value.real
+        return value.imag * acb(0, 1) if phase.real.is_zero() else value
     return k.lookup(lambda j: function(BALLS, x, j)) if type(k) is Many else function(BALLS, x, k)
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import count, repeat
+from itertools import compress, count, repeat
 from math import prod
-from operator import add
+from operator import add, not_
 from typing import Any, NamedTuple
 
 from flint import ctx
@@ -19,11 +19,11 @@ from exact.tables.array_arithmetic import ARRAYS
 from exact.tables.branching import Layout, Split
 from exact.tables.grid import Axis, offsets
 from exact.tables.many import Dims, Many, alike, as_ball, plain
-from exact.tables.state_arrays import for_many_indices, has_short_cut
 
 Tick = Callable[[int], object]  # told how many more entries are done
 
 SMALLEST = 16  # entries in a block that is worth a run of the formula to itself
+SHORT_BITS = 128
 BLOCK_BITS = 1 << 24  # in one array of balls
 
 
@@ -33,6 +33,15 @@ class Rounding(NamedTuple):
     each: Callable[[Iterable[Any]], list[Any]]
     bits: int
     negated: Callable[[list[Any]], list[Any]] | None = None  # the results for −x, from those for x
+
+    def precisions(self, spare: int, loss: float = 0) -> Iterator[int]:
+        """Those to try for balls that lose `loss` bits. They start with `spare` more to be safe.
+
+        But up to SHORT_BITS a ball needs no memory of its own and takes a third less time, which
+        is worth the few entries that must be done again.
+        """
+        bits = self.bits + int(loss)
+        return precisions(SHORT_BITS if bits - 4 <= SHORT_BITS < bits + spare else bits + spare)
 
 
 class Group(NamedTuple):
@@ -92,6 +101,21 @@ class Block(NamedTuple):
         merged = [Group(list(rows), places)] if dims else []
         return Block.of(others + merged, self.fixed, self.first_row)
 
+    def where(self, dims: Dims, keep: Sequence[bool]) -> list[Block]:
+        """The same by a flag for each combination. A rule of parity leaves the first axis apart."""
+        size = len(self.groups[dims[0]].rows)
+        run, patterns = len(keep) // size, defaultdict(list)
+        if run >= SMALLEST:
+            for i in range(size):
+                patterns[bytes(keep[i * run : (i + 1) * run])].append(i)
+        if not 0 < 4 * len(patterns) <= size:
+            return [self.select(dims, list(compress(count(), keep)))]
+        return [
+            self.select(dims[1:], list(compress(count(), pattern))).select(dims[:1], members)
+            for pattern, members in patterns.items()
+            if any(pattern)
+        ]
+
     def parts(self, dims: Dims, keys: Iterable[Any]) -> dict[Any, Block]:
         members = defaultdict(list)
         for i, key in enumerate(keys):
@@ -119,13 +143,6 @@ class Block(NamedTuple):
         return [self.select((dim,), half) for half in (range(size // 2), range(size // 2, size))]
 
 
-def _places(items: list[Any], wanted: Any) -> list[int]:
-    places = [-1]
-    for _ in range(items.count(wanted)):
-        places.append(items.index(wanted, places[-1] + 1))
-    return places[1:]
-
-
 class Evaluation:
     """Rounded values at the rows of some blocks, written to `results`: a list for each part.
 
@@ -147,6 +164,7 @@ class Evaluation:
         self.states = [name for name in values if quantity.kind(name).name == "state"]
         self.numbers = [name for name in values if name not in self.indices + self.states]
         self.values = {**values, **{name: list(values[name]) for name in self.indices}}
+        self._rays = {n: axis.ray() for n, axis in values.items() if isinstance(axis, Axis)}
         self._balls: dict[str, tuple[int, list[Any]]] = {}
         # Cancellation takes up to a few bits for each unit of an index.
         self.most_bits = (
@@ -162,15 +180,17 @@ class Evaluation:
 
     def _fewer(self, block: Block) -> list[str]:
         """The indices or the other arguments, whichever are better taken one value at a time."""
-        states = [self.values[name][block.fixed[name]] for name in self.states]
-        if "q" in self.numbers and any(map(has_short_cut, states)):
-            return self.numbers
+        for name in self.states:
+            from exact.tables.state_arrays import has_short_cut  # which loads the calculus
+
+            if "q" in self.numbers and has_short_cut(self.values[name][block.fixed[name]]):
+                return self.numbers
         fewest, names = min((block.combinations(x), x) for x in (self.indices, self.numbers))
         return names if fewest * SMALLEST <= prod(block.sizes) else []
 
     def _refine(self, block: Block) -> None:
         pending = [block]
-        for bits in precisions(self.rounding.bits + 32):
+        for bits in self.rounding.precisions(32):
             if not pending or bits > self.most_bits:
                 break
             todo, pending = pending, []
@@ -208,7 +228,9 @@ class Evaluation:
         # These rows now hold None or the majority's value, until their own replaces it.
         unknown = {i for part in rounded if None in part for i, x in enumerate(part) if x is None}
         later = [block.select(value.dims, sorted(unknown))] if unknown else []
-        again = [block.select(x.dims, _places(x.items, not answer)) for x, answer in layout.assumed]
+        again: list[Block] = []
+        for x, answer in layout.assumed:
+            again += block.where(x.dims, list(map(not_, x.items)) if answer else x.items)
         undecided += later
         todo += again
         self.tick(max(prod(layout.sizes) - sum(prod(part.sizes) for part in later + again), 0))
@@ -229,13 +251,17 @@ class Evaluation:
     def _enclosure(self, block: Block, layout: Layout) -> Many:
         read = {name: self.values[name][place] for name, place in block.fixed.items()}
         for dim, group in enumerate(block.groups):
-            read |= {n: Many(layout, (dim,), self._column(n, at)) for n, at in group.places.items()}
+            for name, at in group.places.items():
+                read[name] = Many(layout, (dim,), self._column(name, at))
+                read[name].ray = self._rays.get(name)
         for lam, s in self.quantity.s_for.items():
             if s in read:
                 read[lam] = lam_of(read.pop(s), s)
         arguments = self.quantity.complete(read)
         real = len(self.results) == 1 or bool(self.quantity.is_real(arguments))
-        if any(name not in block.fixed for name in self.indices):
+        if self.states and any(name not in block.fixed for name in self.indices):
+            from exact.tables.state_arrays import for_many_indices
+
             arguments |= {n: for_many_indices(arguments[n], prod(block.sizes)) for n in self.states}
         F = ARRAYS if block.groups else BALLS
         value = as_ball(plain(self.quantity.formula(F, **arguments)))

@@ -9,8 +9,10 @@ from itertools import chain, compress, count, islice, product
 from operator import attrgetter
 from typing import Any
 
+from flint import arb
+
 from exact.errors import LimitError
-from exact.numbers import precisions, working_precision
+from exact.numbers import working_precision
 from exact.quantities.ordering import to_lam
 from exact.tables.blocks import Block, Evaluation, Group, Rounding, Tick
 from exact.tables.grid import Grid, offsets
@@ -88,23 +90,29 @@ def _planned(
             grid.quantity.complete(corner | dict(zip(plan.outer, point, strict=True)))
     lines, unfinished = _lines(plan, points, rounding, width, tick)
     order = _order(plan, values)
-    parts = (_unfolded(plan, lines, part, width, rounding) for part in range(width))
+    size = math.prod(len(_distinct(values[name])) for name in plan.inner)
+    parts = (_unfolded(plan, lines, size, part, width, rounding) for part in range(width))
     return [list(map(part.__getitem__, order)) if order else part for part in parts], unfinished
 
 
 def _unfolded(
-    plan: Plan, lines: list[list[Any]], part: int, width: int, rounding: Rounding
+    plan: Plan, lines: list[list[Any]], size: int, part: int, width: int, rounding: Rounding
 ) -> list[Any]:
-    """One part of every entry, with those that the lines leave out."""
+    """One part of every entry, with those that the lines leave out. A whole line has `size`."""
     if (places := plan.places(part)) is None:
         return list(chain.from_iterable(lines))[part::width]
-    found: list[Any] = []
-    negated = rounding.negated if min(places) < 0 else None
-    for line in lines:
+    support = plan.support()
+    found: list[Any] = [] if support is None else rounding.each([arb(0)]) * (size * len(lines))
+    negated = rounding.negated if min(places, default=0) < 0 else None
+    for start, line in zip(count(0, size), lines):
         entries = line[part::width]
         if negated:
             entries += negated(entries[::-1])
-        found += map(entries.__getitem__, places)
+        if support is None:
+            found += map(entries.__getitem__, places)
+        else:
+            for row, place in zip(support, places, strict=True):
+                found[start + row] = entries[place]
     return found
 
 
@@ -135,7 +143,7 @@ def _lines(
     lines: list[list[Any]] = [[]] * len(points)
     undecided: dict[int, int] = {}
     pending = list(range(len(points)))
-    for bits in islice(precisions(rounding.bits + int(plan.loss) + 16), ATTEMPTS):
+    for bits in islice(rounding.precisions(16, plan.loss), ATTEMPTS):
         again = []
         with working_precision(bits):
             for i, balls in zip(pending, plan.lines(points[i] for i in pending), strict=True):

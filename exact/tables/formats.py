@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import chain, product, repeat
+from itertools import chain, count, product, starmap
 from typing import Any
 
 from exact.numbers import Exact, bits_for, rounding
 from exact.numbers.formulas import to_formula
 from exact.numbers.precision import GUARD_BITS
 from exact.tables.entries import Rounding, Tick, entries
-from exact.tables.grid import Grid, doubles
+from exact.tables.grid import Axis, Grid, doubles
 from exact.tables.text import in_c, in_csv, in_julia, inert
 
 FORMAT_VERSION = 1
@@ -70,35 +70,41 @@ class Format:
             tick(1)
         return [list(column) for column in zip(*rows, strict=True)]
 
-    def render(self, tile: Grid, segment: int, tick: Tick) -> list[bytes]:
+    def render(self, tile: Grid, segment: int, tick: Tick) -> Iterable[bytes]:
         """The tile's rows, `segment` of them in each item."""
         results = self.results(tile, tick)
-        cells = map(self.cells, self.value_columns(tile), results)
-        starts, between, end = [self.start], self.between, self.end
-        columns: list[list[str]] = []
-        for name, axis in tile.axes.items():
-            if axis.kind == "state":
-                texts = map(self.text, axis.labels)
-            else:
-                values = axis.spelled() if self.name in ("csv", "json") else axis
-                texts = map(self.argument, values, repeat(axis.real))
-            key = self.key(name)
-            labels = [f"{key}{text}{between}" for text in texts]
-            if len(labels) == 1 and columns:  # a fixed argument joins the column before it
-                labels = [before + labels[0] for before in columns.pop()]
-            columns.append(labels)
-        last = columns.pop()
-        for labels in columns:
-            starts = [start + label for start in starts for label in labels]
-        # Four pieces for each row, joined only once: making a string for each row is slower.
-        pieces = [end] * (4 * len(tile))
-        pieces[0::4] = chain.from_iterable([start] * len(last) for start in starts)
-        pieces[1::4] = last * len(starts)
-        pieces[2::4] = (
-            next(cells) if len(results) == 1 else map(between.join, zip(*cells, strict=True))
-        )
-        cuts = range(0, len(pieces), 4 * segment)
-        return ["".join(pieces[i : i + 4 * segment]).encode(errors="replace") for i in cuts]
+        cells = list(map(self.cells, self.value_columns(tile), results))
+        columns = list(starmap(self._labels, tile.axes.items()))
+        within = columns.pop()
+        while len(within) < segment:
+            within = [before + label for before in columns.pop() for label in within]
+        starts = (self.start + "".join(labels) for labels in product(*columns))
+        return self._segments(starts, within, cells)
+
+    def _segments(
+        self, starts: Iterable[str], within: list[str], cells: list[list[str]]
+    ) -> Iterator[bytes]:
+        """A row is one of `starts`, a label from `within`, and its cells.
+
+        Its pieces are joined only with the whole segment: making a string for each row is slower.
+        """
+        size, stride = len(within), 1 + 2 * len(cells)
+        pieces = [self.between] * (stride * size) + [self.end]
+        pieces[1::stride] = within
+        for first, start in zip(count(0, size), starts):
+            pieces[:-1:stride] = [self.end + start] * size
+            pieces[0] = start
+            for i, column in enumerate(cells, 1):
+                pieces[2 * i :: stride] = column[first : first + size]
+            yield "".join(pieces).encode(errors="replace")
+
+    def _labels(self, name: str, axis: Any) -> list[str]:
+        if axis.kind == "state":
+            texts: Iterable[str] = map(self.text, axis.labels)
+        else:
+            texts = self.arguments(axis)
+        key, between = self.key(name), self.between
+        return [f"{key}{text}{between}" for text in texts]
 
     def key(self, name: str) -> str:
         return ""
@@ -109,12 +115,15 @@ class Format:
     def formula(self, x: Exact) -> str:
         return to_formula(x)
 
-    def argument(self, x: Any, real: bool) -> str:
-        text = str(x)
-        return in_csv(to_formula(x)) if "," in text else text  # a `Value` may be any closed form
+    def arguments(self, axis: Axis) -> Iterable[str]:
+        texts = axis.texts()
+        if "," not in "".join(texts):
+            return texts
+        # A `Value` may be any closed form.
+        return [in_csv(to_formula(axis[i])) if "," in x else x for i, x in enumerate(texts)]
 
-    def cells(self, name: str, results: list[Any]) -> Iterable[str]:
-        return map(in_csv, results) if self.closed else results
+    def cells(self, name: str, results: list[Any]) -> list[str]:
+        return list(map(in_csv, results)) if self.closed else results
 
     # The whole table
 
@@ -149,10 +158,10 @@ class Json(Format):
 
         return json.dumps(label)
 
-    def argument(self, x: Any, real: bool) -> str:
-        return str(x) if type(x) is int else f'"{x}"'
+    def arguments(self, axis: Axis) -> Iterable[str]:
+        return axis.texts() if axis.kind == "index" else [f'"{x}"' for x in axis.texts()]
 
-    def cells(self, name: str, results: list[Any]) -> Iterable[str]:
+    def cells(self, name: str, results: list[Any]) -> list[str]:
         return [f'"{text}"' for text in results]
 
     def head(self, grid: Grid, meta: Meta) -> str:
@@ -180,17 +189,17 @@ class Hex(Format):
     def pair(self, real: str, imag: str) -> str:
         return rounding.complex_text(real, imag)
 
-    def argument(self, x: Any, real: bool) -> str:
-        if type(x) is int:
-            return str(x)
-        parts = list(map(float.hex, doubles(x)))
-        return parts[0] if real else self.pair(*parts)
+    def arguments(self, axis: Axis) -> Iterable[str]:
+        if axis.kind == "index":
+            return axis.texts()
+        pairs = (list(map(float.hex, doubles(x))) for x in axis)
+        return (real if axis.real else self.pair(real, imag) for real, imag in pairs)
 
-    def cells(self, name: str, results: list[Any]) -> Iterable[str]:
+    def cells(self, name: str, results: list[Any]) -> list[str]:
         texts = map(float.hex, results)
         if math.inf in results or -math.inf in results:
             texts = map(partial(_spelled, self.infinity), texts)
-        return map(self.key(name).__add__, texts)
+        return list(map(self.key(name).__add__, texts))
 
 
 def _spelled(infinity: str, text: str) -> str:

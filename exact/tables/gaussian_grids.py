@@ -116,13 +116,18 @@ class _Separable:
 
     def add(self, w: Ball, term: Form, qs: Points, ps: Points) -> None:
         self.w = self.w.union(w)
-        f = list(qs.gaussian(term.A[0][0], term.b[0], term.c))
-        g = list(ps.gaussian(term.A[1][1], term.b[1], acb(1)))
+        d, near_one = _without_noise(term.A[1][1], ps.reach * ps.reach)
+        e, also_near_one = _without_noise(term.b[1], ps.reach)
+        f = list(qs.gaussian(term.A[0][0], term.b[0], term.c * near_one * also_near_one))
+        g = list(ps.gaussian(acb(d), acb(e), acb(1)))
         by_power: dict[int, dict[int, acb]] = {}
         for (i, j), x in term.P.items():
             by_power.setdefault(i, {})[j] = x
         for i in range(max(by_power, default=-1) + 1):
-            if row := by_power.get(i):
+            if (row := by_power.get(i)) and list(row) == [0]:  # so that a real g stays real
+                self.fs.append(list(map(mul, f, repeat(row[0]))))
+                self.gs.append(g)
+            elif row:
                 in_p = polynomial([acb(row.get(j, 0)) for j in range(max(row) + 1)])
                 self.fs.append(f)
                 self.gs.append(list(map(mul, g, map(in_p, ps.balls))))
@@ -143,11 +148,28 @@ class _Separable:
             pairs, matrix = list(zip(self.fs, self.gs, strict=True)), acb_mat
         pairs = [pair for pair in pairs if not any(all(x == 0 for x in column) for column in pair)]
         fs, gs = zip(*pairs or [([0] * len(qs.balls), [0] * width)], strict=True)
+        rows = (
+            (
+                map(mul, gs[0], _exponential(w * q, f, ps))
+                for q, f in zip(qs.balls, fs[0], strict=True)
+            )
+            if len(pairs) == 1
+            else self._sums(matrix, fs, gs, qs, ps)
+        )
+        return map(_real_parts, rows) if real and matrix is acb_mat else rows
+
+    def _sums(
+        self, matrix: Any, fs: Sequence[Any], gs: Sequence[Any], qs: Points, ps: Points
+    ) -> Iterator[Iterable[Ball]]:
+        width, w = len(ps.balls), self.w
         right, piece = matrix(gs), max(HELD // width, 1)
         for start in range(0, len(qs.balls), piece):
             sums = (matrix([f[start : start + piece] for f in fs]).transpose() * right).entries()
             for i, q in enumerate(qs.balls[start : start + piece]):
                 row: Iterable[Ball] = sums[i * width : (i + 1) * width]
-                if not w.is_zero():
-                    row = map(mul, row, ps.gaussian(w * 0, w * q, 1))
-                yield _real_parts(row) if real and matrix is acb_mat else row
+                yield row if w.is_zero() else map(mul, row, _exponential(w * q, 1, ps))
+
+
+def _exponential(b: Ball, c: Ball, xs: Points) -> Iterable[Ball]:
+    """c·e^{b·x} at each point."""
+    return repeat(c) if b.is_zero() else xs.gaussian(b * 0, b, c)

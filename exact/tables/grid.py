@@ -11,13 +11,11 @@ from operator import add, mul, truediv
 from typing import Any
 
 from flint import acb, arb
-from gmpy2 import mpq
 
 from exact import limits
 from exact.errors import InputError, unknown
-from exact.numbers import Exact
+from exact.numbers import Exact, spelling
 from exact.numbers.ranges import Range, Run, parse_range
-from exact.numbers.spelling import rational_text
 from exact.quantities import Quantity, lookup
 from exact.tables.inputs import WIDTHS, doubles, nearest
 from exact.tables.many import plain
@@ -98,11 +96,20 @@ class Axis(Sequence[Any]):
             return list(map(acb if array.dtype.kind == "c" else arb, array.tolist()))
         return [ball for run in self.points.runs for ball in _run_balls(run)]
 
-    def spelled(self) -> Iterable[Any]:
-        """The values, with those of a long run of rationals already as their text."""
+    def texts(self) -> list[str]:
+        """`str` of each value. For a long run it makes no exact numbers."""
         if self.kind == "index" or self.inputs != "exact":
-            return self
-        return chain.from_iterable(map(_run_texts, self.points.runs))
+            return list(map(str, self))
+        return list(chain.from_iterable(map(_run_texts, self.points.runs)))
+
+    def ray(self) -> Exact | None:
+        """A number of which every value is a real multiple, if they lie on such a line."""
+        if self.real or self.inputs != "exact" or len(self.points.runs) > LONG_RUN:
+            return None
+        marks: list[Exact] = [x for x in self.landmarks() if x]
+        return (
+            marks[0] if marks and all((x * marks[0].conjugate()).is_real for x in marks) else None
+        )
 
     def __str__(self) -> str:
         return str(self.points)
@@ -124,12 +131,8 @@ def _run_balls(run: Run) -> Iterable[Any]:
     return map(add, map(mul, repeat(plain(run.step)), range(run.size)), repeat(plain(run.first)))
 
 
-def _run_texts(run: Run) -> Iterable[Any]:
-    if not (fractions := _numerators(run)):
-        return run.points()
-    tens = 10 ** fractions[1].bit_length()  # a multiple of each denominator whose decimals end
-    points = map(mpq, fractions[0], repeat(fractions[1]))
-    return [str(q) if tens % q.denominator or not q else rational_text(q, True) for q in points]
+def _run_texts(run: Run) -> Iterable[str]:
+    return map(str, run.points()) if run.size < LONG_RUN else spelling.run_texts(*run)
 
 
 def _parsed(quantity: Quantity, name: str, source: Any) -> Any:

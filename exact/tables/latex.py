@@ -7,7 +7,7 @@ from typing import Any
 
 from exact.numbers import Exact, typesetting
 from exact.tables.formats import Format, Meta
-from exact.tables.grid import Grid
+from exact.tables.grid import Axis, Grid
 from exact.tables.text import in_latex
 
 PAGE = 36  # rows that surely fit on a page; more need the package longtable
@@ -27,15 +27,18 @@ class Latex(Format):
     def text(self, label: str) -> str:
         return in_latex(label)
 
-    def argument(self, x: Any, real: bool) -> str:
+    def arguments(self, axis: Axis) -> Iterable[str]:
+        return map(self._argument, axis)
+
+    def _argument(self, x: Any) -> str:
         is_decimal = typesetting.is_decimal(text := str(x))
         return f"${typesetting.decimal(text) if is_decimal else self.formula(x)}$"
 
     def formula(self, x: Exact) -> str:
         return typesetting.closed_form(x)
 
-    def cells(self, name: str, results: list[Any]) -> Iterable[str]:
-        return (f"${text if self.closed else typesetting.decimal(text)}$" for text in results)
+    def cells(self, name: str, results: list[Any]) -> list[str]:
+        return [f"${text if self.closed else typesetting.decimal(text)}$" for text in results]
 
     def head(self, grid: Grid, meta: Meta) -> str:
         names = self.columns(grid)

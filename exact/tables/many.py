@@ -172,7 +172,7 @@ def _function(name: str) -> Any:
 class Many:
     """Integers, balls or conditions, with the operations that formulas use on exact numbers."""
 
-    __slots__ = ("_items", "dims", "factors", "inverse", "layout")
+    __slots__ = ("_items", "dims", "factors", "inverse", "layout", "ray")
     rational = None  # as for an `Exact` that is not known to be rational
 
     def __init__(self, layout: Layout, dims: Dims, items: Any) -> None:
@@ -180,6 +180,7 @@ class Many:
         self.layout, self.dims, self._items = layout, dims, items
         self.factors: list[Many] = []
         self.inverse: Many | None = None  # so that λ·(1/λ) is exactly 1
+        self.ray: Exact | None = None  # if set, each entry is a real multiple of it
 
     @property
     def items(self) -> list[Any]:
@@ -270,7 +271,9 @@ class Many:
         return quotient
 
     def __neg__(self) -> Many:
-        return self * -1 if self.factors else self.map(operator.neg)
+        negated: Many = self * -1 if self.factors else self.map(operator.neg)
+        negated.ray = self.ray
+        return negated
 
     def __abs__(self) -> Many:
         return self.map(abs)
@@ -301,7 +304,11 @@ class Many:
         return roots
 
     def conjugate(self) -> Many:
-        return self.map(kind(self).conjugate) if kind(self) is acb else self
+        if kind(self) is not acb:
+            return self
+        mirrored = self.map(acb.conjugate)
+        mirrored.ray = self.ray and self.ray.conjugate()
+        return mirrored
 
     @property
     def real(self) -> Many:

@@ -12,6 +12,7 @@ from exact.numbers import Exact, working_precision
 from exact.quantities.declaration import BUILT_IN, Quantity
 from exact.tables.many import Ball, plain
 
+SHARED_ROWS = 100_000  # in a tile whose entries share work
 STEPS_PER_VALUE = 100  # one value by itself costs at least so many steps of a recurrence
 
 # Every other table runs the quantity's own formula on arrays, as do these where no plan pays.
@@ -25,6 +26,8 @@ _PLANS = {
         "kernel": "matrix_elements.Kernel",
         "displacement": "matrix_elements.Displacement",
         "squeeze": "matrix_elements.Squeeze",
+        "beam_splitter": "two_modes.BeamSplitter",
+        "two_mode_squeeze": "two_modes.TwoModeSqueeze",
         "distribution": "state_grids.Distribution",
         "wigner": "state_grids.Wigner",
         "husimi": "state_grids.Husimi",
@@ -44,6 +47,7 @@ class Plan:
     outer: tuple[str, ...]
     pays = True  # whether this is quicker than single values
     shortest = 6  # entries in a line, below which many points are quicker as arrays
+    rows = SHARED_ROWS  # in a tile, at most
     loss = 0.0  # about how many bits the balls lose on the way
 
     def __init__(self, **values: list[Any]) -> None:
@@ -51,6 +55,10 @@ class Plan:
 
     def allow_negation(self) -> None:
         """Let a line leave out entries that differ from others only in their signs."""
+
+    def support(self) -> list[int] | None:
+        """The combinations that `places` speaks of, if a selection rule makes the others zero."""
+        return None
 
     def places(self, part: int) -> list[int] | None:
         """Where each combination lies in a line, unless they are all there and in order.

@@ -8,14 +8,16 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import acb, acb_poly, arb, arb_poly
 
 from exact.numbers import BALLS
 from exact.quantities.jacobi import jacobi
-from exact.states.bargmann import Form
 from exact.tables.many import Ball, alike, plain
+
+if TYPE_CHECKING:
+    from exact.states.bargmann import Form
 
 TERMS_PER_VALUE = 100  # one value by itself costs as much as this, and its own terms
 

@@ -67,10 +67,11 @@ class StateAxis(Sequence[Prepared]):
 
     def fingerprints(self) -> list[str]:
         """The SHA-256 of the elements of each state from a file, since a file can change."""
+        parts = (part for state in self.given for part in _finite_parts(state))
+        if not (read := [part for part in parts if _has_name(part) and not part.is_named]):
+            return []
         from hashlib import sha256
 
-        parts = (part for state in self.given for part in _finite_parts(state))
-        read = (part for part in parts if _has_name(part) and not part.is_named)
         return [sha256(part.array.encode()).hexdigest() for part in read]
 
 

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
-from functools import partial
-from operator import mul
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
+from itertools import chain
+from operator import attrgetter, mul
 from typing import Any
 
-from flint import arb
+from flint import acb, arb
 
 from exact.numbers import BALLS, Exact, working_precision
 from exact.quantities.densities import HUSIMI, WIGNER
 from exact.states import Finite, polynomials
-from exact.states.bargmann import gaussian
 from exact.tables import finite_grids
 from exact.tables.gaussian_grids import STRETCH, Points, along, on_plane
 from exact.tables.grid import offsets
@@ -41,6 +41,11 @@ def _degree(state: Any) -> int:
     return degree * (2 if state.is_pure else 1)
 
 
+def _in_sums(states: list[Any]) -> int:
+    """The bits to allow for terms that cancel. One or two Gaussians seldom do."""
+    return 32 * any(isinstance(x, Finite) or x.count > 2 or _degree(x) > 0 for x in states)
+
+
 class Distribution(Plan):
     inner: tuple[str, ...] = ("q", "p")
     outer: tuple[str, ...] = ("state", "lam")
@@ -59,7 +64,7 @@ class Distribution(Plan):
         if self.pays:
             size = max(x.size if isinstance(x, Finite) else _degree(x) for x in state)
             reach = (1 + max(sizes(lam))) * math.hypot(max(sizes(q)), max(sizes(p)))
-            self.loss = 32 + min(3 * size, 3 * reach * math.sqrt(size) + size)
+            self.loss = _in_sums(state) + min(3 * size, 3 * reach * math.sqrt(size) + size)
 
     def _fold(self, even: bool, real: bool) -> None:
         """W(−q,−p) = W(q,p) for an even state, and W(q,−p) = W(q,p) for a real one."""
@@ -128,28 +133,32 @@ class Quadrature(Plan):
         )
         if self.pays:
             size = max(y.size if isinstance(y, Finite) else _degree(y) for y in state)
-            self.loss = 32 + min(3 * size, 3 * max(sizes(x)) * math.sqrt(2 * size))
+            self.loss = _in_sums(state) + min(3 * size, 3 * max(sizes(x)) * math.sqrt(2 * size))
 
     def places(self, part: int) -> list[int] | None:
         return offsets(self._steps)
 
     def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
         xs, thetas = Points(self.xs), Points(self.thetas).balls
+        vacuum = cache(lambda: list(xs.gaussian(arb(-2), arb(0), arb.pi().rsqrt())))
         for (state,) in points:
             if isinstance(state, Finite):
                 yield finite_grids.quadrature(state, xs.balls, thetas)
             else:
-                at_angle = partial(_marginal, state.hermitian_part, xs)
-                yield (ball for row in map(at_angle, self.thetas) for ball in row)
+                at_angle = partial(_marginal, state.hermitian_part, xs, vacuum)
+                yield chain.from_iterable(map(at_angle, self.thetas))
 
 
-def _marginal(state: Any, xs: Points, theta: Exact) -> Iterable[Ball]:
+def _marginal(
+    state: Any, xs: Points, vacuum: Callable[[], list[arb]], theta: Exact
+) -> Iterable[Ball]:
+    """W^qd at each x. `vacuum` gives h_0(x)² there."""
     F = BALLS
     if not state.is_pure or (len(kets := state.terms(F)) == 1 and len(kets[0].P) == 1):
         return along(state.marginal(F, theta), xs, real=True)
     # A ket has fewer terms than its kernel. Its wave function is h_0(x)·exp(−½·∂²)ψ at √2·x.
-    vacuum = gaussian(F, [[-1]], c=1 / F.sqrt(F.sqrt(F.pi)))
     turned = (ket.turned(F, lambda k: F.cis(-k * F(theta))) for ket in kets)
-    waves = [ket.smoothed(F, 0, 0, F(-1)).stretched(F, [F.sqrt(2)]).times(vacuum) for ket in turned]
-    moduli = list(map(abs, along(waves, xs, real=False)))
-    return map(mul, moduli, moduli)
+    waves = [ket.smoothed(F, 0, 0, F(-1)).stretched(F, [F.sqrt(2)]) for ket in turned]
+    sums = list(along(waves, xs, real=False))
+    squares = map(mul, sums, map(acb.conjugate, sums))
+    return map(mul, map(attrgetter("real"), squares), vacuum())

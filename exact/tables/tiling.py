@@ -8,11 +8,11 @@ from typing import IO, Any
 
 from exact.tables.entries import make_plan
 from exact.tables.grid import Grid
-from exact.tables.plan import plan_for
+from exact.tables.plan import SHARED_ROWS, plan_for
 
-SHARED_ROWS = 100_000  # in a tile whose entries share work
 SINGLE_ROWS = 1 << 4  # in a tile of single values, which may be slow; 8 times that for a worker
 LONGEST = 1 << 14  # exact numbers along one axis of a tile, which take more room than results
+SEGMENT_ROWS = 1 << 7  # that are worth joining by themselves
 TILE_TERMS = 1 << 27  # about how many terms a tile may have to sum, so that progress shows
 TILE_BITS = 1 << 24  # of results in one tile, which makes tiles smaller at many digits
 
@@ -40,7 +40,10 @@ class Tiling:
         share = -(-len(grid) // (4 * workers)) if workers > 1 else len(grid)
         most = max(TILE_BITS // bits, 1)
         if plan:
-            self._cut(plan.inner, min(SHARED_ROWS, most, max(share, SHARED_ROWS // 8)))
+            self._cut(
+                plan.inner,
+                min(plan.rows, most * plan.rows // SHARED_ROWS, max(share, SHARED_ROWS // 8)),
+            )
             of_indices = any(grid.axes[name].kind == "index" for name in plan.inner)
             # Asking a plan takes time along a long axis, and arrays suit a state's tiles too.
             if (len(grid) > LONGEST and not of_indices) or self._pays():
@@ -65,6 +68,7 @@ class Tiling:
         self.counts = [-(-sizes[name] // extents[name]) for name in sizes]
         # Segments run along the last axis that is cut, and over all the axes after it.
         self.last_cut = max((i for i, count in enumerate(self.counts) if count > 1), default=0)
+        self.is_consecutive = all(extent == 1 for extent in self.extents[: self.last_cut])
 
     def _pays(self) -> bool:
         if math.prod(self.counts) == 1 and len(self.grid) <= SINGLE_ROWS:
@@ -80,18 +84,21 @@ class Tiling:
         return map(self.box, _counted(self.counts))
 
     def segment(self, box: Sequence[range]) -> int:
-        """The number of rows in each segment of a tile."""
-        return math.prod(map(len, box[self.last_cut :]))
+        """The number of rows in each segment of a tile: all those along its last few axes."""
+        sizes = [math.prod(map(len, box[i:])) for i in range(self.last_cut, len(box))]
+        if self.is_consecutive:  # short segments stay in the processor's cache
+            return min((size for size in sizes if size >= SEGMENT_ROWS), default=sizes[0])
+        return sizes[0]
 
-    def in_order(self, tiles: Iterable[list[bytes]]) -> Generator[bytes, None, None]:
+    def in_order(self, tiles: Iterable[Iterable[bytes]]) -> Generator[bytes, None, None]:
         """The segments in the order of the rows, given those of each tile in turn.
 
         Segments that come early wait in a temporary file, so memory does not grow with the table.
         """
         cut, tiles = self.last_cut, iter(tiles)
-        if all(extent == 1 for extent in self.extents[:cut]):
-            for (segment,) in tiles:
-                yield segment
+        if self.is_consecutive:
+            for segments in tiles:
+                yield from segments
             return
         from tempfile import TemporaryFile
 
@@ -115,7 +122,7 @@ class _Waiting:
         self.file = file
         self.spans: dict[int, tuple[int, int]] = {}
 
-    def put(self, tile: int, segments: list[bytes]) -> None:
+    def put(self, tile: int, segments: Iterable[bytes]) -> None:
         start = max((end for _, end in self.spans.values()), default=0)
         self.file.seek(start)
         self.file.write(b"".join(len(x).to_bytes(8, "little") + x for x in segments))

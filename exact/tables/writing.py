@@ -7,7 +7,7 @@ import math
 import os
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
 from functools import partial
 from importlib import import_module
@@ -217,6 +217,7 @@ class Job:
             meter = stack.enter_context(closing(_Meter(len(grid))))
             idle = partial(meter.tick, 0)
             tasks = ((grid.part(box), tiling.segment(box)) for box in tiling.boxes())
+            tiles: Generator[Iterable[bytes], None, None]
             if borrowed:
                 tiles = borrowed.map(partial(render, __version__, form), tasks, idle)
             elif workers > 1:
@@ -240,7 +241,7 @@ def render(version: str, form: Format, tile: Grid, segment: int) -> list[bytes]:
     """What a worker runs."""
     if version != __version__:
         raise InputError(f"a worker has exact {__version__}, and this is exact {version}")
-    return form.render(tile, segment, lambda done: None)
+    return list(form.render(tile, segment, lambda done: None))
 
 
 def _lost(box: list[range], why: str) -> list[bytes]:
@@ -251,19 +252,19 @@ class _Buffer:
     """Joins small pieces, since standard output may be unbuffered."""
 
     def __init__(self, write: Callable[[bytes], object]) -> None:
-        self.write, self.held = write, bytearray()
+        self.write, self.size = write, 0
+        self.held: list[bytes] = []
 
     def add(self, piece: bytes) -> None:
-        if len(self.held) + len(piece) > WRITE_BYTES:
+        self.held.append(piece)
+        self.size += len(piece)
+        if self.size > WRITE_BYTES:
             self.flush()
-            self.write(piece)
-        else:
-            self.held += piece
 
     def flush(self) -> None:
         if self.held:
-            self.write(bytes(self.held))
-            self.held.clear()
+            self.write(b"".join(self.held))
+            self.held, self.size = [], 0
 
 
 class _Meter:
@@ -279,8 +280,8 @@ class _Meter:
             self.bar.update(min(rows, self.limit - self.bar.n))
 
     def count(
-        self, tiles: Iterator[list[bytes]], tiling: Tiling, flush: Callable[[], None]
-    ) -> Iterable[list[bytes]]:
+        self, tiles: Iterator[Iterable[bytes]], tiling: Tiling, flush: Callable[[], None]
+    ) -> Iterable[Iterable[bytes]]:
         """The tiles. Before each is waited for, the rows so far go out, if anyone still reads."""
         for box in tiling.boxes():
             self.limit += math.prod(map(len, box))
