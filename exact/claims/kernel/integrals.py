@@ -151,15 +151,10 @@ class Integral:
 
     def _power(self, base: Expr, n: Expr) -> list[Bound]:
         algebra, field = self.algebra, self.algebra.field
-<<<<<<< Updated upstream
-        b = algebra.value(base)
-        allowed = (POSITIVE,) if n.has(self.moving) else (POSITIVE, NOT_NEGATIVE, {0})
-        rising = algebra.signs.of(algebra.value(n.at(self.origin))) in allowed
-=======
         if not (b := algebra.value(base)):
             return [Bound()]
-        rising = algebra.signs.of(algebra.value(n)) in (POSITIVE, NOT_NEGATIVE, {0})
->>>>>>> Stashed changes
+        allowed = (POSITIVE,) if n.has(self.moving) else (POSITIVE, NOT_NEGATIVE, {0})
+        rising = algebra.signs.of(algebra.value(n.at(self.origin))) in allowed
         if base.has(self.moving) and not algebra.value(n).whole:
             rising = False  # its branch points must keep their distance
         if base.op in ("exp", "*") and algebra.value(n).whole:
