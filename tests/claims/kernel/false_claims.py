@@ -274,3 +274,29 @@ def spoiled(rng, claim):
         ends[rng.choice([1, 2])] += rng.choice([-1, 1])
         left = left.func(left.function, ends)
     return Candidate(left, right, given, by)
+
+
+def existing(rng):
+    """Something equals itself, which says that it exists."""
+    symbols = rng.sample([*INTEGERS, *OTHERS], 2)
+    a, b = (expression(rng, symbols, rng.choice([0, 0, 1])) for _ in range(2))
+    j, c = whole(rng), sp.S(rng.choice([1, 2, 4, HALF, -1]))
+    if (kind := rng.choice(["series", "series", "integral", "derivative"])) == "series":
+        factors = [a**k, c**k, k + a, k + 1, k**2 + a, (k + 1) ** a, exp(a * k), root(k + b)]
+        factors += [factorial(k), factorial(k), factorial(2 * k), gamma(k / 2 + a), gamma(a - k)]
+        factors += [sp.rf(a, k), sp.rf(b, k), binomial(a, k), binomial(k + j, k), sp.cos(a * k)]
+        factors += [H(k, a), L(k, a, b), L(k, k, a), sp.legendre(k, a), sp.fibonacci(k)]
+    else:
+        factors = [u**a, u, u + a, 1 - u, u**2 + a, root(u + a), Abs(u - a), exp(u) - 1, u**j]
+        factors += [exp(-u), exp(-a * u), exp(-(u**2)), exp(-a * u**2), exp(u**3), sp.cos(a * u)]
+        factors += [sp.erfi(u), sp.besseli(0, a * u), sp.Max(u, a * conjugate(a)), exp(-Abs(u - 1))]
+    powers = [rng.choice(factors) ** rng.choice([1, 1, -1, -1, 2, -2]) for _ in range(4)]
+    body = sp.Mul(*powers[: rng.randint(1, 4)])
+    if kind == "series":
+        e = Sum(body, (k, rng.choice([0, 1]), oo))
+    elif kind == "integral":
+        e = Integral(body, (u, *rng.choice([(0, 1), (0, oo), (-oo, oo), (1, oo)])))
+    else:
+        e = sp.Derivative(body, (u, rng.randint(1, 2)))
+    given = [condition(rng, [a, b, Abs(a), *symbols]) for _ in range(rng.randint(0, 3))]
+    return Candidate(e, e, tuple(given))

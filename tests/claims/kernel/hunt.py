@@ -8,6 +8,7 @@ import sys
 import time
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 from itertools import count
 
 import sympy as sp
@@ -50,8 +51,8 @@ class Trial:
         self.slow = whole.has(sp.Integral, sp.oo)
         tried = (tuple(rng.choice(values(x)) for x in self.symbols) for _ in range(60))
         inside = [p for p in dict.fromkeys(tried) if self.meets(self.given, p)]
-        self.points, self._verdicts = inside[: 8 if self.slow else 40], {}
-        good = next(([p] for p in self.points[:4] if self.verdict(p)), [])
+        self.points, self._verdicts = inside[: 6 if self.slow else 40], {}
+        good = next(([p] for p in self.points[: 2 if self.slow else 6] if self.verdict(p)), [])
         where = {tuple(self.symbols): [tuple(map(exactly, p)) for p in good]}
         self.claim = Identity(
             "hunted", *self.sides, where if good and self.symbols else None, given=self.given
@@ -84,28 +85,26 @@ class Hunt:
         self.counts, self.faults = Counter(), []
 
     def round(self, seed):
-        rng = random.Random(seed)
+        rng, certificates = random.Random(seed), []
+        kind = {0: false_claims.seed, 4: false_claims.existing}.get(
+            seed % 8, false_claims.algebraic
+        )
         with mp.workdps(reference.DIGITS):
-            if seed % 8:
-                self._attack(seed, rng, lambda: false_claims.algebraic(rng), [], search=False)
-                return
-            made, certificates = [], []
-            self._attack(
-                seed, rng, lambda: made.append(false_claims.seed(rng)) or made[0], certificates
-            )
-            for _ in range(3 * len(made)):
-                self._attack(seed, rng, lambda: false_claims.spoiled(rng, made[0]), certificates)
+            first = self._attack(seed, rng, kind, certificates)
+            for _ in range(3 if first and kind is false_claims.seed else 0):
+                self._attack(seed, rng, partial(false_claims.spoiled, claim=first), certificates)
 
-    def _attack(self, seed, rng, make, certificates, search=True):
+    def _attack(self, seed, rng, make, certificates):
         """By its written proof, the search, and the certificates of its kin, also with changes."""
         try:
-            candidate = make()
+            candidate = make(rng)
             trial = Trial(rng, candidate)
         except (ValueError, TypeError, ZeroDivisionError, InputError):  # SymPy would not build it
-            return
+            return None
+        search = make not in (false_claims.algebraic, false_claims.existing)
         self.counts["claims"] += 1
         self.counts["claims seen to be false"] += any(
-            trial.verdict(p) is False for p in trial.points[: 3 if trial.slow else None]
+            trial.verdict(p) is False for p in trial.points[: 1 if trial.slow else None]
         )
         ways = [("written", lambda problem: problem.written(candidate.by))]
         ways += [("searched", lambda problem: problem.searched(_effort()))] * search
@@ -122,6 +121,7 @@ class Hunt:
                 self._compare(
                     seed, trial, [to_sympy(c, problem.names) for c in certificate.conditions]
                 )
+        return candidate
 
     def _compare(self, seed, trial, scope):
         for point in (p for p in trial.points if trial.meets(scope, p)):

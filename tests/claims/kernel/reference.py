@@ -228,8 +228,9 @@ def _sum(f, low, high):
         terms.append(f(low + len(terms)))
         if len(terms) > 20 and sum(map(abs, terms[-6:])) < 1e-14:
             return mp.fsum(terms)
-    late, early = (sum(map(abs, part)) for part in (terms[-6:], terms[74:80]))
-    raise Undefined if late > early * 0.5 and abs(terms[-1]) > 1e-4 else Unsure
+    # It diverges if k·|term| does not fall, and is not about to.
+    a, b, c = (k * sum(abs(f(k + j)) for j in range(2)) for k in (150, 300, 450))
+    raise Undefined if a > 1e-4 and c > 0.99 * b > 0 and (c / b) ** 2 > 0.98 * b / a else Unsure
 
 
 def _integral(f, low, high):
