@@ -134,7 +134,8 @@ class Written:
             at = {x: y for x, y in zip(known.symbols.values(), values[:-1], strict=True)}
             at = {x: y for x, y in at.items() if x in statement.free}
             for x in dict.fromkeys(x for part in statement.terms for x in part.bound):
-                at[x] = work.new(x.name, x.kind, (*times.symbols, *at.values(), *statement.symbols))
+                taken = times.symbols.union(statement.symbols, *(y.symbols for y in at.values()))
+                at[x] = work.new(x.name, x.kind, taken)
                 self._stems[at[x]] = str(step.at.get(x.name.rstrip("′"), "")) or x.name.rstrip("′")
             try:
                 work.do("use", known.name, tuple(at.items()), times)

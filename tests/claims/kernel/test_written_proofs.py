@@ -224,3 +224,9 @@ def test_the_scope_shows_the_assumptions_that_a_proof_needs():
     assert even.status == negative.status == "proved"
     assert "even" in even.scope
     assert "y < 0" in negative.scope
+
+
+@pytest.mark.parametrize("constant", [sp.I, sp.pi])
+def test_a_lemma_may_be_used_at_a_constant(constant):
+    by = Proof(Use(axioms.EXPONENTIAL_SERIES, {"z": constant}))
+    assert proves(Sum(constant**k / factorial(k), (k, 0, oo)), exp(constant), by)
