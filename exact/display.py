@@ -62,10 +62,6 @@ def paragraph(*parts: object) -> Html:
     return _element("p", parts)
 
 
-def preformatted(lines: object) -> Html:
-    return _element("pre", [lines])
-
-
 def block(*parts: object) -> Html:
     """The parts, one under another: what a `_repr_html_` returns."""
     return _element("div", filter(None, parts), "\n")

@@ -26,7 +26,7 @@ class Page(HTMLParser):
 @pytest.mark.parametrize(
     "make",
     [
-        *[display.text, display.number, display.math, display.strong, display.preformatted],
+        *[display.text, display.number, display.math, display.strong],
         lambda x: display.block(display.paragraph(x)),
         lambda x: display.table([x], [[x]]),
     ],

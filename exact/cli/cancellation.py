@@ -17,6 +17,7 @@ import argparse
 
 from exact.cli.common import add_array, add_digits, add_json, add_plot, print_json, with_array
 from exact.convergence.analysis import DEFAULT_DIGITS, DEFAULT_NOISE, SERIES, cancellation
+from exact.convergence.report import Sweep
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,4 +46,4 @@ def run(args: argparse.Namespace) -> int:
         print_json(report.to_json())
     else:
         print(report)
-    return 0
+    return int(isinstance(report, Sweep) and any(x.converges is None for x in report))

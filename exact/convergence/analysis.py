@@ -61,8 +61,8 @@ def cancellation(
 
     `series` is "differentiation" for eq. (27) at `lam`, or "inversion" for the sum in eq. (11).
     `digits` is the relative accuracy for which terms are counted, and `noise` the size of the
-    noise in each datum. If `lam` is a range ("0..0.5:51") or a list, the result is a `Sweep`.
-    `s` may be given in place of `lam`.
+    noise in each datum. If `lam` is a range ("0..0.5:51") or a list, the result is a `Sweep`,
+    in which a point that is undecided has `converges` None. `s` may be given in place of `lam`.
 
     >>> report = cancellation("thermal:1", lam="1/4", digits=5)
     >>> report.converges, report.sum
@@ -85,7 +85,7 @@ def cancellation(
     points = parse_range(lam)
     if len(points) == 1 and (isinstance(lam, str) or not getattr(lam, "ndim", _is_list(lam))):
         return job.differentiation(points[0])
-    return Sweep(map(job.differentiation, progress(points, unit="lam")))
+    return Sweep(job.differentiation(x, in_sweep=True) for x in progress(points, unit="lam"))
 
 
 def _is_list(x: Any) -> bool:
@@ -107,13 +107,21 @@ class _Job:
         summation = self._measure(Verdict(True, "it is a finite sum"), self._inversion_terms())
         return self._report("inversion", None, summation, None, [])
 
-    def differentiation(self, lam: Exact) -> Cancellation:
-        state, n, k = self.state, self.n, self.k
-        verdict = paper.decide(state, lam, n, k)
-        if not verdict.converges and verdict.rate is None:  # λ is a singularity
-            own = Summation(*verdict[:3])
+    def differentiation(self, lam: Exact, in_sweep: bool = False) -> Cancellation:
+        state = self.state
+        try:
+            verdict = paper.decide(state, lam, self.n, self.k)
+        except Undecided as error:
+            if not in_sweep:  # there the other points are worth having
+                raise
+            own = Summation(None, str(error))
         else:
-            own = self._measure(verdict, self._paper_terms(lam))
+            is_singular = not verdict.converges and verdict.rate is None
+            own = (
+                Summation(*verdict[:3])
+                if is_singular
+                else self._measure(verdict, self._paper_terms(lam))
+            )
         if not lam:
             other = replace(own, reason="at λ = 0 it is the paper's series")
         elif lam.abs2() < 1:

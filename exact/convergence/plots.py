@@ -90,7 +90,7 @@ def _draw_digits_lost(axes: Any, sweep: Any) -> None:
         axes.plot(
             xs, [math.nan if y is None else y for y in values], line, color=colour, label=name
         )
-    if any(diverges := [not report.converges for report in reports]):
+    if any(diverges := [report.converges is False for report in reports]):
         band = {"transform": axes.get_xaxis_transform(), "alpha": 0.1, "color": PAPER}
         axes.fill_between(xs, 0, 1, where=diverges, label="series (27) diverges", **band)
     if reports[0].exactly_zero:

@@ -13,12 +13,14 @@ from exact.convergence.measure import Noise, Rounded, Trace
 from exact.numbers import Exact
 from exact.states import State
 
+VERDICTS = {True: "converges", False: "diverges", None: "undecided"}
+
 
 @dataclass(frozen=True)
 class Summation:
     """How one series behaves. A figure is None where it has no meaning, as when it diverges."""
 
-    converges: bool
+    converges: bool | None  # None at a point of a sweep that is undecided
     reason: str
     rate: float | None = None  # the limit of |term p|^{1/p}; for the resummed series, a bound
     terms: int | None = None  # from this many on, the partial sums have the digits asked
@@ -93,7 +95,7 @@ class Cancellation(Summation):
         at = "" if self.lam is None else f", at lam={self.lam}"
         lines = [f"{self.element} is {'exactly zero' if self.exactly_zero else self.sum}{at}"]
         for name, s in named.items():
-            lines.append(f"{name} {'converges' if s.converges else 'diverges'}: {s.reason}")
+            lines.append(f"{name} {VERDICTS[s.converges]}: {s.reason}")
             if s.unmeasured:
                 lines.append(f"  its terms are not measured: {s.unmeasured}")
             elif not s.converges and s.rate is not None and s.rate > 1:
@@ -182,9 +184,12 @@ class Sweep(list[Cancellation]):
         top = ["", first.name, "", "", "resummed", "", ""]
         return title, [top, ["lam", *heads, *heads], *rows]
 
+    def _doubts(self) -> list[str]:
+        return [f"undecided: {report.reason}" for report in self if report.converges is None]
+
     def __str__(self) -> str:
         title, rows = self._told()
-        return "\n".join([title, *_table(rows, left=0)])
+        return "\n".join([title, *_table(rows, left=0), *self._doubts()])
 
     def _repr_html_(self) -> str:
         title, (top, *rows) = self._told()
@@ -192,6 +197,7 @@ class Sweep(list[Cancellation]):
             display.paragraph(display.strong(title)),
             display.picture(self.plot, "the digits lost at each λ"),
             display.table(top, _typeset(rows)),
+            *map(display.paragraph, self._doubts()),
         )
 
 
@@ -201,7 +207,7 @@ def _typeset(rows: list[list[str]]) -> list[list[str]]:
 
 def _lost(report: Cancellation, s: Summation) -> str:
     if not s.converges:
-        return "diverges"
+        return VERDICTS[s.converges]
     if report.exactly_zero:
         return "sum is exactly 0"
     if s.digits_lost is None:

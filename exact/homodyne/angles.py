@@ -62,7 +62,10 @@ def by_angle(phases: Any, quadratures: Any, columns: Columns) -> tuple[Floats, F
     if names:
         if angles.size != len(names):
             listed = ", ".join(map(quoted, names[:8])) + ", ..." * (len(names) > 8)
-            raise InputError(f"there are {angles.size} phases for the {len(names)} sets {listed}")
+            hint = ": pick the quadratures with --array" * (len(paths) == 1)
+            raise InputError(
+                f"there are {angles.size} phases for the {len(names)} sets {listed}{hint}"
+            )
         _check_order(names, angles.ravel())
     return pair_up(angles, quadratures)
 

@@ -291,6 +291,17 @@ def test_sweeps(cli):
     assert len(exact.cancellation("fock:1", np.array([0.25]), 1)) == 1
 
 
+def test_a_sweep_goes_on_past_an_undecided_point(cli):
+    state = "mixture(1*thermal:2@displace:1;1*thermal:2)"  # both singular at 3/2: the edge is 3/4
+    sweep = exact.cancellation(state, "0.25,0.75,0.8", digits=3)
+    assert [report.converges for report in sweep] == [True, None, False]
+    assert sweep[1].resummed.converges
+    status, out, _ = cli("cancellation", "--state", state, "--lam", "0,0.75", "--n", 0)
+    assert status == 1 and "undecided: lam=0.75" in out and "diverges" not in out
+    with pytest.raises(exact.Undecided, match="boundary"):
+        exact.cancellation(state, "0.75")
+
+
 @pytest.mark.parametrize(
     "flags",
     [
