@@ -11,6 +11,7 @@ precision until the ball is good to the digits. Neither proves its rounding.
 import sys
 from functools import cache
 
+import axis_loops
 import closed_form_loops
 from closed_form_loops import points
 
@@ -206,5 +207,5 @@ if __name__ == "__main__":
     guard = 20 if name == "pattern" else 10
     L = Mpmath(int(digits), guard) if library == "mpmath" else Flint(int(digits))
     with open(path, "w") as file:
-        for line in (vars(closed_form_loops) | globals())[name](L):
+        for line in (vars(axis_loops) | vars(closed_form_loops) | globals())[name](L):
             file.write(line + "\n")

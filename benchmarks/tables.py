@@ -2,10 +2,9 @@
 
     python benchmarks/tables.py [--mpmath] [--growth] [LOOP…]
 
-Each figure is the CPU time of a whole process on one core. The loops are in table_loops.py and
-closed_form_loops.py, and their values are compared with the table's. `--mpmath` times the same
-loops in mpmath too, and `--growth` adds tables of a million rows. The figures come out as the
-Markdown tables of docs/speed.md.
+Each figure is the CPU time of a whole process on one core. The loops are in the files *_loops.py,
+and their values are compared with the table's. `--mpmath` times the same loops in mpmath too, and
+`--growth` adds tables of a million rows. The figures come out as the Markdown tables of docs/speed.md.
 """
 
 import argparse
@@ -57,6 +56,15 @@ CASES = {
     "squeeze": "squeeze m=0..299 n=0..299 zeta=0.5",
     "beam_splitter": f"beam_splitter {MODES} theta=0.7",
     "two_mode_squeeze": f"two_mode_squeeze {MODES} zeta=0.5",
+    # One long axis, with the loops of axis_loops.py.
+    "displacement_ray": "displacement m=5 n=3 z=0..2+2j:40000",
+    "shift_kernel_line": "shift_kernel lam=-1/2 lam2=1/4 q=-4..4:40001 p=1",
+    "wigner_line": "wigner state=coherent:1 q=-5..5:40000 p=0.5",
+    "cat_angles": "quadrature state=cat:2 x=1 theta=0..pi:40000",
+    "squeezed_angles": "quadrature state=squeezed:0.5 x=1 theta=0..pi:40000",
+    "beam_splitter_angles": "beam_splitter m1=2 m2=3 n1=1 n2=4 theta=0.1..1.5:40000",
+    "c_column": "c l=0..39999 n=3 k=3",
+    "rho_column": "rho state=coherent:2 m=0..39999 n=3",
 }
 MILLIONS = [
     ("hermite_function n=0..999 x=-10..10:1000", ".json"),

@@ -15,16 +15,15 @@ from math import floor, log10
 from typing import Any
 
 import gmpy2
-from flint import arb, arb_poly, fmpz
+from flint import arb, arb_poly, ctx, fmpz
 from gmpy2 import mpq, mpz
 
 from exact import limits
-from exact.numbers.precision import bits_for, working_precision
 
 Part = Any  # an arb or an mpq
 
 _TINY, _HUGE = 1e-300, 1e300  # between these, a double and the gaps around it are doubles
-_WITHIN_HALF = arb(0, 0.5)
+_WITHIN_HALF, _TEN = arb(0, 0.5), arb(10)
 _BATCH_DIGITS = 6000  # in one integer: beyond this, a digit takes longer to spell
 
 
@@ -42,8 +41,11 @@ def to_decimals(parts: Iterable[Part], digits: int) -> list[str | None]:
     """
     texts: list[str | None] = []
     rest, lowest = iter(parts), "1.".ljust(digits + 1, "0") if digits > 1 else "1"
-    decades = _decades(digits, 0)
+    decades = _decades(digits, 0, ctx.prec)
     while batch := list(islice(rest, _BATCH_DIGITS // (digits + 32) + 1)):
+        if type(batch[0]) is arb and batch[0].is_zero() and _are_zeros(batch):
+            texts += ["0"] * len(batch)
+            continue
         forms, scaled, decades = _guessed(batch, decades)
         figures = _figures(scaled, digits) if scaled else []
         found: list[Any] = (",".join(forms) % tuple(figures)).split(",")
@@ -54,6 +56,10 @@ def to_decimals(parts: Iterable[Part], digits: int) -> list[str | None]:
                     found[i] = _any_decimal(batch[i], digits)
         texts += found
     return texts
+
+
+def _are_zeros(parts: list[Part]) -> bool:
+    return set(map(type, parts)) == {arb} and all(map(arb.is_zero, parts))
 
 
 def _guessed(parts: list[Part], decades: _Decades) -> tuple[list[str], list[arb], _Decades]:
@@ -69,7 +75,7 @@ def _guessed(parts: list[Part], decades: _Decades) -> tuple[list[str], list[arb]
         if type(x) is not arb:
             forms.append("?")
             continue
-        size = float(x) if unit is None else 0.0 if x.is_zero() else float(x * unit)
+        size = float(x if unit is None else x * unit)
         if not low < size < high:  # neighbours often lie in one decade
             if not size and x.is_zero():
                 forms.append("0")
@@ -78,7 +84,7 @@ def _guessed(parts: list[Part], decades: _Decades) -> tuple[list[str], list[arb]
                 if (lead := _far_decade(x)) is None:
                     forms.append("?")
                     continue
-                decades = _decades(decades.digits, 500 * round(lead / 500))
+                decades = _decades(decades.digits, 500 * round(lead / 500), ctx.prec)
                 low, high, unit = 0.0, 0.0, decades.unit
                 if not _TINY < abs(size := float(x if unit is None else x * unit)) < _HUGE:
                     forms.append("?")
@@ -128,20 +134,27 @@ class _Decades(dict[tuple[int, bool], tuple[float, float, arb, str]]):
 
     def __init__(self, digits: int, centre: int) -> None:
         self.digits, self.centre = digits, centre
-        with working_precision(64):
-            self.unit = arb(10) ** -centre if centre else None
+        self.unit = _TEN**-centre if centre else None
+        self.near: _Decades = _decades(digits, 0, ctx.prec) if centre else self
 
     def __missing__(self, key: tuple[int, bool]) -> tuple[float, float, arb, str]:
         decade, negative = key
-        lead, sign = self.centre + decade, -1 if negative else 1
-        with working_precision(max(bits_for(self.digits) - 4, 64)):
-            scale = arb(10) ** (self.digits - 1 - lead) * sign
-        low, high = sorted([sign * 10.0**decade, sign * 10.0 ** (decade + 1)])
-        self[key] = low, high, scale, f"{'-' * negative}%se{lead:+d}"
-        return self[key]
+        lead = self.centre + decade
+        if self.unit is None:
+            sign = -1 if negative else 1
+            low, high = sorted([sign * 10.0**decade, sign * 10.0 ** (decade + 1)])
+            scale = _TEN ** (self.digits - 1 - lead) * sign
+        else:  # a product is quicker than a power
+            low, high, scale, _ = self.near[key]
+            scale *= self.unit
+        self[key] = found = low, high, scale, f"{'-' * negative}%se{lead:+d}"
+        return found
 
 
-_decades = lru_cache(maxsize=16)(_Decades)
+@lru_cache(maxsize=32)
+def _decades(digits: int, centre: int, precision: int) -> _Decades:
+    """Those for the working precision, at which their factors are made."""
+    return _Decades(digits, centre)
 
 
 def _far_decade(x: arb) -> int | None:

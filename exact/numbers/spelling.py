@@ -46,12 +46,28 @@ def _term_texts(monomial: Any, first: Any, step: Any, size: int) -> list[str]:
         return [_term_text(monomial, first)[1] if first else ""] * size
     if max(abs(tops[0]), abs(tops[-1]), unit) > 1 << 1000:  # Python won't print very long ints
         return [_term_text(monomial, mpq(top, unit))[1] if top else "" for top in tops]
+    tens = 1 if factors else 10 ** unit.bit_length()  # a multiple of each denominator that ends
+    if not factors and tens % unit == 0:
+        return [words and words + tail for words in _decimals(tops, int(unit))]
     # Most are fractions, which need only their lowest terms: all but decimals, integers and ±1/n.
-    tens = 1 if factors else 10 ** unit.bit_length()
     return [
         f"{top // common}{tail}/{unit // common}"
         if tens % (unit // (common := gcd(top, unit))) and abs(top) != common
         else (_term_text(monomial, mpq(top, unit))[1] if top else "")
+        for top in tops
+    ]
+
+
+def _decimals(tops: list[int], unit: int) -> list[str]:
+    """`rational_text` of each top/unit, whose decimals end, and "" for zero."""
+    places = next(n for n in count(1) if 10**n % unit == 0)
+    scale, small, large = 10**places // unit, unit // 10**6, unit * 10**20  # beyond: an exponent
+    return [
+        f"{'-' * (top < 0)}{size // unit}.{str(size % unit * scale).zfill(places)}".rstrip(
+            "0"
+        ).rstrip(".")
+        if small < (size := abs(top)) < large
+        else (rational_text(mpq(top, unit), decimal=True) if top else "")
         for top in tops
     ]
 

@@ -24,6 +24,7 @@ from exact.tables.many import (
     plain,
     together,
 )
+from exact.tables.plan import factorials
 from exact.tables.rows import jacobi_entries, polynomial
 from exact.tables.taylor import hyp0f1_values, hyp1f1_values
 
@@ -59,11 +60,17 @@ class Arrays(Balls):
         return as_ball(x) if type(x) is Many else super().__call__(x)
 
     def factorial(self, n: Any) -> Number:
-        return n.lookup(arb.fac_ui) if type(n) is Many else super().factorial(n)
+        if type(n) is not Many:
+            return super().factorial(n)
+        n.layout.settle()
+        ns = sorted(set(n.items))
+        return n.map(dict(zip(ns, factorials(ns), strict=True)).__getitem__)
 
     def binomial(self, a: Any, k: Any) -> Number:
         if not any_many(a, k):
             return super().binomial(a, k)
+        if type(k) is int and k <= EXACT_BINOMIALS:
+            return a.lookup(lambda n: _binomial(n, k))
         if min(_entries(a)) < 0 or max(_entries(a)) <= EXACT_BINOMIALS:
             pairs = together(a, k)
             return pairs.lookup(lambda pair: _binomial(*pair))
@@ -76,7 +83,7 @@ class Arrays(Balls):
     def hermite(self, n: Any, x: Any) -> Number:
         if not any_many(n, x):
             return super().hermite(n, x)
-        if not _is_short(n):
+        if not _is_short(n // 2):  # it has only every other power
             return _special("hermite_h", x, n)
         coefficients = [arb(2) ** n]  # of x^n, x^(n−2), …
         for j in range(n, 1, -2):

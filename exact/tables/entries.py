@@ -19,13 +19,19 @@ from exact.tables.grid import Grid, offsets
 from exact.tables.many import Ball
 from exact.tables.plan import Plan, plan_for
 
-__all__ = ["Rounding", "Tick", "entries", "make_plan"]
+__all__ = ["Rounding", "Sparse", "Tick", "entries", "make_plan"]
 
 Values = Mapping[str, Sequence[Any]]
 
 ATTEMPTS = 5  # precisions at which a line is tried, before its entries are left to the formula
 FEW = 128  # if under one entry in so many is undecided, the formula is quicker than a new line
 MANY_POINTS = 64  # from here on, arrays along the points beat short lines
+
+
+class Sparse(list[Any]):
+    """Entries that are zero but for those in the rising rows `support`."""
+
+    support: list[int]
 
 
 def make_plan(grid: Grid) -> tuple[Plan, Values] | None:
@@ -35,7 +41,11 @@ def make_plan(grid: Grid) -> tuple[Plan, Values] | None:
     line = math.prod(len(grid.axes[name]) for name in kind.inner)
     if line < kind.shortest and len(grid) >= MANY_POINTS * line:
         return None
-    values = {name: list(axis) for name, axis in grid.axes.items()}
+    # Numbers along a line stay an axis, which gives their balls without making each exact.
+    values: dict[str, Any] = {
+        name: axis if name in kind.inner and axis.kind != "index" else list(axis)
+        for name, axis in grid.axes.items()
+    }
     for lam, s in grid.quantity.s_for.items():
         if s in values:
             values = {lam if n == s else n: xs for n, xs in values.items()}
@@ -101,19 +111,21 @@ def _unfolded(
     """One part of every entry, with those that the lines leave out. A whole line has `size`."""
     if (places := plan.places(part)) is None:
         return list(chain.from_iterable(lines))[part::width]
-    support = plan.support()
-    found: list[Any] = [] if support is None else rounding.each([arb(0)]) * (size * len(lines))
+    found: list[Any] = []
     negated = rounding.negated if min(places, default=0) < 0 else None
-    for start, line in zip(count(0, size), lines):
+    for line in lines:
         entries = line[part::width]
         if negated:
             entries += negated(entries[::-1])
-        if support is None:
-            found += map(entries.__getitem__, places)
-        else:
-            for row, place in zip(support, places, strict=True):
-                found[start + row] = entries[place]
-    return found
+        found += map(entries.__getitem__, places)
+    if (support := plan.support()) is None:
+        return found
+    sparse = Sparse(rounding.each([arb(0)]))
+    sparse *= size * len(lines)
+    sparse.support = offsets([range(0, len(sparse), size), support]) if support else []
+    for row, entry in zip(sparse.support, found, strict=True):
+        sparse[row] = entry
+    return sparse
 
 
 def _order(plan: Plan, values: Values) -> list[int] | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain, count, product, starmap
@@ -11,7 +12,7 @@ from typing import Any
 from exact.numbers import Exact, bits_for, rounding
 from exact.numbers.formulas import to_formula
 from exact.numbers.precision import GUARD_BITS
-from exact.tables.entries import Rounding, Tick, entries
+from exact.tables.entries import Rounding, Sparse, Tick, entries
 from exact.tables.grid import Axis, Grid, doubles
 from exact.tables.text import in_c, in_csv, in_julia, inert
 
@@ -79,6 +80,8 @@ class Format:
         while len(within) < segment:
             within = [before + label for before in columns.pop() for label in within]
         starts = (self.start + "".join(labels) for labels in product(*columns))
+        if isinstance(cells[0], Sparse):
+            return self._sparse_segments(starts, within, cells, cells[0].support)
         return self._segments(starts, within, cells)
 
     def _segments(
@@ -97,6 +100,20 @@ class Format:
             for i, column in enumerate(cells, 1):
                 pieces[2 * i :: stride] = column[first : first + size]
             yield "".join(pieces).encode(errors="replace")
+
+    def _sparse_segments(
+        self, starts: Iterable[str], within: list[str], cells: list[list[str]], support: list[int]
+    ) -> Iterator[bytes]:
+        """The same where most rows are zero. Those are made only once."""
+        size, between, end = len(within), self.between, self.end
+        zeros = ["", *(label + between.join("0" * len(cells)) + end for label in within)]
+        picked = (map(column.__getitem__, support) for column in cells)
+        texts = map(between.join, zip(*picked, strict=True))
+        for first, start in zip(count(0, size), starts):
+            rows = zeros.copy()
+            for row in support[bisect_left(support, first) : bisect_left(support, first + size)]:
+                rows[row - first + 1] = f"{within[row - first]}{next(texts)}{end}"
+            yield start.join(rows).encode(errors="replace")
 
     def _labels(self, name: str, axis: Any) -> list[str]:
         if axis.kind == "state":
@@ -192,6 +209,8 @@ class Hex(Format):
     def arguments(self, axis: Axis) -> Iterable[str]:
         if axis.kind == "index":
             return axis.texts()
+        if (floats := axis.floats()) is not None:
+            return map(float.hex, floats)
         pairs = (list(map(float.hex, doubles(x))) for x in axis)
         return (real if axis.real else self.pair(real, imag) for real, imag in pairs)
 

@@ -12,7 +12,8 @@ from flint import acb, acb_mat, arb, arb_mat
 
 from exact.numbers import Exact
 from exact.states.bargmann import Form
-from exact.tables.many import Ball, plain
+from exact.tables.grid import Axis
+from exact.tables.many import Ball, alike, plain
 from exact.tables.rows import polynomial
 
 STRETCH = 40  # products after which an exponential is taken afresh, since complex balls widen
@@ -23,14 +24,14 @@ class Points:
     """The balls of some real numbers times `unit`, and their step if they are evenly spaced."""
 
     def __init__(self, values: Sequence[Exact], unit: arb | int = 1) -> None:
-        self.balls: list[arb] = [plain(x) * unit for x in values]
-        self.reach = arb(0, abs(reduce(arb.union, self.balls)).upper())  # a ball around them all
-        self.step = None
-        qs = [x.rational for x in values]
-        if len(qs) > 8 and all(q is not None for q in qs):
-            step = qs[1] - qs[0]
-            if all(b - a == step for a, b in pairwise(qs)):
-                self.step = plain(Exact(step)) * unit
+        if isinstance(values, Axis):
+            balls, step = values.balls(), values.step()
+        else:
+            balls, step = list(map(plain, values)), _step(values)
+        self.balls: list[arb] = balls if unit == 1 else list(map(mul, balls, repeat(unit)))
+        ends = self.balls if step is None else (self.balls[0], self.balls[-1])
+        self.reach = arb(0, abs(reduce(arb.union, ends)).upper())  # a ball around them all
+        self.step = plain(step) * unit if step is not None and len(balls) > 8 else None
 
     def gaussian(self, a: Ball, b: Ball, c: Ball) -> Iterator[Ball]:
         """c·exp(½·a·x² + b·x) at each point. On even steps, two products give the next value."""
@@ -47,6 +48,12 @@ class Points:
             )
 
         return chain.from_iterable(map(stretch, range(0, len(self.balls), STRETCH)))
+
+
+def _step(values: Sequence[Exact]) -> Exact | None:
+    qs = [x.rational for x in values]
+    steps = set() if None in qs else {b - a for a, b in pairwise(qs)}
+    return Exact(*steps) if len(steps) == 1 else None
 
 
 def _without_noise(z: acb, reach: arb) -> tuple[Ball, acb]:
@@ -92,6 +99,8 @@ def on_plane(terms: Sequence[Form], qs: Points, ps: Points, real: bool) -> Itera
     But for its factor e^{w·q·p}, a term is a sum of products f(q)·g(p). So all the terms with one w
     are one product of matrices, which Arb takes.
     """
+    if len(ps.balls) == 1:  # one long row is quicker than many short ones
+        qs, ps, terms = ps, qs, list(map(_swapped, terms))
     groups: list[_Separable] = []
     for term in terms:
         w, factor = _without_noise(term.A[0][1], qs.reach * ps.reach)
@@ -106,20 +115,25 @@ def on_plane(terms: Sequence[Form], qs: Points, ps: Points, real: bool) -> Itera
         yield from total
 
 
+def _swapped(term: Form) -> Form:
+    P = {(j, i): x for (i, j), x in term.P.items()}
+    return term._replace(A=[row[::-1] for row in term.A[::-1]], b=term.b[::-1], P=P)
+
+
 class _Separable:
     """e^{w·q·p}·Σ_j f_j(q)·g_j(p)."""
 
     def __init__(self, w: Ball) -> None:
         self.w = w
         self.fs: list[list[acb]] = []
-        self.gs: list[list[acb]] = []
+        self.gs: list[list[Ball]] = []
 
     def add(self, w: Ball, term: Form, qs: Points, ps: Points) -> None:
         self.w = self.w.union(w)
         d, near_one = _without_noise(term.A[1][1], ps.reach * ps.reach)
         e, also_near_one = _without_noise(term.b[1], ps.reach)
         f = list(qs.gaussian(term.A[0][0], term.b[0], term.c * near_one * also_near_one))
-        g = list(ps.gaussian(acb(d), acb(e), acb(1)))
+        g = list(ps.gaussian(*alike([d, e, arb(1)])))
         by_power: dict[int, dict[int, acb]] = {}
         for (i, j), x in term.P.items():
             by_power.setdefault(i, {})[j] = x
@@ -136,13 +150,12 @@ class _Separable:
     def rows(self, qs: Points, ps: Points, real: bool) -> Iterator[Iterable[Ball]]:
         width, w = len(ps.balls), self.w
         if real and type(w) is arb:  # Re(f·g) = Re f·Re g − Im f·Im g
-            pairs = [
-                ([x.real for x in f], [y.real for y in g])
-                for f, g in zip(self.fs, self.gs, strict=True)
-            ] + [
-                ([x.imag for x in f], [-y.imag for y in g])
-                for f, g in zip(self.fs, self.gs, strict=True)
-            ]
+            pairs = []
+            for f, g in zip(self.fs, self.gs, strict=True):
+                is_real = type(g[0]) is arb
+                pairs.append((list(_real_parts(f)), g if is_real else list(_real_parts(g))))
+                if not is_real:
+                    pairs.append(([-x.imag for x in f], [y.imag for y in g]))
             matrix: Any = arb_mat
         else:
             pairs, matrix = list(zip(self.fs, self.gs, strict=True)), acb_mat

@@ -11,6 +11,7 @@ from operator import add, mul, truediv
 from typing import Any
 
 from flint import acb, arb
+from gmpy2 import mpq
 
 from exact import limits
 from exact.errors import InputError, unknown
@@ -65,6 +66,8 @@ class Axis(Sequence[Any]):
     def __iter__(self) -> Iterator[Any]:
         if self.kind == "index":
             return self.points.integers()
+        if (floats := self.floats()) is not None:
+            return map(Exact, map(mpq, floats))
         return iter(self.points) if self.inputs == "exact" else map(self._value, self.points)
 
     def landmarks(self) -> Iterator[Any]:
@@ -88,8 +91,25 @@ class Axis(Sequence[Any]):
         fits = hasattr(items, "dtype") and items.dtype.char in "bhilqBHILQefdFD"
         return items if fits else None
 
+    def _run(self) -> Run | None:
+        """The values as they were given, if they are one run."""
+        return self.points.runs[0] if len(self.points.runs) == 1 else None
+
+    def step(self) -> Exact | None:
+        """From each value to the next, if that is known to be the same throughout."""
+        return run.step if self.inputs == "exact" and (run := self._run()) else None
+
+    def floats(self) -> list[float] | None:
+        """The values, if they are a long run of rationals that is rounded to doubles."""
+        if self.inputs == "float64" and (run := self._run()) and (fractions := _numerators(run)):
+            tops, unit = fractions  # Python rounds a quotient of ints correctly
+            return [top / unit or 0.0 for top in tops]
+        return None
+
     def balls(self) -> list[Any]:
         """An enclosure of each value. Making the exact numbers first would take far longer."""
+        if (floats := self.floats()) is not None:
+            return list(map(arb, floats))
         if self.inputs != "exact":
             return list(map(plain, self))
         if (array := self._array()) is not None:
@@ -98,6 +118,8 @@ class Axis(Sequence[Any]):
 
     def texts(self) -> list[str]:
         """`str` of each value. For a long run it makes no exact numbers."""
+        if self.kind != "index" and (floats := self.floats()) is not None:
+            return [spelling.rational_text(mpq(x), decimal=True) if x else "0" for x in floats]
         if self.kind == "index" or self.inputs != "exact":
             return list(map(str, self))
         return list(chain.from_iterable(map(_run_texts, self.points.runs)))

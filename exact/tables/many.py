@@ -210,9 +210,9 @@ class Many:
         """A number for each entry, worked out once for each distinct one."""
         self.layout.settle()
         keys = list(set(self.items))
-        results = [plain(function(key)) for key in keys]
-        if not all(type(x) is int for x in results):
-            results = alike([as_ball(x) for x in results])
+        results = [function(key) for key in keys]
+        if set(map(type, results)) not in ({int}, {arb}):
+            results = alike([as_ball(plain(x)) for x in results])
         return self.map(dict(zip(keys, results, strict=True)).__getitem__)
 
     def spread(self, dims: Dims) -> list[Any]:
@@ -290,7 +290,8 @@ class Many:
             raise TypeError("a power must be an index")
         if type(base) is int and base == -1:
             return self.lookup(lambda n: -1 if n % 2 else 1)
-        return self.lookup(BALLS(base).__pow__)
+        ball = as_ball(plain(base))  # a real ball around zero has no powers
+        return self.lookup(as_ball(ball, complex=ball.contains(0)).__pow__)
 
     def sqrt(self) -> Many:
         if self.factors and all(

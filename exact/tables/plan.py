@@ -39,7 +39,7 @@ _PLANS = {
 class Plan:
     """Enclosures for all combinations of the `inner` arguments at once, which make a line.
 
-    The constructor takes a list of values for each argument. Indices are sorted, without repeats.
+    The constructor takes the values for each argument. Indices are sorted, without repeats.
     A plan only encloses: its estimates decide how fast a table is, and never a digit of it.
     """
 
@@ -50,7 +50,7 @@ class Plan:
     rows = SHARED_ROWS  # in a tile, at most
     loss = 0.0  # about how many bits the balls lose on the way
 
-    def __init__(self, **values: list[Any]) -> None:
+    def __init__(self, **values: Any) -> None:
         raise NotImplementedError
 
     def allow_negation(self) -> None:
@@ -80,9 +80,10 @@ def plan_for(quantity: Quantity) -> type[Plan] | None:
 
 
 def factorials(ns: Iterable[int]) -> Iterator[arb]:
+    """n! for each n, by a product from the last. It starts afresh before the balls grow wide."""
     last, value = 0, arb(1)
     for n in ns:
-        last, value = n, value * n if n == last + 1 else arb.fac_ui(n)
+        last, value = n, value * n if n == last + 1 and n % 64 else arb.fac_ui(n)
         yield value
 
 

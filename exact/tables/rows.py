@@ -30,10 +30,10 @@ def polynomial(coefficients: list[Any]) -> Any:
     return _polynomials(*coefficients)(coefficients)
 
 
-def _series(a: Ball, b: Ball, first: Ball, top: int) -> list[Ball]:
-    """The coefficients of first·exp(½·a·v² + b·v), up to v^top."""
-    before, series = arb(0), [first]
-    for m in range(1, top + 1):
+def _series(a: Ball, b: Ball, first: Ball, top: int, low: int = 0) -> list[Ball]:
+    """The coefficients of first·exp(½·a·v² + b·v), from v^low to v^top. If a ≠ 0, `low` is 0."""
+    before, series = arb(0), [plain(acb(b) ** low * first / arb.fac_ui(low)) if low else first]
+    for m in range(low + 1, top + 1):
         step = series[-1] * b if a.is_zero() else series[-1] * b + before * a
         before = series[-1]
         series.append(step / m)
@@ -78,11 +78,13 @@ def _dense(terms: dict[int, Ball]) -> Any:
 
 def coefficients_of_one(form: Form, ms: Sequence[int]) -> list[Ball]:
     """The coefficient of u^m in a form in one variable, for each m."""
-    if not form.P or max(ms) > TERMS_PER_VALUE * len(ms):
+    a = plain(form.A[0][0])
+    low = max(min(ms) - max(form.P)[0], 0) if form.P and a.is_zero() else 0
+    if not form.P or max(ms) - low > TERMS_PER_VALUE * len(ms):
         return [form.coefficient(BALLS, [m]) for m in ms]
-    series = _series(plain(form.A[0][0]), plain(form.b[0]), plain(form.c), max(ms))
-    P = _dense({m: plain(x) for (m,), x in form.P.items()})
-    return list(map((polynomial(alike(series)) * P).__getitem__, ms))
+    series = _series(a, plain(form.b[0]), plain(form.c), max(ms), low)
+    product = polynomial(alike(series)) * _dense({m: plain(x) for (m,), x in form.P.items()})
+    return [product[m - low] for m in ms]
 
 
 def coefficients_of_two(form: Form, pairs: Sequence[tuple[int, int]]) -> list[Ball]:

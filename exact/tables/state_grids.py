@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import chain
 from operator import attrgetter, mul
@@ -15,10 +15,13 @@ from exact.numbers import BALLS, Exact, working_precision
 from exact.quantities.densities import HUSIMI, WIGNER
 from exact.states import Finite, polynomials
 from exact.tables import finite_grids
+from exact.tables.angles import around
 from exact.tables.gaussian_grids import STRETCH, Points, along, on_plane
 from exact.tables.grid import offsets
 from exact.tables.many import Ball, plain
 from exact.tables.plan import Plan, sizes
+
+Numbers = Sequence[Exact]
 
 
 def _is_even(state: Any) -> bool:
@@ -26,7 +29,7 @@ def _is_even(state: Any) -> bool:
     return bool(state.symmetry.period % 2 == 0)
 
 
-def _rationals(values: list[Exact]) -> list[Any] | None:
+def _rationals(values: Sequence[Exact]) -> list[Any] | None:
     found = [x.rational for x in values]
     return None if any(x is None for x in found) else found
 
@@ -50,10 +53,11 @@ class Distribution(Plan):
     inner: tuple[str, ...] = ("q", "p")
     outer: tuple[str, ...] = ("state", "lam")
 
-    def __init__(self, state: list[Any], lam: list[Exact], q: list[Exact], p: list[Exact]) -> None:
+    def __init__(self, state: list[Any], lam: list[Exact], q: Numbers, p: Numbers) -> None:
         self.qs, self.ps = q, p
         self._places: list[int] | None = None
-        self._fold(all(map(_is_even, state)), all(x.is_real and x.is_hermitian for x in state))
+        if min(len(q), len(p)) > 1:  # along one axis, finding the pairs takes longer than they save
+            self._fold(all(map(_is_even, state)), all(x.is_real and x.is_hermitian for x in state))
         count = len(self.qs) * len(self.ps)
         self.pays = all(
             finite_grids.distribution_pays(x, count)
@@ -98,7 +102,7 @@ class Distribution(Plan):
 class Wigner(Distribution):
     outer, lam = ("state", "hbar"), WIGNER
 
-    def __init__(self, state: list[Any], q: list[Exact], p: list[Exact], hbar: list[Exact]) -> None:
+    def __init__(self, state: list[Any], q: Numbers, p: Numbers, hbar: list[Exact]) -> None:
         super().__init__(state, [self.lam], q, p)
 
     def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
@@ -114,18 +118,22 @@ class Husimi(Wigner):
 class Quadrature(Plan):
     inner, outer = ("theta", "x"), ("state",)
 
-    def __init__(self, state: list[Any], x: list[Exact], theta: list[Exact]) -> None:
+    def __init__(self, state: list[Any], x: Numbers, theta: Numbers) -> None:
         self.xs, self.thetas = x, theta
         rows: Any = range(0, len(theta) * len(x), len(x))
         columns: Any = range(len(x))
-        if all(map(_is_even, state)) and (xs := _rationals(x)):
+        if len(theta) > 1 and all(map(_is_even, state)) and (xs := _rationals(x)):
             rank = _ranks(map(abs, xs))
             self.xs, columns = list(map(Exact, rank)), [rank[abs(y)] for y in xs]
             rows = range(0, len(theta) * len(rank), len(rank))
         if all(y.symmetry.period == 0 for y in state):  # no angle is special
             self.thetas, rows = theta[:1], [0] * len(theta)
         self._steps = rows, columns
-        self.pays = all(
+        self.by_angles = len(self.xs) < STRETCH // 2 <= len(self.thetas) and all(
+            not isinstance(y, Finite) and (y.is_pure or y.count == 1) and _degree(y) == 0
+            for y in state
+        )
+        self.pays = self.by_angles or all(
             finite_grids.quadrature_pays(y, len(self.xs), len(theta))
             if isinstance(y, Finite)
             else len(self.xs) >= STRETCH // 2 + _degree(y)
@@ -139,11 +147,14 @@ class Quadrature(Plan):
         return offsets(self._steps)
 
     def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
-        xs, thetas = Points(self.xs), Points(self.thetas).balls
+        xs, thetas = Points(self.xs), Points(self.thetas)
         vacuum = cache(lambda: list(xs.gaussian(arb(-2), arb(0), arb.pi().rsqrt())))
         for (state,) in points:
             if isinstance(state, Finite):
-                yield finite_grids.quadrature(state, xs.balls, thetas)
+                yield finite_grids.quadrature(state, xs.balls, thetas.balls)
+            elif self.by_angles:
+                columns = [around(state.hermitian_part, x, thetas) for x in xs.balls]
+                yield chain.from_iterable(zip(*columns, strict=True))
             else:
                 at_angle = partial(_marginal, state.hermitian_part, xs, vacuum)
                 yield chain.from_iterable(map(at_angle, self.thetas))

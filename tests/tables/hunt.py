@@ -36,6 +36,7 @@ RANGES = {
         "-0.9..0.9:101",
         "0,1j,-0.5",
         "-0.5j..0.4+0.5j:70",
+        "-0.3-0.3j..0.6+0.6j:100",
     ],
 }
 
@@ -57,7 +58,7 @@ def hunt(seconds, seed):
     rng, tables, end = random.Random(seed), 0, time.process_time() + seconds
     while time.process_time() < end:
         quantity, ranges, inputs = random_table(rng)
-        digits = rng.choice([1, 3, 17, 40])
+        digits = rng.choice([1, 3, 17, 20, 30, 40])
         try:
             grid = Grid(quantity, ranges, inputs)
             if math.prod(grid.shape) > 3000:
