@@ -4,7 +4,7 @@
 
 Each figure is the CPU time of a whole process on one core. The loops are in the files *_loops.py,
 and their values are compared with the table's. `--mpmath` times the same loops in mpmath too, and
-`--growth` adds tables of a million rows. The figures come out as the Markdown tables of docs/speed.md.
+`--growth` adds tables of a million rows. The figures come out as the tables of docs/speed.md.
 """
 
 import argparse

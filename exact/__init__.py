@@ -11,9 +11,12 @@ from importlib import import_module
 from typing import Any
 
 from exact.errors import ExactWarning, InputError, LimitError, Undecided
-from exact.numbers import Value
-from exact.quantities import QUANTITIES, Quantity
+from exact.loading import without_collecting
 from exact.version import __version__
+
+with without_collecting():
+    from exact.numbers import Value
+    from exact.quantities import QUANTITIES, Quantity
 
 # These load on first use. SymPy and NumPy take ten times as long to import as the rest.
 _JOBS = {

@@ -1,9 +1,23 @@
-"""Names that load on first use. Start-up is most of the time of a value or a small table."""
+"""Loading little, and quickly: start-up is most of the time of a value or a small table."""
 
+import gc
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """Imports make many objects and little garbage, so searching for it is wasted."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def on_first_use(package: str, **names: str) -> Callable[[str], Any]:

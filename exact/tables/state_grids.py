@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, partial
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from operator import attrgetter, mul
 from typing import Any
@@ -148,7 +147,6 @@ class Quadrature(Plan):
 
     def lines(self, points: Iterable[tuple[Any, ...]]) -> Iterator[Iterable[Ball]]:
         xs, thetas = Points(self.xs), Points(self.thetas)
-        vacuum = cache(lambda: list(xs.gaussian(arb(-2), arb(0), arb.pi().rsqrt())))
         for (state,) in points:
             if isinstance(state, Finite):
                 yield finite_grids.quadrature(state, xs.balls, thetas.balls)
@@ -156,20 +154,20 @@ class Quadrature(Plan):
                 columns = [around(state.hermitian_part, x, thetas) for x in xs.balls]
                 yield chain.from_iterable(zip(*columns, strict=True))
             else:
-                at_angle = partial(_marginal, state.hermitian_part, xs, vacuum)
-                yield chain.from_iterable(map(at_angle, self.thetas))
+                yield chain.from_iterable(self._marginals(state.hermitian_part, xs, thetas))
 
-
-def _marginal(
-    state: Any, xs: Points, vacuum: Callable[[], list[arb]], theta: Exact
-) -> Iterable[Ball]:
-    """W^qd at each x. `vacuum` gives h_0(x)² there."""
-    F = BALLS
-    if not state.is_pure or (len(kets := state.terms(F)) == 1 and len(kets[0].P) == 1):
-        return along(state.marginal(F, theta), xs, real=True)
-    # A ket has fewer terms than its kernel. Its wave function is h_0(x)·exp(−½·∂²)ψ at √2·x.
-    turned = (ket.turned(F, lambda k: F.cis(-k * F(theta))) for ket in kets)
-    waves = [ket.smoothed(F, 0, 0, F(-1)).stretched(F, [F.sqrt(2)]) for ket in turned]
-    sums = list(along(waves, xs, real=False))
-    squares = map(mul, sums, map(acb.conjugate, sums))
-    return map(mul, map(attrgetter("real"), squares), vacuum())
+    def _marginals(self, state: Any, xs: Points, thetas: Points) -> Iterator[Iterable[Ball]]:
+        """W^qd along x, for each θ."""
+        F = BALLS
+        if not state.is_pure or (len(kets := state.terms(F)) == 1 and len(kets[0].P) == 1):
+            yield from (along(state.marginal(F, theta), xs, real=True) for theta in thetas.balls)
+            return
+        # A ket has fewer terms than its kernel. Its wave function is h_0(x)·exp(−½·∂²)ψ at √2·x.
+        ys = Points(self.xs, arb(2).sqrt())
+        vacuum = list(xs.gaussian(arb(-2), arb(0), arb.pi().rsqrt()))
+        for theta in thetas.balls:
+            phase = acb(0, -theta).exp().__pow__
+            waves = [ket.turned(F, phase).smoothed(F, 0, 0, F(-1)) for ket in kets]
+            sums = list(along(waves, ys, real=False))
+            squares = map(mul, sums, map(acb.conjugate, sums))
+            yield map(mul, map(attrgetter("real"), squares), vacuum)

@@ -10,7 +10,7 @@ from typing import Any
 
 # A spreadsheet runs a cell that starts so, even in quotes. ./ before it names the same file.
 FORMULA_MARKS = ("=", "+", "-", "@")
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+_CONTROL = r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]"  # slow to compile, and seldom needed
 
 
 def inert(name: str) -> str:
@@ -21,7 +21,9 @@ def label(name: str) -> str:
     """A file's name as a table shows it: what `inert` was given, with no control characters."""
     if name.startswith("./") and name[2:].startswith(FORMULA_MARKS):
         name = name[2:]
-    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), name)
+    if name.isprintable():
+        return name
+    return re.sub(_CONTROL, lambda found: found[0].encode("unicode_escape").decode(), name)
 
 
 def in_csv(text: str) -> str:
