@@ -116,7 +116,7 @@ def on_plane(terms: Sequence[Form], qs: Points, ps: Points, real: bool) -> Itera
 
 
 def _swapped(term: Form) -> Form:
-    P = {(j, i): x for (i, j), x in term.P.items()}
+    P = {powers[::-1]: x for powers, x in term.P.items()}
     return term._replace(A=[row[::-1] for row in term.A[::-1]], b=term.b[::-1], P=P)
 
 

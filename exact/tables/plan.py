@@ -12,7 +12,6 @@ from exact.numbers import Exact, working_precision
 from exact.quantities.declaration import BUILT_IN, Quantity
 from exact.tables.many import Ball, plain
 
-SHARED_ROWS = 100_000  # in a tile whose entries share work
 STEPS_PER_VALUE = 100  # one value by itself costs at least so many steps of a recurrence
 
 # Every other table runs the quantity's own formula on arrays, as do these where no plan pays.
@@ -47,7 +46,7 @@ class Plan:
     outer: tuple[str, ...]
     pays = True  # whether this is quicker than single values
     shortest = 6  # entries in a line, below which many points are quicker as arrays
-    rows = SHARED_ROWS  # in a tile, at most
+    room = 1  # its tiles may be so many times larger, if most of their entries are zero
     loss = 0.0  # about how many bits the balls lose on the way
 
     def __init__(self, **values: Any) -> None:

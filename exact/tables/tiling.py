@@ -8,8 +8,9 @@ from typing import IO, Any
 
 from exact.tables.entries import make_plan
 from exact.tables.grid import Grid
-from exact.tables.plan import SHARED_ROWS, plan_for
+from exact.tables.plan import plan_for
 
+SHARED_ROWS = 100_000  # in a tile whose entries share work
 SINGLE_ROWS = 1 << 4  # in a tile of single values, which may be slow; 8 times that for a worker
 LONGEST = 1 << 14  # exact numbers along one axis of a tile, which take more room than results
 SEGMENT_ROWS = 1 << 7  # that are worth joining by themselves
@@ -40,10 +41,8 @@ class Tiling:
         share = -(-len(grid) // (4 * workers)) if workers > 1 else len(grid)
         most = max(TILE_BITS // bits, 1)
         if plan:
-            self._cut(
-                plan.inner,
-                min(plan.rows, most * plan.rows // SHARED_ROWS, max(share, SHARED_ROWS // 8)),
-            )
+            room = plan.room * min(SHARED_ROWS, most)
+            self._cut(plan.inner, min(room, max(share, SHARED_ROWS // 8)))
             of_indices = any(grid.axes[name].kind == "index" for name in plan.inner)
             # Asking a plan takes time along a long axis, and arrays suit a state's tiles too.
             if (len(grid) > LONGEST and not of_indices) or self._pays():

@@ -24,7 +24,7 @@ class _TwoModes(Plan):
     """
 
     inner = ("m1", "m2", "n1", "n2")
-    shortest, rows = 64, 1 << 20
+    shortest, room = 64, 10
     swapped: bool  # whether the second mode's in and out are exchanged
 
     def __init__(self, **values: list[Any]) -> None:
