@@ -229,7 +229,7 @@ class Algebra:
         return sum(map(self.value, self.live_bodies(summands)), self.field.number(0))
 
     def vanishes(self, e: Expr) -> bool:
-        """Show that e is defined, as `value` does but with less algebra. True if it is plainly 0."""
+        """Show that e is defined, as `value` does but with less algebra. True if plainly 0."""
         if e.linear:
             return e.linear.at(self.case.values) == Linear()
         if (known := self._vanishing.get(e)) is None:

@@ -98,7 +98,7 @@ def _once(e: Expr) -> tuple[Expr, Linear]:
 
 def _whole_argument(algebra: Algebra, e: Expr) -> Linear | None:
     """x, if e is Γ(x) or 1/Γ(x) at a positive integer x."""
-    form = e.args[0].linear if e.op in ("gamma", "rgamma") else None
+    form: Linear | None = e.args[0].linear if e.op in ("gamma", "rgamma") else None
     if form and form.whole and algebra.holds(e.args[0] >= 1):
         return form.at(algebra.case.values)
     return None

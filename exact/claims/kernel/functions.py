@@ -42,6 +42,11 @@ def floor(x: Expr) -> Expr:
     return build("floor", x)
 
 
+def real(x: Expr) -> Expr:
+    """x, where it is real."""
+    return x if conjugate(x) is x else when(terms.equal(x, conjugate(x)), x, UNDEFINED)
+
+
 def binomial(a: Expr, k: Expr) -> Expr:
     if k.linear and k.linear.whole:
         return terms.binomial(a, k)
@@ -113,8 +118,8 @@ FUNCTIONS: dict[str, Callable[..., Expr]] = {
     "floor": floor,
     "ceiling": lambda x: -floor(-x),
     "Mod": lambda x, m: x - m * floor(x / m),
-    "Max": lambda *xs: reduce(lambda a, b: when(a >= b, a, b), xs),
-    "Min": lambda *xs: reduce(lambda a, b: when(a <= b, a, b), xs),
+    "Max": lambda *xs: reduce(lambda a, b: when(a >= b, a, b), map(real, xs)),
+    "Min": lambda *xs: reduce(lambda a, b: when(a <= b, a, b), map(real, xs)),
     "KroneckerDelta": lambda a, b: when(terms.equal(a, b), 1),
     "gamma": gamma,
     "factorial": lambda n: gamma(n + 1),

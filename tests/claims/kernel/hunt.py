@@ -4,6 +4,7 @@ python -m tests.claims.kernel.hunt SECONDS [FIRST SEED]
 """
 
 import random
+import signal
 import sys
 import time
 from collections import Counter
@@ -28,6 +29,7 @@ INTEGERS = [0, 1, 2, 3, 4, -1, -2, -3]
 REALS = [0, 1, -1, 2, -2, 3, -3, 0.5, -0.5, 0.25, -0.75, 1.5, -1.5]
 COMPLEX = [*REALS, 1j, -1j, 0.5j, 1 + 1j, -1 + 0.5j, -2 - 1j, 0.25 - 0.5j, 0.5 + 4j]
 SEARCH_STEPS = 150
+SLOWEST_ROUND = 10  # CPU-seconds
 
 
 def values(x):
@@ -182,14 +184,27 @@ def _nudged(rng, x):
     return x + rng.choice([-1, 1]) if isinstance(x, int) else x
 
 
+class TooSlow(BaseException):
+    pass
+
+
+def _stop(*_):
+    raise TooSlow
+
+
 def main(seconds, first=1000):
-    hunt, shown = Hunt(), 0
+    hunt, shown, end = Hunt(), 0, time.monotonic() + seconds
+    signal.signal(signal.SIGVTALRM, _stop)
     for seed in count(first):
-        hunt.round(seed)
+        signal.setitimer(signal.ITIMER_VIRTUAL, SLOWEST_ROUND)
+        try:
+            hunt.round(seed)
+        except TooSlow:
+            hunt.counts["rounds cut short"] += 1
         for fault in hunt.faults[shown:]:
             print(fault, flush=True)
         shown = len(hunt.faults)
-        if time.process_time() > seconds:
+        if time.monotonic() > end:
             break
     print(
         f"seeds {first} to {seed}",

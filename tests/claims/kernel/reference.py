@@ -193,7 +193,7 @@ def value(e, point):
     if not mp.isfinite(found):
         raise Undefined
     # A product may be tiny without any cancellation.
-    return snapped(found, min(1, abs(found)) if kind in ("Mul", "Pow", "exp") else 1)
+    return snapped(found, min(1, abs(found)) if kind in ("Mul", "Pow", "exp", "gamma") else 1)
 
 
 def _derivative(f, x, n):

@@ -155,6 +155,13 @@ def test_a_pole_in_a_case_with_no_points_is_no_crash():
         assert proofs.check(formula, Certificate((), (("restate", (0, 1), ()),))).uses == ()
 
 
+def test_complex_numbers_have_no_maximum():
+    z = sp.Symbol("z")
+    formula = translated(sp.Max(z, z - 1, evaluate=False), z)
+    with pytest.raises(NotProved):
+        proofs.check(formula, Certificate((), (("restate", (0, 1), ()),)))
+
+
 def test_a_hypothesis_on_a_cut_is_not_taken_for_its_conjugate():
     p, z = sp.Symbol("p", real=True), sp.Symbol("z")
     root = sp.sqrt(p)

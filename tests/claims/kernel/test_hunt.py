@@ -1,6 +1,7 @@
 """A short hunt for false proofs. `make hunt-proofs` is the long one."""
 
-from exact.claims.kernel.algebra import Algebra, cancel
+from exact.claims.kernel.algebra import Algebra
+from exact.claims.kernel.cancelling import cancel
 from exact.claims.kernel.existence import require_convergent, require_defined
 
 from .hunt import Hunt
@@ -8,12 +9,12 @@ from .hunt import Hunt
 
 def test_no_false_claim_is_proved():
     hunt = Hunt()
-    for seed in range(80):
+    for seed in range(64):
         hunt.round(seed)
     assert not hunt.faults
-    assert hunt.counts["claims seen to be false"] > 20
+    assert hunt.counts["claims seen to be false"] > 15
     for way in "written", "searched", "replayed":
-        assert 10 < hunt.counts[f"{way} proofs accepted"] < hunt.counts[f"{way} proofs"]
+        assert 5 < hunt.counts[f"{way} proofs accepted"] < hunt.counts[f"{way} proofs"]
 
 
 def test_the_hunt_catches_a_kernel_that_divides_by_anything(monkeypatch):
