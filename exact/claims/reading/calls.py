@@ -74,7 +74,7 @@ def function(name: str, values: list[Any], scope: Scope, at: Any) -> Any:
     if name == "conjugate" and is_bare_operator:
         raise Unreadable(at, "the conjugate of an operator is unclear: write † for its adjoint")
     if name in ("conjugate", "im") and values[0].is_Symbol and values[0].is_real:
-        scope.hint(f"{values[0]} is real here; say --given '{values[0]} complex' if it is not")
+        scope.hint_real(values[0])
     return held.applied(f, *values)
 
 

@@ -68,6 +68,9 @@ class Scope:
         if words not in self.hints:
             self.hints.append(words)
 
+    def hint_real(self, x: Any) -> None:
+        self.hint(f"{x} is real here; say --given '{x} complex' if it is not")
+
     def whole(self, x: Any, role: str) -> Any:
         """x, which only makes sense as a whole number."""
         for letter in sympy.Add.make_args(x):

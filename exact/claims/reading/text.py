@@ -19,6 +19,8 @@ from exact.claims.reading.vocabulary import key
 from exact.errors import InputError
 
 _NAMED = {"Eq": "=", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">="}
+_AMPLITUDES = (nodes.Displace, nodes.Squeeze, nodes.CoherentKet, nodes.CoherentBra)
+_OFTEN_COMPLEX = ("alpha", "beta", "gamma", "z", "w", "zeta", "xi")
 
 
 def read(
@@ -64,6 +66,11 @@ def read(
         scope.hint(r"P and Q are read as numbers; write \hat P and \hat Q for the operators")
     if {"a", "N"} <= scope.free.keys() - declared.keys():
         scope.hint(r"a and N are read as numbers; write \hat a and \hat N for the operators")
+    # D(α)·D(β) = D(α+β) holds for real α and β, which is seldom what was meant.
+    amplitudes = sympy.Tuple(*(x for side in sides for x in side.atoms(*_AMPLITUDES)))
+    for name in _OFTEN_COMPLEX:
+        if name not in declared and name in scope.free and amplitudes.has(scope.free[name]):
+            scope.hint_real(name)
     found = [x for x in given if not isinstance(x, str)]
     for text in conditions:
         with pointing_into(text):
