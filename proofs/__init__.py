@@ -40,5 +40,5 @@ _NUMBERED = """
 """
 EQUATIONS = {display: number for number, display in enumerate(_NUMBERED.split(), 1)}
 
-# `exact verify --prove` proves these, but their certificates take seconds to check, so none is stored.
+# `exact verify --prove` proves these, but each certificate takes seconds to check, so none is kept.
 SLOW = {"B-3/even", "B-3/odd", "beyond/resummed-coefficients", "beyond/resummed-thermal"}

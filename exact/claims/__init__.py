@@ -1,10 +1,13 @@
 """Claims about formulas, and the checks that give each its status.
 
-claim, notation                     what a claim is
-facts, algebra, certificates        the proof checker, with its axioms
-evaluation                          a side's value at a point: exact forms, else balls with tails
-checking, running, mutation         the verdicts
-results, page, errata               text, JSON, HTML and Markdown
+claim, notation, reading/           what a claim is; text, LaTeX and operators into formulas
+kernel/                             it checks proofs, and is all that `proved` trusts
+search/, certificates, stored       proofs that are found, written by hand, or kept in the ledger
+evaluation/, points, sampling       a claim's verdict at points
+counterexamples, suggestions        points for a claim without any; the near misses of a false one
+proving, checking, links, running   the verdicts, and what each rests on
+deriving, mutation, renewing        closed forms; checks of the checks; the ledger's certificates
+results, reports/, errata           text, JSON, HTML and Markdown
 """
 
 from exact.claims.certificates import Induction, Proof, Shift, Telescope, Use

@@ -41,7 +41,7 @@ def derive(expr: Any, given: Any = (), timeout: float | None = None) -> Derivati
     >>> found.expr, found.status, found.scope
     (binomial(2*n, n), 'proved', 'all integers n ≥ 0')
     >>> derive("Sum(binomial(n, k)^3, (k, 0, n))").recurrence
-    Eq(-8*(n + 1)**2*S(n) + (n + 2)**2*S(n + 2) - (7*n**2 + 21*n + 16)*S(n + 1), 0)
+    Eq(-8*(n + 1)**2*S(n) + (n + 2)**2*S(n + 2) + (-7*n**2 - 21*n - 16)*S(n + 1), 0)
     """
     if timeout is not None and not timeout > 0:
         raise InputError(f"the timeout must be above 0 seconds, not {timeout}")
@@ -72,7 +72,8 @@ def _of_quantity(name: str, deadline: float) -> Derivation:
     start = starts[name]
     claim = Identity(name, start.formula, 0, given=start.given)
     if start.inverts:
-        found = _inverse(_derived(claim, "c", deadline, False), name, *start.inverts, deadline)
+        row, column = start.inverts
+        found = _inverse(_derived(claim, "c", deadline, False), name, row, column, deadline)
     else:
         found = _derived(claim, name, deadline, arguments=start.arguments)
     return replace(found, head=sympy.Function(name)(*start.arguments), source=start.source)
@@ -98,7 +99,7 @@ def _derived(
                     x.replace(head.func, lambda *at: _at(claim.left, head, at))
                     for x in (left, right)
                 ]
-                if (proved := _proof(claim, *sides, effort)) and _fits(result, claim, proved):
+                if (proved := _proof(claim, sides[0], sides[1], effort)) and _fits(result, proved):
                     found = (*result.recurrences, sympy.Eq(left, right, evaluate=False))
                     result = replace(result, recurrences=found)
                     result = result if result.status == "proved" else _with(result, claim, proved)
@@ -122,7 +123,7 @@ def _with(result: Derivation, claim: Identity, proved: Proved) -> Derivation:
     )
 
 
-def _fits(result: Derivation, claim: Identity, proved: Proved) -> bool:
+def _fits(result: Derivation, proved: Proved) -> bool:
     return result.status != "proved" or set(proved.conditions) <= set(result.conditions)
 
 

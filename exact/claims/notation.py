@@ -20,9 +20,9 @@ def define(
     """A SymPy function that stays folded on the page and is unfolded when a claim is checked.
 
     `shown` is its look, as in "K_{#0,#1}^{#2}(#3)", where #i is an argument. With opaque=True a
-    proof by hand need not deal with its body, and with inline=True the page shows its body in its place. If the
-    body is a result and not a definition, `uses` lists the claims that show it: every claim with
-    this function in it then uses them.
+    proof by hand need not deal with its body, and with inline=True the page shows its body in its
+    place. If the body is a result and not a definition, `uses` lists the claims that show it: every
+    claim with this function in it then uses them.
 
     >>> n = sympy.Symbol("n", integer=True, nonnegative=True)
     >>> odd = define("odd", [n], 2 * n + 1, "o_{#0}")

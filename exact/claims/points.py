@@ -21,7 +21,16 @@ from exact.errors import Undecided
 from exact.numbers import number
 
 MOST_SORTED = 100_000
-FIRST_ASSUMPTIONS = ("prime", "even", "odd", "imaginary", "rational", "irrational", "zero")
+FIRST_ASSUMPTIONS = (
+    "prime",
+    "even",
+    "odd",
+    "imaginary",
+    "rational",
+    "irrational",
+    "nonzero",
+    "zero",
+)
 # Names that are easily declared as a symbol or a function, where SymPy's own was meant.
 LOOK_ALIKES = {
     **{"pi": "pi", "e": "E", "E": "E", "i": "I", "I": "I", "oo": "oo", "inf": "oo"},
@@ -157,7 +166,10 @@ def _kind(x: Any) -> str:
     base = "integer" if x.is_integer else "real" if x.is_real else "complex"
     said = dict.fromkeys(filter(None, (base, sign, "finite")), True)
     words = []
-    for name in sorted(x.assumptions0, key=lambda name: (name not in FIRST_ASSUMPTIONS, name)):
+    for name in sorted(
+        x.assumptions0,
+        key=lambda name: (not x.assumptions0[name], name not in FIRST_ASSUMPTIONS, name),
+    ):
         value = x.assumptions0[name]
         if sympy.Symbol("x", **said).assumptions0.get(name) != value:
             said[name] = value

@@ -1,7 +1,8 @@
-"""A claim's proof: written by hand, stored, or searched for, and in each case checked by the kernel."""
+"""A claim's proof: written by hand, stored, or searched for. The kernel checks each alike."""
 
 from __future__ import annotations
 
+import time
 from contextlib import suppress
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -40,6 +41,7 @@ METHODS = {
     "generic": "continuity",
 }
 FAR = 61
+OPAQUE_SECONDS = 20
 
 
 class Proved(NamedTuple):
@@ -129,18 +131,15 @@ class Problem:
             self.lemmas[name] = _lemma(lemma)
             names[lemma] = self.lemmas[name].known._replace(name=name)
 
-        def follow(evaluating: bool) -> Proved:
-            prove = partial(Written(self.translation, names.__getitem__, evaluating).prove, by)
-            found = hypotheses.find(self.formula, prove, Effort(), self.fits, self.theorems)
-            return self.checked(hypotheses.pruned(self.formula, found, self.theorems, Effort()))
-
+        prove = partial(Written(self.translation, names.__getitem__).prove, by)
         try:
-            return follow(False)
+            found = hypotheses.find(self.formula, prove, Effort(), self.fits, self.theorems)
         except NotProved:
             if self.translation.opaque:  # the kernel looks inside these, and must work them out
-                with suppress(NotProved):
-                    return follow(True)
+                with suppress(NotProved, OutOfTime):
+                    return self.searched(Effort(time.monotonic() + OPAQUE_SECONDS))
             raise
+        return self.checked(hypotheses.pruned(self.formula, found, self.theorems, Effort()))
 
     def fits(self, condition: Expr, known: Any = ()) -> bool:
         """Whether the condition holds at every point of `where`, if there is one."""
@@ -181,7 +180,7 @@ class Problem:
 
 
 def _seems(name: str, sample: Any) -> bool:
-    """Whether a sample function looks finite or tame far out. Only the choice of scope hangs on it."""
+    """Whether a sample function looks finite or tame far out. No proof hangs on this."""
     count = len(sample.parameters)
     places = [[FAR] * count, *([FAR * (i == j) for j in range(count)] for i in range(count))]
     places += [[FAR + 1] * count, [10 * FAR] * count]

@@ -1,4 +1,4 @@
-"""The near misses of a failed identity: a factor, a sign, an index off by one, a kindred function."""
+"""The near misses of a failed identity: a factor, a sign, an index, a kindred function."""
 
 from __future__ import annotations
 
@@ -87,7 +87,7 @@ def _agree(a: Any, b: Any) -> bool:
 def _probes(claim: Comparison, deadline: float) -> list[tuple[Point, Any, Any]]:
     """Some points with the values of both sides, those where they differ first."""
     every = [point for point, _ in islice(points(claim), 400)]
-    found = []
+    found: list[tuple[Point, Any, Any]] = []
     for point in every[:: max(1, len(every) // 40)][::-1]:
         if found and time.monotonic() > deadline:
             break

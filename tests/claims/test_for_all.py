@@ -22,8 +22,8 @@ def result(claim, **options):
     [
         (n**2, n, {"n": "2"}),
         (Sum((-1) ** k * binomial(n, k), (k, 0, n)), 0, {"n": "0"}),
-        (Sum(binomial(n, k), (k, 0, Min(n, 69))), 2**n, {"n": "70"}),
-        (ROW, 2**n + binomial(n, 55), {"n": "55"}),
+        (Sum(binomial(n, k), (k, 0, Min(n, 29))), 2**n, {"n": "30"}),
+        (ROW, 2**n + binomial(n, 70), {"n": "70"}),
         (Sum(k, (k, 0, n)), n * (n + 1) / 2 + sp.ff(n, 40), {"n": "40"}),
         (Sum(2 * k + 1, (k, 0, n)), (n + 1) ** 2 + KroneckerDelta(n, 500), {"n": "500"}),
     ],

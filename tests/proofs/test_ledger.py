@@ -15,9 +15,10 @@ from exact.proofs.notation import rho, x_
 from exact.proofs.section4_1 import M
 
 import exact
-from exact.claims import errata
+from exact.claims import errata, stored
 from exact.claims.checking import check
 from exact.claims.results import text
+from exact.claims.search import hypotheses
 from exact.claims.sources import select
 
 
@@ -43,7 +44,7 @@ def test_the_whole_ledger(report):
     assert sum(found == {"cited"} for found in statuses.values()) <= 10
 
     wholly_proved = {display for display, found in statuses.items() if found == {"proved"}}
-    assert wholly_proved >= {"3-10", "4-8", "4.3-2", "4.4-3", "4.4-12", "A-6"}
+    assert len(wholly_proved) >= 55
 
     false = "3-18 3-19 3-20 3-21 3-23 4.1-4 4.1-9 A-4 A-11 A-13 B-7 B-13 B-15"
     assert {d for d, found in statuses.items() if "refuted" in found} == set(false.split())
@@ -51,6 +52,22 @@ def test_the_whole_ledger(report):
     assert report["4.1-4"].counterexample.values == ("4/3", "2/3")
     # ½·∫₀^∞ h_0·h_1 dx = 1/(2√(2π))
     assert report["3-19/odd"].counterexample.values == ("1.99471140201e-1", "0")
+
+
+def test_the_reconstruction_formulas_are_proved(report):
+    for number in (7, 8, 11, 12, 13, 14, 16, 19, 21, 24, 25, 26, 27, 28):
+        assert report.paper[f"eq{number}"].status == "proved", number
+
+
+def test_the_stored_certificates_are_current(report):
+    own = {r.id: (r.correction or r).own_status or (r.correction or r).status for r in report}
+    assert [id for id in stored.ledger() if own[id] != "proved"] == [], "run make certificates"
+    assert not any(getattr(entry.claim, "by", None) for entry in report.entries)
+
+
+def test_a_stored_proof_needs_no_search(monkeypatch):
+    monkeypatch.setattr(hypotheses, "find", None)
+    assert exact.verify("eq11").paper["eq11"].status == "proved"
 
 
 def test_every_released_id_still_resolves(report):
@@ -116,8 +133,8 @@ def test_what_needs_the_kernels_correction_is_false_without_it(report, id):
 
 
 def test_the_page_of_errata_is_current(report):
-    stored = Path(__file__).parents[2] / "docs" / "errata.md"
-    assert stored.read_text("utf-8") == errata.markdown(report), "run make docs"
+    page = Path(__file__).parents[2] / "docs" / "errata.md"
+    assert page.read_text("utf-8") == errata.markdown(report), "run make docs"
 
 
 def test_no_mutant_survives(cli):

@@ -41,8 +41,8 @@ class Derivation:
     def _rows(self) -> list[tuple[str, Any, Any]]:
         head = self.head if self.head.args else sympy.Symbol(self.head.func.__name__)
         rows = [("definition", head, self.definition)] * (self.definition is not None)
-        rows += [("from", *x.args) for x in self.premises]
-        rows += [("recurrence", *x.args) for x in self.recurrences]
+        rows += [("from", x.lhs, x.rhs) for x in self.premises]
+        rows += [("recurrence", x.lhs, x.rhs) for x in self.recurrences]
         return rows + [("closed form", head, self.expr)] * (self.expr is not None)
 
     def _verdict(self) -> str:
@@ -60,7 +60,7 @@ class Derivation:
     __repr__ = __str__
 
     def latex(self) -> str:
-        """The equations, for an `aligned` environment's worth of lines."""
+        """The equations, in an `aligned` environment."""
         lines = (f"{sympy.latex(left)} &= {sympy.latex(right)}" for _, left, right in self._rows())
         return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
 

@@ -102,8 +102,8 @@ def _base(shape: Shape, x: Expr, shifts: Sequence[Shift], wide: bool) -> Base:
             return e
         own = 0 if wide or not x.integer else slope(e, x) or 0
         if weight > 0:
-            return e + min(_offsets(e, shifts)) + max(-own, 0)
-        return e + max(_offsets(e, shifts)) - max(own, 0)
+            return terms.add(e, min(_offsets(e, shifts)), max(-own, 0))
+        return terms.add(e, max(_offsets(e, shifts)), -max(own, 0))
 
     gammas: dict[Expr, Any] = {}
     for e, w in shape.gammas.items():

@@ -46,11 +46,12 @@ def _planes(work: Work, group: list[Term]) -> list[Plane]:
 
     def job(algebra: Algebra) -> Plane | None:
         try:
-            return require_zero(algebra, group)
+            require_zero(algebra, group)
         except LeftOver:
             if plane := _plane(algebra.case, bound):
                 return plane
             raise
+        return None
 
     found = [
         (algebra.case, plane)

@@ -1,4 +1,4 @@
-"""Guessing a closed form from a recurrence of the first order. A guess is then proved like a claim."""
+"""Guessing a closed form from a recurrence of the first order. The guess is then proved."""
 
 from __future__ import annotations
 
@@ -107,7 +107,7 @@ def _of_group(work: Work) -> Expr:
         return value
     for k, side, start in folds(work, 0):
         trial = part_of(work, work.terms)
-        if trial.attempt(lambda w, fold=(k, side, start): summing.fold(w, 0, *fold)):  # type: ignore[misc]
+        if trial.attempt(partial(summing.fold, place=0, k=k, side=side, start=start)):
             return closed_form(trial)
     raise NotProved("no closed form was found")
 

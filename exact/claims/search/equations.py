@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from exact.claims.kernel import terms
@@ -14,11 +15,12 @@ from exact.claims.search.ansatz import Relation, subtract, telescoper
 from exact.claims.search.deep import deeply, factored
 from exact.claims.search.recurrences import Prover, members
 from exact.claims.search.shapes import is_polynomial, shapes
+from exact.claims.search.tidying import take
 from exact.claims.search.work import Work
 
 
 def parameters(work: Work, group: Sequence[int]) -> Iterator[tuple[Expr, Expr]]:
-    """Symbols, each with a value at which the group becomes simpler. Those of power series first."""
+    """Symbols, each with a value at which the group is simpler. Those of power series first."""
     found, body = members(work, group)
     shape = found[0]
     bases = [b for b, n in shape.powers.items() if n.has(shape.bound)]
@@ -52,7 +54,7 @@ def by_equation(
 ) -> bool:
     highest, *lower = relation.weights
     weights, power, known = _euler_form(work, [*lower, highest], x, start)
-    _tidy_all(work, group, x)
+    _tidy_all(work, x)
     count = len(work.terms)
     main, *first = work.branch("differential", x, start, _domain(work, x, start), weights, known)
     places = [i + count * j for j in range(len(weights)) for i in group]
@@ -65,12 +67,12 @@ def by_equation(
     return True
 
 
-def _tidy_all(work: Work, group: Sequence[int], x: Expr) -> None:
+def _tidy_all(work: Work, x: Expr) -> None:
     """Powers such as x^(−a)·x^a must be joined, or the terms will not look analytic."""
     for i, term in enumerate(work.terms):
         found = shapes(term, work.goal.conditions, frozenset(term.bound))
         if len(found) == 1 and found[0].term != term and x in term.symbols:
-            work.attempt(lambda w, i=i, new=found[0].term: w.do("restate", (i,), (new,)) or True)  # type: ignore[misc]
+            work.attempt(partial(take, step=("restate", (i,), (found[0].term,))))
 
 
 def _domain(work: Work, x: Expr, start: Expr) -> tuple[Expr, ...]:
@@ -88,7 +90,7 @@ def _domain(work: Work, x: Expr, start: Expr) -> tuple[Expr, ...]:
 def _euler_form(
     work: Work, cs: list[Expr], x: Expr, start: Expr
 ) -> tuple[tuple[Expr, ...], int, int]:
-    """Weights w_i = c_i·(x − start)^(power − i), and how many derivatives must be 0 at the start."""
+    """Weights c_i·(x − start)^(power − i), and how many derivatives must be 0 at the start."""
 
     def job(algebra: Algebra) -> Any:
         gap, rests, orders = algebra.value(x - start), [], []

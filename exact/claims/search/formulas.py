@@ -9,7 +9,7 @@ import sympy
 
 from exact.claims.kernel.terms import Expr
 
-_SAME = {
+_SAME: dict[str, Any] = {
     "+": sympy.Add,
     "*": sympy.Mul,
     "^": sympy.Pow,

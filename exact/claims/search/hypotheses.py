@@ -11,7 +11,6 @@ from exact.claims.kernel.algebra import Algebra
 from exact.claims.kernel.existence import Conditions, require_convergent, require_defined
 from exact.claims.kernel.field import Value
 from exact.claims.kernel.proofs import Certificate, Formula, Theorem
-from exact.claims.kernel.series import has_property
 from exact.claims.kernel.terms import HALF, Expr, Needs, NotProved
 from exact.claims.search.deep import deeply
 from exact.claims.search.recurrences import Prover
@@ -97,7 +96,7 @@ def _segments(needs: Needs) -> list[Expr]:
 
 
 def _is_known(c: Expr, known: Conditions) -> bool:
-    return has_property("finite", c.args[1]) in known if c.op == "is" else knows(c, known)
+    return c.op != "is" and knows(c, known)
 
 
 def _options(c: Expr, known: Conditions) -> Iterator[Conditions]:

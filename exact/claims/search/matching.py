@@ -14,7 +14,7 @@ from exact.claims.search import summing, tidying
 from exact.claims.search.cancelling import moving_families
 from exact.claims.search.integrating import rewrite
 from exact.claims.search.recurrences import Prover
-from exact.claims.search.shapes import Shape, shapes
+from exact.claims.search.shapes import Shape, is_whole, shapes
 from exact.claims.search.simplifying import simplify
 from exact.claims.search.work import Work
 
@@ -92,7 +92,7 @@ def _solved(
     found = {x: lift(values[y]) if y in values else x for x, y in apart.items()}
     found |= arguments
     sound = all(not e.has([*apart.values(), *bound.values()]) for e in found.values())
-    return found if sound and all(e.linear.whole for x, e in found.items() if x.integer) else None
+    return found if sound and all(is_whole(e) for x, e in found.items() if x.integer) else None
 
 
 def by_theorem(work: Work, place: int, name: str, x: Expr, values: Values, prove: Prover) -> bool:

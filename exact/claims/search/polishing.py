@@ -110,10 +110,22 @@ def _same(a: Expr, b: Expr, conditions: Conditions) -> bool:
 def _sum(e: Expr, conditions: Conditions, names: Names) -> Any:
     with suppress(NotProved):
         found = shapes(Term(e), conditions, e.symbols)
-        if all(set(shape.mask) <= set(replace(shape, mask=()).support) for shape in found):
-            total = sympy.Add(*(_product(shape, conditions, names) for shape in found))
+        masks = [set(shape.mask) - set(replace(shape, mask=()).support) for shape in found]
+        if all(len(mask) <= 1 and all(c.op == "=" for c in mask) for mask in masks):
+            parts = zip(found, masks, strict=True)
+            total = sympy.Add(*(_picked(shape, mask, conditions, names) for shape, mask in parts))
             return min(total, sympy.factor(total), key=sympy.count_ops) if len(found) > 1 else total
     return to_sympy(e, names)
+
+
+def _picked(shape: Shape, equations: set[Expr], conditions: Conditions, names: Names) -> Any:
+    """The product times a Kronecker δ, with the value that this gives to a lone index."""
+    value = _product(shape, conditions, names)
+    for relation in (to_sympy(c, names) for c in equations):
+        if relation.lhs.is_Symbol and relation.rhs.is_Integer:
+            value = value.subs(relation.lhs, relation.rhs)
+        value *= sympy.KroneckerDelta(relation.lhs, relation.rhs)
+    return value
 
 
 def _product(shape: Shape, conditions: Conditions, names: Names) -> Any:
@@ -150,18 +162,13 @@ def _product(shape: Shape, conditions: Conditions, names: Names) -> Any:
                 factors += [(y + j) ** w for j in range(int(gap.args[0]))]
     for top, rest in product(sorted(gammas, key=lambda x: (len(x.symbols), repr(x))), repeat=2):
         k = top - rest + 1
-        if (
-            gammas[top] > 0
-            and gammas[rest] <= -1
-            and gammas.get(k, 0) < 0
-            and is_whole(k)
-            and max(gammas[top], -gammas[k]) >= 1
-        ):
-            if k.symbols and (k is not rest or gammas[k] <= -2):
-                low = min(k, rest if is_whole(rest) else k, key=lambda x: len(repr(x)))
-                for changes in ({top: -1}, {rest: 1}, {k: 1}):
-                    _shift(gammas, changes)
-                result *= sympy.binomial(to_sympy(top - 1, names), to_sympy(low - 1, names))
+        above, below = gammas[top], -gammas.get(k, 0)
+        present = gammas[rest] <= -1 and min(above, below) > 0 and max(above, below) >= 1
+        if present and is_whole(k) and k.symbols and (k is not rest or below >= 2):
+            low = min(k, rest if is_whole(rest) else k, key=lambda x: len(repr(x)))
+            for changes in ({top: -1}, {rest: 1}, {k: 1}):
+                _shift(gammas, changes)
+            result *= sympy.binomial(to_sympy(top - 1, names), to_sympy(low - 1, names))
     roots = sympy.S.One
     for x, w in gammas.items():
         value = to_sympy(x, names)

@@ -75,9 +75,10 @@ def recurrence(
     if relation is None:
         return None
     needed = [s for s, w in zip(shifts, relation.weights, strict=True) if w is not ZERO]
-    if len(needed) < len(shifts):  # fewer shifts give a smaller certificate
-        if smaller := telescoper(work, found, [shifted(body, s) for s in needed], needed, wide):
-            shifts, relation = needed, smaller
+    fewer = len(needed) < len(shifts)  # they give a smaller certificate
+    bodies = [shifted(body, s) for s in needed]
+    if fewer and (smaller := telescoper(work, found, bodies, needed, wide)):
+        shifts, relation = needed, smaller
     kept = [i for i, w in enumerate(relation.weights) if w is not ZERO]
     weights = [relation.weights[i] for i in kept]
     return [shifts[i] for i in kept], relation._replace(weights=weights)

@@ -213,6 +213,8 @@ class _Reader:
     def _options(self, shape: Shape, e: Expr, n: Expr) -> list[tuple[Shape, Factors]] | None:
         """e^n as a sum of products of simpler things, or None if it is one itself."""
         op, args = e.op, e.args
+        if e is ZERO and n.symbols and is_whole(n):
+            return [(new, []) for new in self.masked(shape, terms.equal(n))]
         if op == "*" and not e.linear:
             if is_whole(n):
                 return [(shape, [(x, n) for x in args])]
@@ -246,15 +248,15 @@ class _Reader:
         if op == "abs":
             return self._modulus(shape, args[0], n)
         if op == "rising" and n.op == "number":
-            return self._rising(shape, *args, n)
+            return self._rising(shape, args[0], args[1], n)
         if op in FAMILIES:
             known = (*self.conditions, *shape.mask)
             member = terms.build(op, *(cleaned(x, known, shape.bound) for x in args))
             if (simpler := _unfolded(member)) is not None:
                 return [(shape, [(simpler, n)])]
-        if op == "+" and not is_natural(n) and not e.linear:
-            if (plainer := cleaned(e, (*self.conditions, *shape.mask), shape.bound)) is not e:
-                return [(shape, [(plainer, n)])]
+        if op == "+" and not is_natural(n):
+            plainer = cleaned(e, (*self.conditions, *shape.mask), shape.bound)
+            return None if plainer is e else [(shape, [(plainer, n)])]
         return None
 
     def _is_plain(self, e: Expr) -> bool:
@@ -292,7 +294,9 @@ class _Reader:
             return [(shape, [(x, n / 2), (terms.conjugate(x), n / 2)])]
         return None
 
-    def _rising(self, shape: Shape, x: Expr, count: Expr, n: Expr) -> Any:
+    def _rising(
+        self, shape: Shape, x: Expr, count: Expr, n: Expr
+    ) -> list[tuple[Shape, Factors]] | None:
         if is_natural(count) and count.args[0] <= HIGHEST_EXPANDED:
             return [(shape, [(x + j, n) for j in range(int(count.args[0]))])]
         if not self.knows(shape, count >= 0):

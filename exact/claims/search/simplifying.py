@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from exact.claims.kernel.proofs import Step
 from exact.claims.kernel.terms import Expr, NotProved
 from exact.claims.search import integrating, summing, tidying
@@ -56,14 +54,10 @@ def _evaluate_one(work: Work, place: int, x: Expr) -> bool:
     if key in work.effort.relations:
         return False
     move = summing.evaluate if x.integer else integrating.integrate
-    if work.attempt(partial(_apply, move=move, place=place, x=x)):
+    if work.attempt(lambda trial: move(trial, place, x)):
         return True
     work.effort.relations[key] = None
     return False
-
-
-def _apply(work: Work, move, place: int, x: Expr) -> bool:  # type: ignore[no-untyped-def]
-    return bool(move(work, place, x))
 
 
 def hardest(work: Work) -> list[int]:

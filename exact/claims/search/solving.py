@@ -129,8 +129,8 @@ def _families(algebra: Algebra, n: Expr, e: Expr) -> list[tuple[str, tuple[Expr,
     if (max(top), max(bottom)) == (1, 2):
         field, zero = algebra.field, value.top * 0
         a = Value(field, top.get(0, zero)) / Value(field, top[1]) + 1
-        x = a - 2 - Value(field, bottom.get(1, zero)) / Value(field, bottom[2])
-        found.append(("laguerre", (factored(a), factored(x))))
+        y = a - 2 - Value(field, bottom.get(1, zero)) / Value(field, bottom[2])
+        found.append(("laguerre", (factored(a), factored(y))))
     return found
 
 

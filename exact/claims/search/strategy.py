@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from math import inf
+from typing import Any
 
 from exact.claims.kernel import terms
 from exact.claims.kernel.cancelling import LeftOver
@@ -53,9 +54,9 @@ def _moves(work: Work, group: list[int]) -> Iterator[Move]:
     ns = [n for n in ns if n in body.symbols or any(n in c.symbols for c in limits)]
     moving = [n for n in ns if _moves_inside(found[0].term, n)] if group else ns
 
-    def by_shifts(order: int, mixed: Sequence[int] = (), wide: bool = False) -> Iterator[Move]:
+    def by_shifts(order: int, mixed: Sequence[int] = (), **options: Any) -> Iterator[Move]:
         for measure, shifts in recurrences.shift_sets(work, moving, order, mixed):
-            yield partial(_recur, group=group, measure=measure, shifts=shifts, wide=wide)
+            yield partial(_recur, group=group, measure=measure, shifts=shifts, **options)
 
     def by_equations(order: int, wide: bool = False) -> Iterator[Move]:
         for x, start in equations.parameters(work, group):
@@ -73,11 +74,11 @@ def _moves(work: Work, group: list[int]) -> Iterator[Move]:
         for x in reversed(bound):
             yield partial(_close_inner, place=group[0], x=x)
     if group:
-        yield partial(_recur, group=group, measure=ZERO, shifts=[{}], wide=False)
+        yield partial(_recur, group=group, measure=ZERO, shifts=[{}])
     for shifts in (shifts for shifts in work.effort.hints if shifts[1].keys() <= set(moving)):
         for measure, _ in recurrences.measures(work, next(iter(shifts[0]))):
-            yield partial(_recur, group=group, measure=measure, shifts=[{}, *shifts], wide=False)
-    yield from (partial(move, regular=True) for move in by_shifts(1))
+            yield partial(_recur, group=group, measure=measure, shifts=[{}, *shifts])
+    yield from by_shifts(1, regular=True)
     yield from by_shifts(1)
     if len(bound) == 1:
         yield from _folds(work, group)
@@ -115,7 +116,7 @@ def _recur(
     group: list[int],
     measure: Expr,
     shifts: list[Shift],
-    wide: bool,
+    wide: bool = False,
     regular: bool = False,
 ) -> bool:
     """`regular`: only if its leading coefficient has no root, which would be one more start."""
@@ -123,7 +124,7 @@ def _recur(
     found = recurrences.recurrence(work, group, shifts, wide)
     if found is None or (not group and len(found[0]) == 1):
         return False
-    inside = work.goal.conditions + (measure >= 1,)
+    inside = (*work.goal.conditions, measure >= 1)
     if regular and not all(knows(c, inside) for c in recurrences.singularities(found[1])):
         return False
     key = ("tried", work.goal.statement, tuple(found[1].weights), tuple(found[1].certificates))

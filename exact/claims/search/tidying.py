@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 from math import floor, inf
+from typing import Any
 
 from exact.claims.kernel import terms
 from exact.claims.kernel.cases import WIDEST, Case
@@ -80,7 +81,7 @@ def write_out(work: Work) -> bool:
     for i in open_places(work):
         shape = shape_of(work, i)
         rows = case_of((*work.goal.conditions, *shape.support), shape.bound).rows
-        options = []
+        options: list[tuple[Any, Expr, Linear, int]] = []
         for k in (k for k in reversed(shape.bound) if k.integer):
             for form in shape.limits:
                 c, width = form.slope(k), -lowest(rows, form.times(-1))[0]
@@ -89,15 +90,15 @@ def write_out(work: Work) -> bool:
                     first = Linear.of({k: 1}).plus(form, -1 / c).moved(-width if c < 0 else 0)
                     options.append(((width, abs(c), len(options)), k, first, int(width) + 1))
         for _, k, first, count in sorted(options, key=lambda option: option[0]):
-
-            def move(w: Work, step: Step = ("peel", i, k, lift(first), count)) -> bool:
-                w.do(*step)
-                w.do("restate", (step[1],), ())
-                return True
-
-            if work.attempt(move):
+            if work.attempt(partial(_unroll, place=i, k=k, first=lift(first), count=count)):
                 return True
     return False
+
+
+def _unroll(work: Work, place: int, k: Expr, first: Expr, count: int) -> bool:
+    work.do("peel", place, k, first, count)
+    work.do("restate", (place,), ())
+    return True
 
 
 def _fractional(shape: Shape) -> tuple[Expr, int, Expr] | None:
@@ -149,7 +150,7 @@ def drop_odd_integrals(work: Work) -> bool:
 
 
 def straighten(work: Work) -> bool:
-    """On a half-line, make the variable the argument of its Laguerre polynomials, if that is c·x²."""
+    """On a half-line, take the argument c·x² of Laguerre polynomials as the variable."""
     for i in open_places(work):
         shape = shape_of(work, i)
         for x in (x for x in shape.bound if x.kind == "half"):
@@ -204,7 +205,7 @@ def groups(work: Work) -> list[list[int]]:
         for group in found:
             model = shape_of(work, group[0])
             if alike(shape_of(work, i), model, work.goal.conditions) or work.attempt(
-                lambda w, i=i, model=model: align(w, i, model)  # type: ignore[misc]
+                partial(align, place=i, model=model)
             ):
                 group.append(i)
                 break
@@ -219,7 +220,7 @@ def cancel_like_terms(work: Work) -> bool:
         key = ("cancel", tuple(members), work.goal.conditions)
         if key in work.effort.relations or not _may_cancel(work, members, shape_of(work, group[0])):
             continue
-        if work.attempt(lambda w, group=group: cancel(w, group)):  # type: ignore[misc]
+        if work.attempt(partial(cancel, places=group)):
             return True
         work.effort.relations[key] = None
     return False
@@ -253,7 +254,8 @@ def next_split(work: Work) -> Step | None:
                 return "cases", c
         for k in (k for k in shape.bound if k.integer):
             turn = roots_of_unity(work, shape, k)
-            if turn and not turn[0].has(shape.bound) and (found := remainder(turn[0].linear)):
+            form = turn[0].linear if turn and not turn[0].has(shape.bound) else None
+            if form and (found := remainder(form)):
                 return "residues", *found
     return _narrow(case_of(conditions))
 

@@ -29,10 +29,8 @@ class Known(NamedTuple):
 
 
 class Written:
-    def __init__(
-        self, translation: Translation, lemma: Callable[[Any], Known], evaluating: bool = False
-    ) -> None:
-        self.translation, self.lemma, self.evaluating = translation, lemma, evaluating
+    def __init__(self, translation: Translation, lemma: Callable[[Any], Known]) -> None:
+        self.translation, self.lemma = translation, lemma
         self._stems: dict[Expr, str] = {}
 
     def prove(self, by: Any, work: Work) -> None:
@@ -72,7 +70,7 @@ class Written:
         self._finish(work)
 
     def _finish(self, work: Work) -> None:
-        if split := simplify(work, self.evaluating):
+        if split := simplify(work, evaluating=False):
             parts = work.branch(*split)
             for part in parts:
                 self._finish(part)
@@ -131,7 +129,7 @@ class Written:
         statement = work.goal.lemmas[known.name].statement
         for term in self._wrapped(step, marked, place):
             values, times = self._unmarked(term)
-            at = {x: y for x, y in zip(known.symbols.values(), values[:-1], strict=True)}
+            at = dict(zip(known.symbols.values(), values[:-1], strict=True))
             at = {x: y for x, y in at.items() if x in statement.free}
             for x in dict.fromkeys(x for part in statement.terms for x in part.bound):
                 taken = times.symbols.union(statement.symbols, *(y.symbols for y in at.values()))
