@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from exact.claims import suggestions
+from exact.claims import stored, suggestions
 from exact.claims.claim import Cited, Claim, Comparison, Definition, Erratum
 from exact.claims.counterexamples import Survey
 from exact.claims.kernel.algebra import PULSE
@@ -106,7 +106,8 @@ def _for_all(survey: Survey, options: Options) -> Result:
     claim = survey.claim
     require_no_floats(claim)
     reason, suspects = "", list[Any]()
-    if not survey.visit(survey.smallest_first(), FIRST_POINTS, options.within(0.03)):
+    count = STORED_POINTS if claim.id in stored.ledger() else FIRST_POINTS
+    if not survey.visit(survey.smallest_first(), count, options.within(0.03)):
         require_two_sides(claim)
         if not survey.held and not survey.doubt:
             raise Undecided("no values were found that meet its conditions: give some in `where`")

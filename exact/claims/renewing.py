@@ -7,50 +7,61 @@ from __future__ import annotations
 
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from exact.claims import running, stored
+from exact.claims.checking import seeking
 from exact.claims.claim import Claim, Comparison
 from exact.claims.kernel.terms import NotProved
 from exact.claims.proving import Problem
 from exact.claims.reading.operators import deciding as operators
+from exact.claims.results import Result
 from exact.claims.sampling import sample
-from exact.claims.search.work import Effort, OutOfTime
+from exact.claims.search.work import OutOfTime
 from exact.claims.sources import contents, gather, ledger
+from exact.errors import Undecided
 from exact.output import atomic_write, progress
 
-SECONDS = 45
+SECONDS = 30  # for each search; the longest that succeeds takes about 10
 
 
-def _entry(claim: Claim) -> list[Any] | None:
-    if not isinstance(claim, Comparison) or operators.applies(claim) or claim.id in contents().SLOW:
-        return None
+def _entries(claim: Claim) -> list[Any]:
+    """One certificate, or for a claim about operators one for each scalar goal."""
+    found: dict[str, Any] = {}
+
+    def prove(goal: Comparison) -> Result:
+        with suppress(NotProved, OutOfTime), seeking(goal, time.monotonic() + SECONDS) as effort:
+            problem = Problem(goal)
+            entry = stored.encoded(problem.formula, problem.searched(effort).certificate)
+            found[entry[0]] = entry
+            return Result(goal.id, "proved")
+        return Result(goal.id, "undecided")
+
+    if not isinstance(claim, Comparison) or claim.id in contents().SLOW:
+        return []
     claim = claim.corrected() if claim.erratum else claim
-    try:
-        problem = Problem(claim)
-        proved = None if claim.by else problem.searched(Effort(time.monotonic() + SECONDS))
-    except (NotProved, OutOfTime):
-        return None
-    if proved and claim.where and sample(claim).counterexample:
+    if operators.applies(claim):
+        with suppress(Undecided):
+            operators.decide(claim, prove)  # type: ignore[arg-type]
+    elif not claim.by and prove(claim).passed and claim.where and sample(claim).counterexample:
         raise AssertionError(f"{claim.id} is proved, but fails at a point")
-    return stored.encoded(problem.formula, proved.certificate) if proved else None
+    return list(found.values())
 
 
 def renew(path: Path, names: tuple[str, ...] = ()) -> None:
-    def lost(claim: Claim, why: str) -> None:
+    def lost(claim: Claim, why: str) -> list[Any]:
         raise RuntimeError(f"{claim.id}: {why}")
 
     entries = gather(names)
     found = stored.entries_of(path.read_text("utf-8")) if names else {}
-    results = running.each(_entry, lost, entries, None, None)
+    results = running.each(_entries, lost, entries, None, None)
     for entry, result in zip(entries, progress(results, total=len(entries)), strict=True):
-        found.pop(entry.claim.id, None)
-        found |= {entry.claim.id: result} if result else {}
+        found[entry.claim.id] = result
+    ids = (entry.claim.id for entry in ledger())
     with atomic_write(path) as file:
-        file.write(
-            stored.text({x.claim.id: found[x.claim.id] for x in ledger() if x.claim.id in found})
-        )
+        file.write(stored.text({name: found[name] for name in ids if found.get(name)}))
 
 
 if __name__ == "__main__":

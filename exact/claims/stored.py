@@ -1,8 +1,9 @@
 """The ledger's certificates as JSON. They are checked like any others, so the file is not trusted.
 
-Format 1: {"format": 1, "claims": {id: [fingerprint, expressions, conditions, steps]}}. The
-fingerprint is that of the formula. An expression is a number as text, or a list of an operation
-and its arguments, which are earlier expressions by their place. In the rest, "#7" is an expression.
+Format 1: {"format": 1, "claims": {id: [certificate, …]}}, where a certificate is
+[fingerprint, expressions, conditions, steps]. The fingerprint is that of the formula. An expression
+is a number as text, or a list of an operation and its arguments, which are earlier expressions by
+their place. In the conditions and steps, "#7" is an expression.
 """
 
 from __future__ import annotations
@@ -26,7 +27,9 @@ FILE = "certificates.json"
 
 
 def fingerprint(formula: Formula) -> str:
-    return hashlib.sha256(repr(formula.statement).encode()).hexdigest()[:12]
+    """An inequality has no terms, and is known by its duties."""
+    duties = [duty.term for duty in formula.duties if not formula.statement.terms]
+    return hashlib.sha256(repr((formula.statement, duties)).encode()).hexdigest()[:12]
 
 
 def encoded(formula: Formula, certificate: Certificate) -> list[Any]:
@@ -92,5 +95,5 @@ def ledger() -> dict[str, list[Any]]:
 
 def certificate(name: str, formula: Formula) -> Certificate | None:
     """The stored one, unless the formula has changed since."""
-    entry = ledger().get(name)
-    return decoded(entry) if entry and entry[0] == fingerprint(formula) else None
+    wanted = fingerprint(formula)
+    return next((decoded(entry) for entry in ledger().get(name, ()) if entry[0] == wanted), None)

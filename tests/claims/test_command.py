@@ -13,6 +13,7 @@ import pytest
 import sympy as sp
 
 import exact
+from exact.claims.evaluation.comparison import Verdict
 from exact.claims.mutation import mutate
 
 HEAD = """\
@@ -142,7 +143,7 @@ def test_claims_in_pytest():
             square, exact.Identity("no", (n + 1) ** 2, n**2 + 1, {n: range(5)})
         )
     with pytest.raises(AssertionError, match="undecided"):
-        exact.testing.assert_claim(exact.Identity("open", n, n**2))
+        exact.testing.assert_claim(exact.Identity("open", n, n**2, {n: []}))
     with pytest.raises(ValueError):
         exact.testing.assert_claim([])
 
@@ -169,5 +170,5 @@ def test_mutation_reports_a_range_too_weak_to_catch_a_change(cli, file):
 def test_mutation_would_expose_a_comparison_that_always_agrees(monkeypatch):
     claim = exact.Identity("square", (n + 1) ** 2, n**2 + 2 * n + 1, {n: range(5)})
     assert mutate(claim).passed
-    monkeypatch.setattr("exact.claims.evaluation.comparison.equal", lambda left, right: "exact")
+    monkeypatch.setattr("exact.claims.evaluation.comparison.equal", lambda *sides: Verdict("exact"))
     assert len(mutate(claim).survivors) >= 4

@@ -67,7 +67,8 @@ def test_the_stored_certificates_are_current(report):
 
 def test_a_stored_proof_needs_no_search(monkeypatch):
     monkeypatch.setattr(hypotheses, "find", None)
-    assert exact.verify("eq11").paper["eq11"].status == "proved"
+    found = exact.verify("eq11", "2/unitary")
+    assert found.paper["eq11"].status == found["2/unitary"].status == "proved"
 
 
 def test_every_released_id_still_resolves(report):

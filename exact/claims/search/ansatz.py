@@ -25,7 +25,7 @@ from exact.claims.search.nullspace import Column
 from exact.claims.search.shapes import Shape, is_whole
 from exact.claims.search.work import Work
 
-MOST_COLUMNS, MOST_ROOTS, HIGHEST_DEGREE = 900, 8, 14
+MOST_COLUMNS, MOST_ROOTS, HIGHEST_DEGREE = 900, 8, 20
 Shift = Mapping[Expr, int]
 
 
@@ -69,6 +69,9 @@ def telescoper(
     conditions = (*work.goal.conditions, *group[0].support)
     key = (tuple(bodies), conditions, bound, wide)
     if key not in work.effort.relations:
+        indices = [k for k in bound if k.integer]
+        if wide and len(indices) > 1:  # a double sum also needs its neighbours in each index
+            shifts = [*shifts, *({**s, k: 1} for s in shifts for k in indices)]
         bases = [_base(s, x, shifts, wide) for s in group for x in bound]
         bases = _merged(bases)
         symbols = frozenset().union(*(e.symbols for e in bodies))

@@ -117,7 +117,10 @@ def by_theorem(work: Work, place: int, name: str, x: Expr, values: Values, prove
         raise NotProved(f"{name} does not fit")
     point = {x: ZERO if x.integer else HALF if x.kind == "unit" else ONE}
     ratio = (_bare(shape, x) / _bare(found[0], x)).at(point)
-    times = Term(ratio, summing.outer_mask(shape, x), tuple(z for z in shape.bound if z is not x))
+    mask = tuple(c for c in shape.mask if x not in c.symbols)
+    times = Term(ratio, mask, tuple(z for z in shape.bound if z is not x))
+    if not all(work.knows(c.at(values), times) for c in statement.conditions):
+        times = times._replace(mask=summing.outer_mask(shape, x))
     plain = shapes(times, work.goal.conditions, frozenset())
     rewrite(work, place, x, f"{name}, plainly", values, plain[0].term if len(plain) == 1 else times)
     prove(work)

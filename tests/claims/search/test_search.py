@@ -51,6 +51,10 @@ FORMULAS = {
         Sum(C(n, k) * C(k, j) * x**j * y ** (k - j), (j, 0, k), (k, 0, n)),
         (1 + x + y) ** n,
     ),
+    "a double sum with no inner closed form": (
+        Sum(C(n, j) * C(n, k) * C(j + k, j), (j, 0, n), (k, 0, n)),
+        Sum(C(n, k) ** 2 * 4 ** (n - k), (k, 0, n)),
+    ),
     "a floor in a limit": (
         x**n,
         F(n) / 2**n * Sum(H(n - 2 * j, x) / (F(j) * F(n - 2 * j)), (j, 0, floor(n / 2))),
@@ -144,7 +148,7 @@ def test_a_proved_claim_in_uses_is_a_lemma():
 def test_a_certificate_is_stored_and_read_back():
     problem = Problem(claim(*FORMULAS["Mehler's kernel"]))
     certificate = problem.searched(Effort()).certificate
-    text = stored.text({"claim": stored.encoded(problem.formula, certificate)})
-    assert stored.decoded(stored.entries_of(text)["claim"]) == certificate
+    text = stored.text({"claim": [stored.encoded(problem.formula, certificate)]})
+    assert stored.decoded(stored.entries_of(text)["claim"][0]) == certificate
     with pytest.raises(InputError, match="format 2"):
         stored.entries_of(text.replace('"format":1', '"format":2'))
