@@ -21,6 +21,7 @@ from exact.states import superposition as superposition
 from exact.claims import Identity as Identity
 from exact.claims import Inequality as Inequality
 from exact.claims import verify as verify
+from exact.claims.deriving import derive as derive
 from exact.tables import table as table
 from exact.tables import read_table as read_table
 from exact.oracle import check as check
@@ -69,6 +70,7 @@ __all__ = [
     "Identity",
     "Inequality",
     "verify",
+    "derive",
     "table",
     "read_table",
     "check",
