@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, reduce
+from dataclasses import replace
+from functools import cached_property, partial, reduce
 
 from flint import acb
 
@@ -12,6 +13,7 @@ from exact.numbers import BALLS, Arithmetic, Exact, Number, working_precision
 from exact.states import structure
 from exact.states.bargmann import Form
 from exact.states.prepared import Made, Prepared
+from exact.states.readable import as_kernel
 from exact.states.structure import remembered
 from exact.states.symmetry import ONE, TURN, Symmetry, root_of_unity
 
@@ -76,6 +78,28 @@ class Sum(Made):
         point = [POINT[0] * turn, POINT[1] / turn][: 1 if self.is_pure else 2]
         return BALLS.total(term.at(BALLS, point) for term in self.raw(BALLS))
 
+    def _kernel_mirror(self) -> Exact | None:
+        """A root of unity μ with ρ_mn = μ^(m−n)·conj(ρ_mn), which no one part need have."""
+
+        def rho(u: acb, v: acb) -> acb:
+            def total(*point: acb) -> acb:
+                return BALLS.total(term.at(BALLS, point) for term in self.raw(BALLS))
+
+            return total(u) * total(v.conjugate()).conjugate() if self.is_pure else total(u, v)
+
+        def difference(mu: Exact, F: Arithmetic) -> list[Form]:
+            kernel = as_kernel(F, self.raw(F))
+            images = (x.map(F.conj).turned(F, lambda k: F(mu ** (k % TURN))) for x in kernel)
+            return kernel + [image.scaled(F(-1)) for image in images]
+
+        with working_precision(structure.BITS):  # one value rules out nearly every μ
+            (u, v), value = POINT, rho(*POINT)
+            for mu in (root_of_unity(TURN) ** j for j in range(TURN)):
+                image = rho((u * mu.ball()).conjugate(), (v / mu.ball()).conjugate()).conjugate()
+                if value.overlaps(image) and not structure.outlines(partial(difference, mu)):
+                    return mu
+        return None
+
 
 class Superposition(Sum):
     kind = "superposition"
@@ -94,7 +118,7 @@ class Superposition(Sum):
     @cached_property
     def symmetry(self) -> Symmetry:  # type: ignore[override]
         period, row = self._rotations()
-        mirror = self._mirror()
+        mirror = self._mirror() or self._kernel_mirror()
         return Symmetry(period, row, mirror and mirror**period)
 
     def _mirror(self) -> Exact | None:
@@ -142,7 +166,9 @@ class Mixture(Sum):
         first, *others = (part.symmetry for part in self.parts)
         shared = reduce(Symmetry.shared, others, first)
         if shared.period and (period := self._rotations()[0]) > shared.period:
-            return Symmetry(period, None, ONE if shared.mirror == 1 else None)
+            shared = Symmetry(period, None, ONE if shared.mirror == 1 else None)
+        if shared.mirror is None and (mirror := self._kernel_mirror()):
+            return replace(shared, mirror=mirror**shared.period)
         return shared
 
     @cached_property

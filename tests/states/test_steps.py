@@ -38,6 +38,23 @@ def test_a_superposition_s_mirror(zeta, z, k):
     assert complex(exact.rho(state, k, 0)) == pytest.approx(elements_of(state)[k])
 
 
+@pytest.mark.parametrize(
+    ("text", "mirror"),
+    [
+        ("mixture(squeezed:0.3@displace:1@rotate:0.1;squeezed:0.3@displace:1@rotate:-0.1)", 1),
+        ("mixture(squeezed:0.3@displace:1+2j;squeezed:0.3@displace:-1+2j)", -1),
+        ("superposition(exp(1j)*squeezed:0.3@displace:1;exp(1j)*vacuum)", 1),
+        ("mixture(coherent:1+2j;(1+1e-70)*coherent:1-2j)", None),
+    ],
+)
+def test_a_mirror_that_only_the_whole_density_operator_has(text, mirror):
+    state = exact.state(text)
+    assert state.symmetry.mirror == mirror
+    value = exact.radial(state, 0, 1, 1)
+    assert (value.imag == 0, value.real == 0) == (mirror == 1, mirror == -1)
+    assert complex(exact.rho(state, 1, 0)) == pytest.approx(elements_of(state)[1])
+
+
 def elements_of(state):
     """The first column of ρ, by a route that uses no symmetry."""
     with working_precision(64):
