@@ -10,7 +10,7 @@ from typing import Any
 
 from exact.claims import stored, suggestions
 from exact.claims.claim import Cited, Claim, Comparison, Definition, Erratum
-from exact.claims.counterexamples import Survey
+from exact.claims.counterexamples import Survey, has_point
 from exact.claims.kernel.algebra import PULSE
 from exact.claims.kernel.terms import NotProved
 from exact.claims.points import domain, unknowns
@@ -18,7 +18,6 @@ from exact.claims.proving import Problem, Proved, given_proof
 from exact.claims.reading.operators import deciding as operators
 from exact.claims.results import Result
 from exact.claims.sampling import require_no_floats, require_two_sides, sample
-from exact.claims.search.hypotheses import is_possible
 from exact.claims.search.work import Effort, OutOfTime
 from exact.claims.verdicts import printable
 from exact.errors import Diverges, InputError, Undecided, Undefined
@@ -109,7 +108,7 @@ def _for_all(survey: Survey, options: Options) -> Result:
     count = STORED_POINTS if claim.id in stored.ledger() else FIRST_POINTS
     if not survey.visit(survey.smallest_first(), count, options.within(0.03)):
         require_two_sides(claim)
-        if not survey.held and not survey.doubt:
+        if not survey.held and not (survey.doubt and has_point(claim)):
             raise Undecided("no values were found that meet its conditions: give some in `where`")
         proved, reason, suspects = _search(claim, options)
         if proved:
@@ -145,7 +144,7 @@ def _search(claim: Comparison, options: Options) -> tuple[Proved | None, str, li
             reason = f"no proof was found: {problem.why(error)}"
             needs = getattr(error, "conditions", None) or effort.needs
         with suppress(NotProved, OutOfTime):
-            if needs and (conditions := problem.searched(effort, is_possible).conditions):
+            if needs and (conditions := problem.conditionally(effort).conditions):
                 reason = f"it is proved only with {', '.join(conditions)}: add that to `given`"
     return None, reason, [problem.in_sympy(point) for point in effort.suspects]
 

@@ -16,7 +16,7 @@ from sympy.core.function import AppliedUndef
 
 from exact.claims.claim import Comparison
 from exact.claims.notation import Named, definitions
-from exact.claims.points import admits, label, unknowns
+from exact.claims.points import admits, declared_of, label, points, unknowns
 from exact.claims.results import Result
 from exact.claims.sampling import NoPoints, sample
 from exact.errors import Diverges, InputError, Undecided, Undefined
@@ -164,6 +164,17 @@ class Survey:
         return total + f", with {', '.join(spans)}" * bool(spans)
 
 
+def has_point(claim: Comparison) -> bool:
+    """Whether some values are seen to meet its conditions. Where none do, anything holds."""
+    with suppress(Undecided):
+        survey = Survey(claim)
+        for row in islice(survey.smallest_first() if survey.symbols else [()], MOST_CANDIDATES):
+            with suppress(Undecided, Undefined, Diverges, InputError):
+                if next(points(survey.at([row])), None):
+                    return True
+    return False
+
+
 def _norm(step: Sequence[int]) -> int:
     return sum(map(abs, step))
 
@@ -209,6 +220,8 @@ def _functions(claim: Comparison, f: Any) -> list[Any]:
     if not calls:
         raise Undecided(f"`where` must give samples of {label(f)}")
     xs = sympy.symbols(f"x:{len(calls[0].args)}")
+    if declared := declared_of(f):
+        return _with_assumptions(f, len(xs), declared)
     uneven = 2 + sum((i + 2) * x + x**3 for i, x in enumerate(xs))
     damped = uneven * sympy.exp(-sum(x**2 for x in xs))
     if all(x.is_integer for x in calls[0].args):
@@ -217,3 +230,15 @@ def _functions(claim: Comparison, f: Any) -> list[Any]:
             sympy.Lambda(xs, body) for body in (sympy.Piecewise((uneven, small), (0, True)), uneven)
         ]
     return [sympy.Lambda(xs, body) for body in (damped, uneven)]
+
+
+def _with_assumptions(f: Any, places: int, declared: Mapping[str, bool]) -> list[Any]:
+    """Samples of a function that is declared positive, say. Any other would refute nothing."""
+    xs = sympy.symbols(f"x:{places}", complex=True)
+    size = sum((i + 2) * sympy.Abs(x + 1, evaluate=False) for i, x in enumerate(xs))
+    steps = sympy.floor(size) + 1
+    bodies = (size - 3, size + 1, -size - 1, steps, -steps, I * (size + 1))
+    found = [b for b in bodies if all(getattr(b, f"is_{x}") is v for x, v in declared.items())]
+    if not found:
+        raise Undecided(f"`where` must give samples of {label(f)}")
+    return [sympy.Lambda(xs, body) for body in found[:2]]

@@ -142,7 +142,7 @@ def _opened(problem: Problem, effort: Effort) -> Work:
 def _proof(claim: Identity, left: Any, right: Any, effort: Effort) -> Proved | None:
     with suppress(NotProved):
         problem = Problem(Identity(claim.id, left, right, given=claim.given))
-        return problem.searched(effort, hypotheses.is_possible)
+        return problem.conditionally(effort)
     return None
 
 

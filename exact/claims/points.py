@@ -157,10 +157,21 @@ def domain(claim: Comparison, more: Sequence[str] = ()) -> str:
     return (f"all {listed}" if listed else "no parameters") + _conditions(claim, more)
 
 
+def declared_of(f: Any) -> dict[str, bool]:
+    """What is assumed of an arbitrary function's values, as by Function("f", positive=True)."""
+    said = getattr(f, "default_assumptions", {})
+    return {name: v for name, v in said.items() if v is not None and name != "commutative"}
+
+
 def _kind(x: Any) -> str:
     """With every assumption, since SymPy may have used any of them."""
     if not isinstance(x, sympy.Symbol):
-        return "functions {}"
+        if not (declared := declared_of(x)):
+            return "functions {}"
+        values = (
+            _kind(sympy.Symbol("x", **declared)).replace(" {}", "").replace("integers", "integer")
+        )
+        return f"functions {{}} (values: {values})"
     signs = {"positive": " > 0", "negative": " < 0", "nonnegative": " ≥ 0", "nonpositive": " ≤ 0"}
     sign = next((name for name in signs if x.assumptions0.get(name)), "")
     base = "integer" if x.is_integer else "real" if x.is_real else "complex"

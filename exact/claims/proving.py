@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -13,6 +14,7 @@ import sympy
 from exact.claims import stored
 from exact.claims.axioms import SUBSTITUTION, TELESCOPING, Axiom
 from exact.claims.certificates import Use
+from exact.claims.counterexamples import has_point
 from exact.claims.evaluation.expressions import evaluate, holds
 from exact.claims.kernel import proofs
 from exact.claims.kernel.axioms import AXIOMS
@@ -120,6 +122,17 @@ class Problem:
         except Contradicted as error:
             raise error.args[0] from None
         return self.checked(hypotheses.pruned(self.formula, found, self.theorems, effort))
+
+    def conditionally(self, effort: Effort) -> Proved:
+        """With any conditions that it needs, if some values are seen to meet them all."""
+        proved = self.searched(effort, hypotheses.is_possible)
+        added = [to_sympy(c, self.names) for c in proved.certificate.conditions if c.op != "is"]
+        given = (*self.claim.given, *added)
+        if given and (
+            sympy.false in given or not has_point(replace(self.claim, given=given, read=None))
+        ):
+            raise NotProved("no values were found that meet the conditions that it needs")
+        return proved
 
     def written(self, by: Any) -> Proved:
         used = [step.lemma for step in getattr(by, "steps", ()) if isinstance(step, Use)]

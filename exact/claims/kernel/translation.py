@@ -232,7 +232,13 @@ class Translation:
         self.opaque |= getattr(e, "opaque", False)
         if len(parameters) != len(args):
             raise NotProved(f"{e.func} takes {len(parameters)} arguments")
-        return self.terms(body, place.naming(dict(zip(parameters, args, strict=True))))
+        return self._with_values(body, dict(zip(parameters, args, strict=True)), place)
+
+    def _with_values(self, e: Any, values: Mapping[Any, Expr], place: Place) -> list[Term]:
+        """A value must exist even where e makes no use of it."""
+        for value in (x for x in values.values() if not x.linear):
+            self.duties.append(Duty("defined", place.outside._replace(body=value)))
+        return self.terms(e, place.naming(values))
 
     def _piecewise(self, e: Any, place: Place) -> list[Term]:
         branches, earlier = [], list[Expr]()
@@ -255,7 +261,7 @@ class Translation:
             if not x.is_Symbol:
                 raise NotProved(f"it substitutes for {x}, which is no symbol")
             self._need(assumptions(x, value), f"{value} may break the assumptions of {x}", place)
-        return self.terms(e.expr, place.naming(values))
+        return self._with_values(e.expr, values, place)
 
     def _sum(self, e: Any, place: Place, done: int = 0) -> list[Term]:
         if done == len(e.limits):

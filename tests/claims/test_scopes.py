@@ -1,0 +1,55 @@
+"""A proof's scope has points, and a counterexample lies inside it."""
+
+import pytest
+import sympy as sp
+
+import exact
+from exact.claims.checking import check
+from exact.claims.kernel.terms import NotProved
+from exact.claims.notation import define
+from exact.claims.proving import Problem
+from exact.claims.search.work import Effort
+
+x, y = sp.symbols("x y", real=True)
+z = sp.Symbol("z")
+
+
+@pytest.mark.parametrize(
+    ("text", "given"),
+    [
+        ("Sum(pi^k, (k, 0, oo))", ()),
+        ("Sum(exp(x^2*k), (k, 0, oo))", ()),
+        ("Integral(exp((1 - cos(y))*x), (x, 0, oo))", ()),
+        ("Sum(k, (k, 0, n))", ("n < 0",)),
+    ],
+)
+def test_nothing_is_derived_under_conditions_that_never_hold(text, given):
+    found = exact.derive(text, given, timeout=10)
+    assert (found.status, found.expr) == ("undecided", None)
+
+
+def test_a_condition_with_no_value_at_one_point_does_not_hide_an_empty_domain():
+    result = check(exact.Identity("c", "x = x + 1", given=["x/y > 0", "x > y", "x < y"]))
+    assert result.status == "undecided"
+    assert "no values were found" in result.reason
+
+
+@pytest.mark.parametrize("one", [sp.Subs(1, z, 1 / y), define("one", [x], 1)(1 / y)])
+def test_an_argument_must_exist_even_if_it_is_not_used(one):
+    with pytest.raises(NotProved):
+        Problem(exact.Identity("c", one, 1)).searched(Effort())
+    assert Problem(exact.Identity("c", one, 1)).conditionally(Effort()).conditions == ("y ≠ 0",)
+
+
+def test_a_function_that_is_declared_positive_gets_positive_samples():
+    h = sp.Function("h", positive=True)
+    true = exact.Identity("c", sp.Abs(h(x), evaluate=False), h(x))
+    assert check(true, seconds=2).status != "failed"
+    assert check(exact.Identity("c", h(x), h(-x)), suggest=False).status == "failed"
+
+
+def test_the_scope_has_the_assumptions_of_a_function():
+    h = sp.Function("h", positive=True)  # SymPy drops the Abs
+    result = check(exact.Identity("c", sp.Abs(h(x)) * (x + 1), x * h(x) + h(x)))
+    assert result.status == "proved"
+    assert result.scope == "all functions h (values: real > 0); real x"
