@@ -48,9 +48,16 @@ Definition("3-2", W_qd_k, title="the harmonics of the quadrature density, with f
 Identity(
     "3-3",
     exp(-(x**2)) * Integral(exp(y**2), (y, 0, x)),
-    library("dawson")(x),
+    exact.dawson(x).expr,
     {x: [0, "0.7", "-3/2", 6]},
     title="Dawson's integral",
+)
+Identity(
+    "3/dawson-library",
+    exp(-(x**2)) * Integral(exp(y**2), (y, 0, x)),
+    library("dawson")(x),
+    {x: [0, "0.7", "-3/2", 6]},
+    title="the library's values of it",
 )
 Identity(
     "3/Y",
@@ -77,9 +84,17 @@ Identity(
 Identity(
     "3-5",
     Y_element(k + 2 * l, n, n + k),
+    exact.c(l, n, k).expr,
+    {l: range(3), n: range(3), k: range(3)},
+    uses="3-7",
+    title="c_ln(k) as an integral",
+)
+Identity(
+    "3/c-library",
+    Y_element(k + 2 * l, n, n + k),
     library("c")(l, n, k),
     {l: range(3), n: range(3), k: range(3)},
-    title="c_ln(k) as an integral",
+    title="the library's values of it",
 )
 Identity(
     "3-6",

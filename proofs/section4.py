@@ -89,9 +89,16 @@ Identity(
 Identity(
     "4-5",
     K_operator(n, m, lam, r),
-    library("kernel")(n, m, lam, r),
+    exact.kernel(n, m, lam, r).expr,
     {n: range(3), m: range(3), lam: [0, "0.25+0.5j"], r: ["3/4"]},
     title="K^λ_nm(r) from the operator is the library's kernel",
+)
+Identity(
+    "4/kernel-library",
+    K_operator(n, m, lam, r),
+    library("kernel")(n, m, lam, r),
+    {n: range(3), m: range(3), lam: [0, "0.25+0.5j"], r: ["3/4"]},
+    title="the library's values of it",
 )
 Identity(
     "4-6",

@@ -80,9 +80,16 @@ Identity(
 Identity(
     "4.1-3/library",
     W_coherent(lam, 1 + I / 2, (q + I * p) / sqrt(2)),
-    distribution,
+    exact.distribution(coherent.name, lam, q, p).expr,
     {rho: [coherent], lam: ["1/3", "0.25+0.5j"], q: ["1/2"], p: ["-1/4"]},
     title="it is the library's distribution",
+)
+Identity(
+    "4.1/coherent-library",
+    W_coherent(lam, 1 + I / 2, (q + I * p) / sqrt(2)),
+    distribution,
+    {rho: [coherent], lam: ["1/3", "0.25+0.5j"], q: ["1/2"], p: ["-1/4"]},
+    title="the library's values of it",
 )
 
 Identity(
@@ -104,9 +111,17 @@ KERNEL = {lam: ["1/3", "-1/2", "0.25+0.5j"], (q, p): [("1/2", "-1/4")], x: ["0.7
 Identity(
     "4.1-5",
     M(lam, x - shift),
+    exact.markov_kernel(lam, q, p, x, theta).expr,
+    KERNEL,
+    given=Abs(lam) < 1,
+    title="the kernel at any point is the library's",
+)
+Identity(
+    "4.1/kernel-library",
+    M(lam, x - shift),
     library("markov_kernel")(lam, q, p, x, theta),
     KERNEL,
-    title="the kernel at any point is the library's",
+    title="the library's values of it",
 )
 coefficient = (lam - 1) ** k * factorial(k) / (2**k * factorial(2 * k))
 Identity(
@@ -133,7 +148,9 @@ SETS = {(aq, ap): [(sqrt(2), sqrt(2) / 2)], theta: [0, 1], X: [0, "-3/2"]}
 step = Identity(
     "4.1-7/1",
     Integral(exact.quadrature(coherent.name, x, theta).expr, (x, X, oo)),
-    Integral(Abs(wave(x, sqrt(2) * re(turned), sqrt(2) * re(-I * turned))) ** 2, (x, X, oo)),
+    Integral(Abs(wave(x, sqrt(2) * re(turned), sqrt(2) * re(-I * turned))) ** 2, (x, X, oo)).subs(
+        {aq: sqrt(2), ap: sqrt(2) / 2}
+    ),
     SETS,
     title="Q_θ in |α⟩ is Q in the state turned back",
 )

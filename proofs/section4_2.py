@@ -41,10 +41,18 @@ g = define(
 )
 Identity(
     "4.2-3",
+    g(lam, lam2, q, p),
+    exact.shift_kernel(lam, lam2, q, p).expr,
+    PAIRS | {q: [0, "1/2"], p: [1]},
+    given=ORDERED,
+    title="the kernel g is the library's",
+)
+Identity(
+    "4.2/kernel-library",
     g.body,
     library("shift_kernel")(lam, lam2, q, p),
     PAIRS | {q: [0, "1/2"], p: [1]},
-    title="the kernel g is the library's",
+    title="the library's values of it",
 )
 Identity(
     "4.2-3/normalised",

@@ -167,7 +167,7 @@ Identity(
 )
 Identity(
     "4.3-4/coherent",
-    rho(n + k, n),
+    exact.rho(coherent.name, n + k, n).expr,
     by_integration(exact.radial(coherent.name, lam, k, r).expr),
     {rho: [coherent], lam: ["-1/2"], (n, k): [(0, 0), (2, 1)]},
     title="for a coherent state, whose matrix is infinite",

@@ -185,7 +185,7 @@ Identity(
 )
 Identity(
     "4.4-15/coherent",
-    rho(n + k, n),
+    exact.rho(coherent.name, n + k, n).expr,
     series_for(coherent.name),
     FINITE | {rho: [coherent], n: range(3), k: range(2)},
     uses="4.4-6/coherent",
@@ -193,7 +193,7 @@ Identity(
 )
 Identity(
     "4.4-15/thermal",
-    rho(n + k, n),
+    exact.rho(thermal.name, n + k, n).expr,
     series_for(thermal.name),
     FINITE | {rho: [thermal], n: range(3), k: [0]},
     uses="beyond/sharpness-terms",

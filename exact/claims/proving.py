@@ -33,7 +33,7 @@ from exact.errors import InputError, Undecided
 from exact.numbers import number
 
 LONGEST_LEFT_OVER = 300
-PROPERTIES = {"finite": "{} has finite support", "tame": "{} is continuous, of polynomial growth"}
+PROPERTIES = {"finite": "{} of finite support", "tame": "{} continuous and of polynomial growth"}
 METHODS = {
     "induction": "induction on a recurrence",
     "telescope": "a telescoping certificate",
@@ -83,7 +83,7 @@ class Problem:
         return Proved(
             theorem._replace(uses=tuple(dict.fromkeys(ids))),
             certificate,
-            tuple(map(self.words, certificate.conditions)),
+            tuple(dict.fromkeys(map(self.words, certificate.conditions))),
             tuple(dict.fromkeys(name for names in inherited for name in names)),
             Known(self.claim.id, dict(self.translation.free)),
         )

@@ -187,6 +187,10 @@ class _System:
         self.algebra, self.field, self.bound = algebra, algebra.field, bound
         self.unknowns = [(base, option) for base in bases for option in base.options]
         self.count = len(bodies)
+        for base in (base for base in bases if base.x.integer):
+            for e in (e for e in base.core.body.factors if e.op == "exp"):
+                # With the ratio known first, e^(c·k+c) is seen to be e^(c·k)·e^c.
+                algebra.value(terms.exp(e.args[0].at({base.x: 1}) - e.args[0].at({base.x: 0})))
         blocks = [[algebra.value(e)] for e in bodies]
         for base, option in self.unknowns:
             G, x = base.core.body * option, base.x

@@ -62,9 +62,6 @@ def _moves(work: Work, group: list[int]) -> Iterator[Move]:
         for x, start in equations.parameters(work, group):
             yield partial(_differentiate, group=group, x=x, start=start, order=order, wide=wide)
 
-    for n in (n for n in moving if not recurrences.measures(work, n)):
-        yield partial(_split, condition=n >= 0)
-        return
     for name, x, values in matching.matches(work, group[0]) if group else ():
         yield partial(
             matching.by_theorem, place=group[0], name=name, x=x, values=values, prove=prove
@@ -75,6 +72,9 @@ def _moves(work: Work, group: list[int]) -> Iterator[Move]:
             yield partial(_close_inner, place=group[0], x=x)
     if group:
         yield partial(_recur, group=group, measure=ZERO, shifts=[{}])
+    for n in (n for n in moving if not recurrences.measures(work, n)):
+        yield partial(_split, condition=n >= 0)
+        return
     for shifts in (shifts for shifts in work.effort.hints if shifts[1].keys() <= set(moving)):
         for measure, _ in recurrences.measures(work, next(iter(shifts[0]))):
             yield partial(_recur, group=group, measure=measure, shifts=[{}, *shifts])
