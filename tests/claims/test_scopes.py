@@ -53,3 +53,23 @@ def test_the_scope_has_the_assumptions_of_a_function():
     result = check(exact.Identity("c", sp.Abs(h(x)) * (x + 1), x * h(x) + h(x)))
     assert result.status == "proved"
     assert result.scope == "all functions h (values: real > 0); real x"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(Sum(1, (k,0,oo)) - Sum(1, (k,0,oo)))*a† = 0",
+        "gamma(-n)*a† - a†*gamma(-n) = 0",
+        "exp(log(x))*a† = x*a†",
+        "Sum(a†*k/k, (k,0,n)) = (n+1)*a†",
+        "trace([[1, gamma(x)], [0, 1]]) = 2",
+    ],
+)
+def test_a_number_beside_an_operator_must_exist_even_if_it_cancels(text):
+    result = check(exact.Identity("c", text), seconds=2)
+    assert result.status == "undecided"
+    assert "is not shown to exist" in result.reason
+
+
+def test_such_a_number_need_exist_only_in_the_range_of_its_sum():
+    assert check(exact.Identity("c", "Sum(a†*k/k, (k,1,n)) = n*a†")).status == "proved"

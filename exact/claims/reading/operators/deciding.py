@@ -21,8 +21,10 @@ from exact.claims.reading.operators.reduction import Reduction
 from exact.claims.reading.operators.scalars import Cases
 from exact.claims.reading.operators.shapes import NUMBER
 from exact.claims.reading.operators.values import (
+    ENTIRE,
     Point,
     divisors_of,
+    doubtful_numbers,
     fits,
     points_of,
     small_points,
@@ -40,7 +42,6 @@ ASSUMES = (
     "the reduction of operators to their Bargmann kernels, in which a product is that of the "
     "matrices in the number basis, and a series or an integral is taken element by element"
 )
-ENTIRE = (sympy.Add, sympy.Mul, sympy.exp, sympy.cos, sympy.sin, sympy.cosh, sympy.sinh)
 WEAKEST_FIRST = ["certified", "exact", "proved"]
 MOST_TRIED, MOST_CASES = 12, 64  # points, before a proof is sought; and cases of a proof
 
@@ -109,6 +110,7 @@ class _Judge:
                     met += self._at(point, spelled_out(point), refute_only=True)
             self.results = []
             self._for_all({}, list(claim.given))
+            self._require_numbers()
         except _Failure as failure:
             return replace(failure.result, scope=domain(claim))
         except Undecided as error:
@@ -229,6 +231,14 @@ class _Judge:
                 shown = as_read(list(goal), [self.claim.relation]).formula
                 raise Undecided(f"it comes down to {shown[:300]}, and for that: {why}")
             self.results.append(result)
+
+    def _require_numbers(self) -> None:
+        """Show that each number in the sides exists."""
+        sides = sympy.Tuple(self.claim.left, self.claim.right)
+        for x, given in dict.fromkeys(doubtful_numbers(sides, tuple(self.claim.given))):
+            result = self.check(self._scalar((x, x), given if x.free_symbols else ()))
+            if not result.passed:
+                raise Undecided(f"{printed(x)} is not shown to exist: {result.reason}")
 
     def _has_a_value(self, x: Any) -> bool:
         """Whether only a divisor could spoil x. The reduction and the scope exclude those."""

@@ -18,6 +18,8 @@ from exact.errors import Undecided
 from exact.numbers import number
 
 Point = dict[Any, Any]
+ENTIRE = (sympy.Add, sympy.Mul, sympy.exp, sympy.cos, sympy.sin, sympy.cosh, sympy.sinh)
+ALWAYS_DEFINED = (sympy.Tuple, sympy.Abs, sympy.conjugate, sympy.re, sympy.im, sympy.KroneckerDelta)
 
 
 def fits(x: Any, value: Any) -> bool:
@@ -73,3 +75,48 @@ def divisors_of(claim: Comparison) -> Iterator[Any]:
         divides = x.exp.is_negative and not x.has(nodes.Node, sympy.factorial)
         if divides and base.is_zero is not False and base.free_symbols <= both.free_symbols:
             yield sympy.Ne(base, 0, evaluate=False)
+
+
+def doubtful_numbers(e: Any, given: tuple[Any, ...]) -> Iterator[tuple[Any, tuple[Any, ...]]]:
+    """The numbers in e that might not exist, each with the conditions under which it must.
+
+    The reduction might cancel them unseen, or multiply them by 0.
+    """
+    parts = e.args
+    if not e.has(nodes.Node):
+        if e.is_Pow and e.exp.is_negative and _under_gamma(e.base):
+            parts = (e.exp, *_under_gamma(e.base))  # 1/n! exists for every n
+        elif not _exists_with_its_arguments(e, given):
+            yield e, given
+            return
+    elif isinstance(e, sympy.Subs):
+        values = dict(zip(e.variables, e.point, strict=True))
+        parts = (e.expr,) if e.expr.has(sympy.Derivative) else (held.replaced(e.expr, values),)
+        parts += tuple(e.point)
+    elif isinstance(e, sympy.Sum | sympy.Integral):
+        for x, *ends in reversed(e.limits):
+            for end in (y for y in ends if not y.is_infinite):
+                yield from doubtful_numbers(end, given)
+            order = sympy.Le if isinstance(e, sympy.Sum) else sympy.Lt
+            pairs = zip((*ends[:1], x), (x, *ends[1:]), strict=False)
+            within = [order(a, b) for a, b in pairs if not (a.is_infinite or b.is_infinite)]
+            given = (*(c for c in given if not c.has(x)), *(c for c in within if c.is_Relational))
+        parts = (e.function,)
+    for part in parts:
+        yield from doubtful_numbers(part, given)
+
+
+def _under_gamma(e: Any) -> tuple[Any, ...]:
+    """The argument of a factorial, or of its root."""
+    e = e.base if e.is_Pow and e.exp.is_Rational and e.exp > 0 else e
+    return tuple(e.args) if isinstance(e, sympy.factorial | sympy.gamma) else ()
+
+
+def _exists_with_its_arguments(e: Any, given: tuple[Any, ...]) -> bool:
+    if e.is_Pow:
+        base = e.base.args[0] if isinstance(e.base, sympy.Abs) else e.base
+        excluded = sympy.Ne(base, 0, evaluate=False) in given
+        return bool(e.exp.is_nonnegative or base.is_zero is False or excluded)
+    if isinstance(e, sympy.factorial):
+        return bool(e.args[0].is_nonnegative)
+    return bool(e.is_Atom or isinstance(e, (*ENTIRE, *ALWAYS_DEFINED)))
