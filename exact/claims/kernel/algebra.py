@@ -16,6 +16,7 @@ from exact.claims.kernel import terms
 from exact.claims.kernel.cases import Case, Split, is_real
 from exact.claims.kernel.families import FAMILIES, Families
 from exact.claims.kernel.field import ANY, NOT_NEGATIVE, POSITIVE, Field, Value
+from exact.claims.kernel.functions import BELOW_ZERO
 from exact.claims.kernel.gamma import Gamma, off_the_poles
 from exact.claims.kernel.linear import Linear
 from exact.claims.kernel.powers import Again, Powers
@@ -67,6 +68,10 @@ class Algebra:
             return self._rising(*args)
         if op == "apply":
             values = [self.value(x) for x in args[1:]]
+            if (front := BELOW_ZERO.get(args[0].name)) and self.gamma.is_finite(
+                self.value(front(*args[1:]))
+            ):
+                return field.number(0)
             named = Expr(op, args[0], *(x.expr for x in values))
             return field.variable((args[0], *(x.key for x in values)), named)
         if op == "abs":

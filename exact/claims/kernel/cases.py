@@ -11,6 +11,7 @@ from functools import cached_property
 from math import inf
 from typing import NoReturn
 
+from exact.claims.kernel.functions import BELOW_ZERO
 from exact.claims.kernel.linear import Linear, Row, lowest, possible_signs, row
 from exact.claims.kernel.terms import ZERO, Expr, NotProved, conjugate, lift, symbol
 
@@ -198,5 +199,9 @@ def is_continuous(e: Expr, symbols: Iterable[Expr]) -> bool:
     return not any(
         (x.args[0] if x.op == "if" else x).has(moving)
         for x in e.parts()
-        if x.op in ("if", "floor") or (x.op == "apply" and not x.args[0].name.endswith(" −1"))
+        if x.op in ("if", "floor") or (x.op == "apply" and _is_arbitrary(x.args[0].name))
     )
+
+
+def _is_arbitrary(name: str) -> bool:
+    return name not in BELOW_ZERO and not name.endswith(" −1")

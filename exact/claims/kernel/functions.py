@@ -62,9 +62,13 @@ def factorial2(n: Expr) -> Expr:
 
 
 def polynomial(name: str, n: Expr, *rest: Expr) -> Expr:
-    """At the degree −1 it is some continuous function: no proof may depend on which."""
-    unknown = when(terms.equal(n, -1), build("apply", Expr("name", f"{name} −1"), *rest), UNDEFINED)
-    return when(n >= 0, build(name, n, *rest), unknown)
+    """Below degree 0 it is some continuous function, of which only `BELOW_ZERO` is known."""
+    if n.linear and min([n.linear.constant, *(c for _, c in n.linear.slopes)]) >= 0:
+        low, unknown = terms.equal(n, -1), build("apply", Expr("name", f"{name} −1"), *rest)
+    else:  # a degree such as n − k, which falls below −1 where its symbols are counts
+        shown = Expr("name", "assoc_laguerre" if name == "laguerre" else name)
+        low, unknown = whole(n), build("apply", shown, n, *rest)
+    return when(n >= 0, build(name, n, *rest), when(low, unknown, UNDEFINED))
 
 
 def laguerre(n: Expr, alpha: Expr, x: Expr) -> Expr:
@@ -88,6 +92,12 @@ def bessel(side: int) -> Callable[[Expr, Expr], Expr]:
 
 
 UNDEFINED = 1 / terms.ZERO
+# At a negative degree n, a polynomial is Γ(this)/n! times something finite: 0, unless Γ has a pole.
+BELOW_ZERO: dict[str, Callable[..., Expr]] = {
+    "hermite": lambda n, x: terms.ZERO,
+    "assoc_laguerre": lambda n, a, x: n + a + 1,
+    "gegenbauer": lambda n, a, x: n + 2 * a,
+}
 # A function with another number of arguments than its entry takes is refused.
 FUNCTIONS: dict[str, Callable[..., Expr]] = {
     "exp": exp,

@@ -49,6 +49,13 @@ class Gamma:
             return False
         return None
 
+    def is_finite(self, x: Value) -> bool:
+        """Whether Γ(x) is sure to have no pole. Above −1, the one at 0 is a case of its own."""
+        if self._is_pole(x) is False:
+            return True
+        form = x.linear if self.signs.of(x + 1) == POSITIVE else None
+        return bool(form and is_real(form) and not self.case.is_zero(form))
+
     @remembered
     def _generic(self, x: Value) -> bool:
         return x.polynomial and self.signs.generic(x.top, True)

@@ -16,7 +16,7 @@ from sympy.core.function import AppliedUndef
 
 from exact.claims.kernel import terms
 from exact.claims.kernel.cases import is_real
-from exact.claims.kernel.functions import FUNCTIONS, UNDEFINED
+from exact.claims.kernel.functions import BELOW_ZERO, FUNCTIONS, UNDEFINED
 from exact.claims.kernel.goals import Duty, Statement
 from exact.claims.kernel.proofs import Formula
 from exact.claims.kernel.terms import ONE, ZERO, Expr, NotProved, Term, lift, rgamma, when, whole
@@ -77,7 +77,7 @@ class Translation:
         self.duties: list[Duty] = []
         self.left_terms = 0  # how many of the terms come from the left side
         self.opaque = False  # whether it has unfolded a definition that hand proofs keep whole
-        self._taken: set[str] = set()
+        self._taken = set(BELOW_ZERO)
         self._real: set[Any] = set()
 
     def formula(self, left: Any, right: Any, given: Iterable[Any], relation: str = "=") -> Formula:

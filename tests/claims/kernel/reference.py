@@ -71,29 +71,34 @@ def binomial(a, k):
     return rising(a - k + 1, k) / mp.factorial(k) if integer(k) >= 0 else mp.zero
 
 
-def polynomial(term):
-    """From its explicit sum. At the degree −1 no proof may depend on the value."""
+def polynomial(front, term):
+    """From its explicit sum. Below degree 0, no proof may depend on a value where Γ(front) has a
+    pole."""
 
     def value(n, *rest):
-        if (n := integer(n)) < -1:
-            raise Undefined
-        return mp.fsum(term(n, j, *rest) for j in range(n + 1)) if n >= 0 else mp.mpf(0.375)
+        if (n := integer(n)) >= 0:
+            return mp.fsum(term(n, j, *rest) for j in range(n + 1))
+        return mp.zero if mp.rgamma(snapped(front(n, *rest))) else mp.mpf(0.375)
 
     return value
 
 
 hermite = polynomial(
+    lambda n, x: 0,
     lambda n, j, x: (
         2 * j <= n
         and (-1) ** j * mp.fac(n) / mp.fac(j) / mp.fac(n - 2 * j) * (2 * x) ** (n - 2 * j)
-    )
+    ),
 )
-laguerre = polynomial(lambda n, j, a, x: binomial(n + a, n - j) * (-x) ** j / mp.fac(j))
+laguerre = polynomial(
+    lambda n, a, x: n + a + 1, lambda n, j, a, x: binomial(n + a, n - j) * (-x) ** j / mp.fac(j)
+)
 gegenbauer = polynomial(
+    lambda n, a, x: n + 2 * a,
     lambda n, j, a, x: (
         2 * j <= n
         and (-1) ** j * rising(a, n - j) / mp.fac(j) / mp.fac(n - 2 * j) * (2 * x) ** (n - 2 * j)
-    )
+    ),
 )
 
 
