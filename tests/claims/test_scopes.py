@@ -5,6 +5,7 @@ import sympy as sp
 
 import exact
 from exact.claims.checking import check
+from exact.claims.kernel.proofs import Certificate
 from exact.claims.kernel.terms import NotProved
 from exact.claims.notation import define
 from exact.claims.proving import Problem
@@ -73,3 +74,11 @@ def test_a_number_beside_an_operator_must_exist_even_if_it_cancels(text):
 
 def test_such_a_number_need_exist_only_in_the_range_of_its_sum():
     assert check(exact.Identity("c", "Sum(a†*k/k, (k,1,n)) = n*a†")).status == "proved"
+
+
+@pytest.mark.parametrize("text", ["im(Sum(x^k, (k,0,oo)))", "re(Integral(i*exp(x*y), (y,0,oo)))"])
+def test_the_part_that_re_or_im_drops_must_converge(text):
+    problem = Problem(exact.Identity("c", text, "0"))
+    steps = (("restate", (0,), ()),) * 2
+    with pytest.raises(NotProved, match="diverge"):
+        problem.checked(Certificate((), steps))

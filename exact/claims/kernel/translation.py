@@ -174,6 +174,10 @@ class Translation:
             raise NotProved(f"there is no rule for {e if not e.args else kind}")
         if kind in ("conjugate", "re", "im"):
             found = self.terms(e.args[0], place)
+            for term in (x for x in found if x.bound and kind != "conjugate"):
+                # The part that is dropped must converge too.
+                both = place.outside._replace(body=ONE).times(term)
+                self.duties.append(Duty("factor", both, start=len(place.outside.bound)))
             return [term._replace(body=FUNCTIONS[kind](term.body)) for term in found]
         args = [self.scalar(x, place) for x in e.args]
         try:
