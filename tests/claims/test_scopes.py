@@ -9,6 +9,7 @@ from exact.claims.kernel.proofs import Certificate
 from exact.claims.kernel.terms import NotProved
 from exact.claims.notation import define
 from exact.claims.proving import Problem
+from exact.claims.reading import held
 from exact.claims.search.work import Effort
 
 x, y = sp.symbols("x y", real=True)
@@ -82,3 +83,31 @@ def test_the_part_that_re_or_im_drops_must_converge(text):
     steps = (("restate", (0,), ()),) * 2
     with pytest.raises(NotProved, match="diverge"):
         problem.checked(Certificate((), steps))
+
+
+@pytest.mark.parametrize(
+    ("text", "where"),
+    [
+        ("gamma(-n)*a† - a†*gamma(-n) = 0", {"n": "0..3"}),
+        ("trace([[1, gamma(x)], [0, 1]]) = 2", {"x": "0"}),
+        ("exp(log(a†*a)) = a†*a", None),
+    ],
+)
+def test_so_must_it_at_a_point_and_in_a_function_of_the_number_operator(text, where):
+    assert check(exact.Identity("c", text, where=where), seconds=2).status == "undecided"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Subs(Sum(x*k*a†, (k,0,2)), x, k) = (0 + 1 + 2)*k*a†",
+        "Subs(Integral(x*y*a†, (y,0,1)), x, y) = y*a†/2",
+    ],
+)
+def test_a_value_is_not_captured_by_a_bound_variable(text):
+    assert check(exact.Identity("c", text)).status == "proved"
+
+
+def test_nor_by_the_variable_of_a_derivative():
+    found = held.replaced(sp.Derivative(x * y**2, y), {x: y})
+    assert found.doit() == 2 * y**2

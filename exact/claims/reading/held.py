@@ -6,7 +6,7 @@ this: a product's rational factors are gathered in front, and its divisors at th
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import log10
 from typing import Any
 
@@ -99,17 +99,38 @@ def replaced(e: Any, values: Mapping[Any, Any]) -> Any:
     """e with values for its free symbols. SymPy's `subs` and `xreplace` would evaluate it."""
     if e in values:
         return values[e]
+    if isinstance(e, sympy.Derivative) and (new := _renamed(e._wrt_variables, values)):
+        orders = [(new.get(x, x), order) for x, order in e.variable_count]
+        apart = sympy.Derivative(replaced(e.expr, new), *orders, evaluate=False)
+        return sympy.Subs(replaced(apart, values), [*new.values()], [values.get(x, x) for x in new])
     if isinstance(e, sympy.Derivative) and (moved := [x for x in e._wrt_variables if x in values]):
         inner = replaced(e, {x: y for x, y in values.items() if x not in moved})
         return sympy.Subs(inner, moved, [values[x] for x in moved])
     if isinstance(e, sympy.Sum | sympy.Product | sympy.Integral):
         *inner, (x, *ends) = e.limits
         body = e.func(e.function, *inner) if inner else e.function
-        body = replaced(body, {y: value for y, value in values.items() if y != x})
-        return e.func(body, (x, *(replaced(end, values) for end in ends)))
+        inside = _under([x], values)
+        ends = [inside.get(x, x), *(replaced(end, values) for end in ends)]
+        return e.func(replaced(body, inside), tuple(ends))
     if isinstance(e, sympy.Subs):
-        body = replaced(e.expr, {x: y for x, y in values.items() if x not in e.variables})
-        return sympy.Subs(body, e.variables, [replaced(x, values) for x in e.point])
+        inside = _under(e.variables, values)
+        bound, point = [inside.get(x, x) for x in e.variables], replaced(e.point, values)
+        return sympy.Subs(replaced(e.expr, inside), bound, point)
     if isinstance(e, sympy.Limit):
-        values = {x: y for x, y in values.items() if x != e.args[1]}
+        values = _under([e.args[1]], values)
     return rebuilt(e, [replaced(x, values) for x in e.args])
+
+
+def _under(bound: Sequence[Any], values: Mapping[Any, Any]) -> dict[Any, Any]:
+    """The substitution inside something that binds these variables."""
+    free = {x: value for x, value in values.items() if x not in bound}
+    return free | _renamed(bound, free)
+
+
+def _renamed(bound: Sequence[Any], values: Mapping[Any, Any]) -> dict[Any, Any]:
+    """New variables for those that would capture a symbol in the value of another."""
+    return {
+        x: sympy.Dummy(x.name, **x.assumptions0)
+        for x in bound
+        if any(x in value.free_symbols for y, value in values.items() if y != x)
+    }

@@ -89,7 +89,9 @@ class _Judge:
         claim, count, doubts = self.claim, 0, []
         for point, text in points_of(claim):
             try:
-                count += self._at(point, text)
+                if self._at(point, text):
+                    self._require_numbers(point, ())
+                    count += 1
             except _Failure as failure:
                 return replace(failure.result, scope=ranges(claim))
             except Undecided as error:
@@ -110,7 +112,7 @@ class _Judge:
                     met += self._at(point, spelled_out(point), refute_only=True)
             self.results = []
             self._for_all({}, list(claim.given))
-            self._require_numbers()
+            self._require_numbers({}, tuple(claim.given))
         except _Failure as failure:
             return replace(failure.result, scope=domain(claim))
         except Undecided as error:
@@ -232,10 +234,10 @@ class _Judge:
                 raise Undecided(f"it comes down to {shown[:300]}, and for that: {why}")
             self.results.append(result)
 
-    def _require_numbers(self) -> None:
-        """Show that each number in the sides exists."""
-        sides = sympy.Tuple(self.claim.left, self.claim.right)
-        for x, given in dict.fromkeys(doubtful_numbers(sides, tuple(self.claim.given))):
+    def _require_numbers(self, values: Point, conditions: tuple[Any, ...]) -> None:
+        """Show that each number in the sides exists, after the substitution `values`."""
+        sides = held.replaced(sympy.Tuple(self.claim.left, self.claim.right), values)
+        for x, given in dict.fromkeys(doubtful_numbers(sides, conditions)):
             result = self.check(self._scalar((x, x), given if x.free_symbols else ()))
             if not result.passed:
                 raise Undecided(f"{printed(x)} is not shown to exist: {result.reason}")

@@ -24,6 +24,7 @@ from exact.claims.reading.operators.shapes import (
     runs,
     shape,
 )
+from exact.claims.reading.operators.values import doubtful_numbers
 from exact.claims.reading.printing import printed
 from exact.errors import Undecided
 from exact.states.bargmann import gaussian
@@ -189,7 +190,10 @@ class Reduction(Knowledge):
             return held.rebuilt(x, list(map(at_j, x.args)))
 
         with self.within(j, S.Zero, S.Infinity):
-            ket, weight = kernels.fock(j, self), self.scalar(at_j(e, is_whole=True))
+            ket, f = kernels.fock(j, self), at_j(e, is_whole=True)
+            weight = self.scalar(f)
+            if not all(weight.has(self.plain(x)) for x, _ in doubtful_numbers(f, ())):
+                weight = self.masked(f)  # SymPy has cancelled a part that may not exist
         binder = Binder(lambda x: sympy.Sum(x, (j, 0, S.Infinity)), finite=False)
         projector = kernels.times(ket, kernels.adjoint(ket), self)
         return [projector.scaled(weight)._replace(binders=(binder,))]

@@ -186,6 +186,9 @@ class Knowledge:
             with suppress(ArithmeticError):
                 if (value := evaluate(e, {}).rational) is not None:
                     return sympy.Rational(int(value.numerator), int(value.denominator))
+        return self.masked(e)
+
+    def masked(self, e: Any) -> Any:
         if e not in self.masks:
             known = {name: True for name in _PROPERTIES if _surely(e, name)}
             self.masks[e] = sympy.Dummy("c", **known)
