@@ -21,6 +21,8 @@ from exact.errors import Diverges, Undecided
 from exact.numbers import Exact, working_precision
 from exact.numbers.enclosures import START_BITS
 
+HIGHEST_POLE = 5  # the order of one that two ranges may close in on
+
 
 def limit_of(e: Any, point: Point, evaluate: Evaluate) -> Exact:
     body, symbol, target, direction = e.args
@@ -117,9 +119,7 @@ def _of_ranges(body: Any, symbol: Any, point: Point, X: Index, evaluate: Evaluat
     with suppress(Diverges):  # the limit may exist all the same
         if isinstance(e, sympy.Integral):
             if (path := _path(ends, X)) is not None:
-                return factor * between(
-                    e.function, e.variables[0], *path[:2], rest, evaluate, path[2]
-                )
+                return factor * _along(e.function, e.variables[0], path, rest, evaluate)
         elif not others and X.is_whole and _is_endless(ends[0], ends[1], X):
             endless = rebuilt(e.func, e.function, sympy.Tuple(*e.limits[0][:2], sympy.oo))
             return factor * evaluate(endless, rest)
@@ -140,18 +140,45 @@ def _reached(end: End, X: Index) -> End:
         return error.direction * inf
 
 
-def _path(ends: list[End], X: Index) -> tuple[End, End, bool] | None:
-    """(start, end, whether it is a principal value), for one range that fills out an interval, or
-    two that close in on a point from both sides alike."""
+def _path(ends: list[End], X: Index) -> list[End] | None:
+    """[start, end] for one range that fills out an interval from inside, or [start, centre, end]
+    for two that close in on a point from both sides alike."""
     reached = [_reached(y, X) for y in ends]
     if len(ends) == 4 and reached[3] == reached[0]:
         ends, reached = ends[2:] + ends[:2], reached[2:] + reached[:2]
+    ways = {_way(*pair) for pair in zip(reached[::2], reached[1::2], strict=True)}
+    if ways not in ({1}, {-1}):  # a range that shrinks or moves off may still have an integral
+        return None
+    (way,) = ways
     for i, (y, goal) in enumerate(zip(ends, reached, strict=True)):
-        if isinstance(goal, Exact) and y != goal and F.sign(y - goal) != (-1) ** i:
+        if isinstance(goal, Exact) and y != goal and _way(goal, y) != way * (-1) ** i:
             return None
     if len(ends) == 2:
-        return reached[0], reached[1], False
+        return reached
     alike = len(ends) == 4 and all(isinstance(y, Exact) for y in (*ends[1:3], reached[1]))
     if alike and ends[1] + ends[2] == reached[1] * 2:
-        return reached[0], reached[3], True
+        return [reached[0], reached[1], reached[3]]
     return None
+
+
+def _way(start: End, end: End) -> int:
+    """1 if the end lies above the start, −1 if below, and 0 if they are the same."""
+    if isinstance(start, Exact) and isinstance(end, Exact):
+        return F.sign(end - start)
+    a, b = (y if isinstance(y, float) else 0 for y in (start, end))
+    return (b > a) - (b < a)
+
+
+def _along(f: Any, x: Any, path: list[Any], point: Point, evaluate: Evaluate) -> Exact:
+    """The integral along a path. It is a principal value at the centre, and nowhere else."""
+    if len(path) == 2:
+        return between(f, x, path[0], path[1], point, evaluate, False)
+    start, centre, end = path
+    reach = min([F.ONE, *(F.modulus(y - centre) / 2 for y in path[::2] if isinstance(y, Exact))])
+    before, after = (centre + reach * side * _way(start, end) for side in (-1, 1))
+    # With the pole at the centre cancelled, the integral converges only if it has no other.
+    c = sympy.Dummy("c")
+    cancelled = rebuilt(sympy.Mul, (x - c) ** HIGHEST_POLE, f)
+    between(cancelled, x, before, after, point | {c: centre}, evaluate, False)
+    pieces = (start, before, False), (before, after, True), (after, end, False)
+    return Exact.sum(between(f, x, a, b, point, evaluate, both) for a, b, both in pieces)

@@ -67,10 +67,16 @@ def product_of(e: Any, point: Point, evaluate: Evaluate) -> Exact:
 def _rising(
     factor: Any, k: Any, start: Exact, count: Exact, point: Point, evaluate: Evaluate
 ) -> Exact:
-    """Π (αk + β)^p over `count` indices from `start`, for a whole p."""
-    base, p = factor.as_base_exp() if factor.has(k) and factor.is_Pow else (factor, sympy.S.One)
+    """Π (αk + β)^p over `count` indices from `start`, for a whole p; or Π b^(αk + β)."""
+    is_power = factor.has(k) and isinstance(factor, sympy.Pow | sympy.exp)
+    base, p = factor.as_base_exp() if is_power else (factor, sympy.S.One)
     i = Variable()
     line = evaluate(base, point | {k: start + Exact(i)}).coefficients(i) or []
+    if len(line) == 1 and k in p.free_symbols:
+        steps = evaluate(p, point | {k: start + Exact(i)}).coefficients(i) or []
+        if len(steps) != 2 or line[0].variables or line[0].vanishes():
+            raise Undecided("it is not linear")
+        return F.raised(line[0], steps[0] * count + steps[1] * count * (count - 1) / 2)
     if len(line) == 1:
         return F.raised(evaluate(factor, point | {k: start}), count)
     if len(line) != 2 or not p.is_Integer or line[1].variables:

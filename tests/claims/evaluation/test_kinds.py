@@ -246,3 +246,37 @@ def test_nothing_is_guessed(claim, reason):
 def test_a_wrong_exchange_of_limits_or_a_wrong_branch_does_not_pass(claim):
     found = result(claim)
     assert not found.passed and "Error" not in found.reason
+
+
+def around(g, low, centre, high):
+    return Limit(Integral(g, (x, low, centre - r)) + Integral(g, (x, centre + r, high)), r, 0)
+
+
+@pytest.mark.parametrize(
+    ("limit", "naive"),
+    [
+        (Limit(Integral(1 / x, (x, r, 2 * r)), r, oo), 0),  # log 2
+        (Limit(Integral(1, (x, n, n + 1)), n, oo), 0),  # 1
+        (Limit(Integral(1 / x**2, (x, r, -r)), r, 0), 0),
+        (around(x / (1 + x**2), -1 / r, 0, 2 / r), 0),  # log 2
+        (around(1 / x, -1, Rational(1, 2), 1), 0),  # the pole is not where the gap is
+        (around(1 / (5 * x - 1) + 1 / (5 * x + 1), -1, 0, 1), 0),
+    ],
+)
+def test_a_limit_of_integrals_is_not_the_integral_between_the_limits_of_the_ends(limit, naive):
+    assert not result(Identity("a", limit, naive)).passed
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        (Limit(Integral(x / r**2, (x, r, 2 * r)), r, oo), Rational(3, 2)),
+        (Limit(Integral(1 / (1 + x**2), (x, 0, -r)), r, oo), -pi / 2),
+        (around(1 / x, -1, 0, 2), log(2)),
+        (Sum(Product(2**-k, (k, 1, n)), (n, 0, oo)), Sum(2 ** (-j * (j + 1) / 2), (j, 0, oo))),
+        (Limit(Product(exp(k), (k, 0, n)) * exp(-n * (n + 1) / 2), n, oo), 1),
+    ],
+)
+def test_ranges_whose_ends_move(left, right):
+    assert result(Identity("a", left, right)).passed
+    assert result(Identity("a", left, 2 * right)).status == "failed"
