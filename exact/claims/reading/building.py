@@ -107,7 +107,8 @@ def _sum(tree: Any, scope: Scope) -> Any:
             minus ^= x == "-"
             continue
         value = terms.term(x.children, scope)
-        if loose := summed & {y.name for y in value.free_symbols}:
+        is_unit = value.has(sympy.I) and "i" in tokens(x)
+        if loose := summed & {*(y.name for y in value.free_symbols), *"i" * is_unit}:
             why = f"{min(loose)} is outside its sum or integral here"
             raise Unreadable(x, f"this has two readings, as {why}: bracket the terms, or rename it")
         if any(kind(parts(y)[0]) == "PREFIX" for y in x.children):

@@ -31,11 +31,18 @@ def running(operator: Any, name: str, ends: list[Any], body: Body, scope: Scope,
     """A Sum, Product or Integral of body(scope) over the variable `name`."""
     above_zero = [bool(end.is_extended_nonnegative) for end in ends]
     if issubclass(operator, sympy.Integral):
-        x = _variable(name, at, ends, real=True, nonnegative=all(above_zero))
+        is_complex = any(map(_is_complex, ends))
+        x = _variable(name, at, ends, real=not is_complex, nonnegative=all(above_zero))
     else:
         ends = [scope.whole(end, "the limit of a sum or a product") for end in ends]
         x = _variable(name, at, ends, integer=True, nonnegative=above_zero[0])
     return operator(body(scope.binding(name, x)), (x, *ends))
+
+
+def _is_complex(e: Any) -> bool:
+    """Whether it is written with i or a complex symbol, and is not plainly real."""
+    is_written_so = e.has(sympy.I) or not all(x.is_real for x in e.free_symbols)
+    return bool(is_written_so and not e.is_extended_real)
 
 
 def over_the_plane(name: str, body: Body, scope: Scope) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 
 from exact import limits
 from exact.claims.reading.refusal import Unreadable, two_readings
@@ -63,6 +64,8 @@ def tidied(pieces: list[Piece]) -> list[Piece]:
             or after.text == "·"
         ):
             pieces[i] = replace(piece, kind="MARK")  # D(α)*·a
+        elif (piece.kind, piece.text) == ("TIMES", "*"):
+            _check_star(_at(pieces, i - 1), piece, after)
         elif piece.kind in (r"\bra", r"\ket", r"\braket", r"\ketbra"):
             _write_out_dirac(pieces, i)
         elif piece.kind == r"\frac":
@@ -73,6 +76,13 @@ def tidied(pieces: list[Piece]) -> list[Piece]:
     return pieces
 
 
+def _check_star(before: Piece, star: Piece, after: Piece) -> None:
+    """In z* + w and in z* w, the star clings to z, and may be its conjugate."""
+    clings = before.kind in ("NAME", ")") and before.end == star.start == star.end - 1
+    if clings and (after.kind == "SIGN" or after.start > star.end):
+        raise two_readings(star.start, "z^* for a conjugate", "x*y or x*(-y) for a product")
+
+
 def _without_alignment(pieces: list[Piece]) -> list[Piece]:
     kept: list[Piece] = []
     depth = 0
@@ -81,6 +91,9 @@ def _without_alignment(pieces: list[Piece]) -> list[Piece]:
             first = next((x for x in pieces[i:] if x.kind not in ("&", "\\\\")), NOTHING)
             if first.kind not in _GOES_ON:
                 raise two_readings(first.start, "each formula by itself", r"\times for a product")
+            line = [x.kind for x in takewhile(lambda x: x.kind != "\\\\", pieces[i + 1 :])]
+            if first.kind == "SIGN" and "RELATION" in line and "RELATION" in (x.kind for x in kept):
+                raise two_readings(first.start, "each formula by itself", "the chain on one line")
         depth += (piece.kind == "BEGIN") - (piece.kind == r"\end")
         if piece.kind == "COMMA" and depth and after.kind in ("&", "\\\\", r"\end"):
             continue

@@ -30,8 +30,12 @@ def exponent(script: Any, scope: Scope) -> Any:
 def scripted(value: Any, scripts: list[Any], scope: Scope) -> Any:
     """The value with its powers, factorials, stars and daggers, from left to right."""
     raised = False
-    for script in scripts:
+    for before, script in zip([None, *scripts], scripts, strict=False):
         mark = label(script) if kind(script) == "mark" else ""
+        if "!" in mark and before is not None and kind(before) == "mark" and "!" in label(before):
+            raise two_readings(
+                script, "(n!)! with its brackets", "a multiple factorial as a product"
+            )
         if raised and (kind(script) == "superscript" or "!" in mark):
             readings = ("(x^n)!", "x^(n!)") if mark else ("(a^b)^c", "a^(b^c)")
             raise two_readings(script, *readings)
@@ -39,6 +43,7 @@ def scripted(value: Any, scripts: list[Any], scope: Scope) -> Any:
             raise two_readings(script, f"(x^n){mark}", f"x^(n{mark})")
         if kind(script) == "superscript":
             raised = True
+            _check_exponent(value, script, scope)
             if value.has(nodes.Grid) and label(script) == "T":
                 value = nodes.Transpose(value)
             else:
@@ -55,7 +60,34 @@ def scripted(value: Any, scripts: list[Any], scope: Scope) -> Any:
     return value
 
 
+def _is_bracketed(script: Any, scope: Scope) -> bool:
+    """Whether it is ^{(…)}, as orders and labels are written."""
+    is_round = kind(bare(script.children[-1])) == "round"
+    return scope.latex and kind(script) == "superscript" and is_round
+
+
+def check_powers(name: Any, scripts: list[Any], scope: Scope) -> None:
+    """Γ^{(n)}(x) is no power of Γ(x)."""
+    for script in (x for x in scripts if _is_bracketed(x, scope)):
+        raise two_readings(script, f"Derivative({name}(x), (x, n))", f"{name}(x)^n")
+
+
+def _check_exponent(base: Any, script: Any, scope: Scope) -> None:
+    """x^{(n)} may be a derivative or a rising factorial, which a bar on the n may be too."""
+    if not base.free_symbols:
+        return
+    above = script.children[-1]
+    if kind(above) == "group" and _is_bracketed(script, scope) and len(tokens(above)) == 1:
+        raise two_readings(script, "x^n for a power", "Derivative(…) or (x)_n")
+    if kind(bare(above)) == "accent" and bare(above).children[0] == "bar":
+        name = label(bare(above).children[1])
+        if domains.is_index(name) and not scope.knows(name + "bar"):
+            raise two_readings(script, f"(x)_{name} for a rising factorial", f"x^({name}bar)")
+
+
 def _starred(value: Any, mark: str, scope: Scope, at: Any) -> Any:
+    if value.is_Rational:
+        raise Unreadable(at, "a number has no conjugate to take: bracket all that this marks")
     if value.is_commutative:
         if value.is_Symbol and not scope.knows(value.name):
             if mark == "†":
@@ -115,6 +147,8 @@ def accented(accent: Any, atom: Any, scope: Scope) -> Any:
         accent == "tilde" or domains.is_index(name) or scope.knows(name + accent)
     ):
         return scope.named(name + accent)  # n̄ is a mean photon number, and no conjugate
+    if kind(bare(atom)) == "NUMBER":
+        raise Unreadable(accent, "write a repeating decimal as a fraction")
     if accent == "tilde":
         raise Unreadable(accent, "a tilde can stand on one letter only")
     return calls.function("conjugate", [scope.value(atom)], scope, accent)
@@ -141,6 +175,7 @@ def applied(name: Any, scripts: list[Any], bracket: Any, scope: Scope) -> Any:
     if name == "Gamma" or (name == "zeta" and not is_variable):
         if is_variable:
             raise two_readings(name, "gamma(…) for the function", "Γ*(…)")
+        check_powers(name, scripts, scope)
         function = "uppergamma" if (name, len(arguments)) == ("Gamma", 2) else name.lower()
         return scripted(calls.call(function, arguments, scope, name), scripts, scope)
     if kind(bracket) != "round":
@@ -158,9 +193,11 @@ def applied(name: Any, scripts: list[Any], bracket: Any, scope: Scope) -> Any:
         return calls.call({"c": "c", "C": "binomial", "B": "beta"}[name], arguments, scope, name)
     is_constant = name in CONSTANTS or name in ("e", "i", "I")
     is_raised = any(kind(x) == "superscript" or label(x) in ("!", "†", "*") for x in scripts)
+    holds_a_sum = len(arguments) == 1 and len(getattr(arguments[0], "children", ())) > 2
+    if name == "j" and below and not (is_labelled or is_raised or holds_a_sum):
+        raise two_readings(name, "jn(n, x) for the spherical Bessel function", "j_n*(…)")
     if is_variable or is_constant or (scope.operators and name in OPERATORS):
         return None
-    holds_a_sum = len(arguments) == 1 and len(getattr(arguments[0], "children", ())) > 2
     is_like_a_function = name in FUNCTION_LETTERS or (len(name) == 1 and name.isupper())
     if not is_like_a_function and (is_raised or holds_a_sum):
         return None
@@ -205,6 +242,8 @@ def _family(name: Any, scripts: list[Any], values: list[Any], scope: Scope) -> A
         rest = [x for x in rest if x is not above]
         function = {"P": "jacobi" if is_pair else "assoc_legendre"}.get(name, function)
         count = 4 if function in ("jacobi", "kernel") else 3
+    if name == "H" and above and _is_bracketed(above, scope) and label(above) in ("1", "2"):
+        raise two_readings(above, "H_n' or H_n'' for a derivative", "a Hankel function in J and Y")
     order, rest = _order(rest, scope)
     count = 3 if name in ("c", "C") else count
     if order == 0 or len(values) != 1:

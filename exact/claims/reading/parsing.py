@@ -31,6 +31,7 @@ def parse(text: str, declared: Collection[str], latex: bool) -> Any:
     if not pieces:
         raise Unreadable(0, "there is no formula")
     words.check_numbers(pieces, latex, declared)
+    words.check_reach(pieces, latex)
     # < and > are the ends of bras and kets if both are there, or if nothing else can be read.
     angled = context.with_angle_brackets(pieces)
     if angled == pieces or not any(piece.kind == "|" for piece in pieces):

@@ -7,11 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 import sympy
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from exact.claims.evaluation.binding import PrincipalValue
 from exact.claims.reading import calculus, held, letters
 from exact.claims.reading.parsing import bare, factors, items, kind, parts, tokens, tree
-from exact.claims.reading.refusal import Unreadable
+from exact.claims.reading.refusal import Unreadable, two_readings
 from exact.claims.reading.scope import Scope, label, name_in
 from exact.claims.reading.vocabulary import key
 
@@ -19,6 +21,7 @@ Term = Callable[[list[Any], Scope], Any]
 INTEGRALS = ("int", "iint", "principal int")
 LINE = [-sympy.oo, sympy.oo]
 SETS = {"ℝ": LINE, "ℝ2": LINE, "ℤ": LINE, "ℕ0": [sympy.S.Zero, sympy.oo]}
+MEROMORPHIC = (TrigonometricFunction, HyperbolicFunction, sympy.exp, sympy.gamma, sympy.zeta)
 
 
 def prefixed(sign: Any, scripts: list[Any], rest: list[Any], scope: Scope, term: Term) -> Any:
@@ -92,8 +95,27 @@ def _limit(below: Any, body: calculus.Body, scope: Scope) -> Any:
     x, _, point = chain.children
     atom, scripts = parts(bare(point))
     side = label(scripts[0]) if len(scripts) == 1 and label(scripts[0]) in ("+", "-") else "+-"
+    if len(last := tokens(point)[-2:]) == 2 and last[0].type == "SIGN" and last[1] == "0":
+        raise two_readings(last[0], f"0^{last[0]} for one side", "the point alone")
     value = scope.value(point if side == "+-" else atom)
-    return calculus.limit(name_in(x), value, side, body, scope, x)
+    found = calculus.limit(name_in(x), value, side, body, scope, x)
+    f, z = found.args[:2]
+    if side == "+-" and not z.is_real and not _is_meromorphic(f, z, value.is_infinite):
+        why = "a complex limit may depend on the direction: take it in a real variable"
+        raise Unreadable(x, why)
+    return found
+
+
+def _is_meromorphic(f: Any, z: Any, at_infinity: bool) -> bool:
+    """By its form. Then its limit along one line is that along all."""
+    if f == z or z not in f.free_symbols:
+        return True
+    if f.is_Add or f.is_Mul:
+        return all(_is_meromorphic(x, z, at_infinity) for x in f.args)
+    if f.is_Pow and f.exp.is_integer:
+        return _is_meromorphic(f.base, z, at_infinity)
+    of_a_polynomial = len(f.args) == 1 and bool(f.args[0].is_polynomial(z))
+    return isinstance(f, MEROMORPHIC) and of_a_polynomial and not at_infinity
 
 
 def _differentials(row: list[Any]) -> list[Any]:

@@ -16,6 +16,7 @@ from exact.claims.reading.scope import Scope, label, name_in
 from exact.claims.reading.vocabulary import key
 
 BRACKETS = ("round", "square", "curly")
+WAVES = {f + h for f in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")}
 
 
 def term(row: list[Any], scope: Scope) -> Any:
@@ -53,6 +54,10 @@ def _next(row: list[Any], i: int, scope: Scope) -> tuple[Any, int]:
     """The value that starts at row[i], and the place after it."""
     atom, scripts = letters.head(row[i])
     rest = row[i + 1 :]
+    if kind(atom) == "call" and not scripts:
+        _check_angle(atom.children[0], atom, rest)
+    elif kind(atom) == "FUNCTION" and rest and kind(bare(rest[0])) in BRACKETS:
+        _check_angle(atom, bare(rest[0]), rest[1:])
     if kind(atom) == "PREFIX":
         return prefixes.prefixed(atom, scripts, rest, scope, term), len(row)
     if kind(atom) == "FUNCTION":
@@ -71,6 +76,24 @@ def _next(row: list[Any], i: int, scope: Scope) -> tuple[Any, int]:
     return scope.value(row[i]), i + 1
 
 
+def _check_angle(name: Any, bracket: Any, rest: list[Any]) -> None:
+    """In sin(n+1)θ, a sum or a whole number in the bracket may be a multiple of what follows."""
+    if name not in WAVES or not rest or len(items(bracket)) != 1:
+        return
+    names = [x for x in tokens(items(bracket)[0]) if x.type == "NAME"]
+    is_a_sum = sum(kind(x) == "term" for x in getattr(items(bracket)[0], "children", ())) > 1
+    if not is_a_sum and not all(x == "pi" or domains.is_index(x) for x in names):
+        return
+    atom, scripts = parts(rest[0])
+    is_applied = bool(rest[1:]) and kind(parts(rest[1])[0]) == "round"
+    if kind(atom) == "fraction":
+        is_an_angle = {x.type for x in tokens(atom.children[0])} in ({"NAME"}, {"NAME", "NUMBER"})
+    else:
+        is_an_angle = kind(atom) == "round" or (kind(atom) == "NAME" and not is_applied)
+    if is_an_angle and all(kind(x) == "subscript" for x in scripts):
+        raise two_readings(rest[0], f"{name}((…) x)", f"{name}(…)*x")
+
+
 def raised(base: Any, power: Any, scope: Scope) -> Any:
     """base ** …, with the exponent of the tree `power`."""
     _, *sign, above = power.children
@@ -86,6 +109,7 @@ def _function(name: Any, scripts: list[Any], rest: list[Any], scope: Scope) -> t
     scripts = [x for x in scripts if not (base and kind(x) == "subscript")]
     if any(kind(x) == "superscript" and label(x) == "-1" for x in scripts):
         raise two_readings(scripts[0], f"1/{name}(x)", "the inverse function, such as asin(x)")
+    letters.check_powers(name, scripts, scope)
     bracket, later = parts(rest[0])
     if kind(bracket) in (*BRACKETS, "group") and not base:
         if later and kind(bracket) == "group":

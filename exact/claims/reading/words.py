@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from exact.claims.reading.refusal import Unreadable, two_readings
 from exact.claims.reading.spelling import Piece
-from exact.claims.reading.vocabulary import BARE, CONSTANTS, INDICES, LETTERS, calls, key
+from exact.claims.reading.vocabulary import BARE, CONSTANTS, FAMILIES, INDICES, LETTERS, calls, key
 from exact.errors import unknown
 
 NOTHING = Piece("", "", -1, -1)
@@ -31,6 +31,11 @@ def resolved(pieces: list[Piece], latex: bool, declared: Collection[str]) -> lis
             found += [replace(piece, kind=word)] * bool(_JOINING[word])
         elif piece.kind == "UPRIGHT":
             is_function = word in calls() and (word not in LETTERS or called)
+            is_a_label = "_" in (before.kind, *(x.kind for x in found[-2:-1] if before.kind == "{"))
+            is_known = len(word) == 1 or word in (*_NAMES, *FAMILIES) or key(word) in declared
+            if not (is_function or is_a_label or is_known):
+                hint = f"for a symbol, declare it with --given '{word} real'"
+                raise Unreadable(piece.start, f"{word} is no known function or word: {hint}")
             found.append(replace(piece, kind="FUNCTION" if is_function else "NAME"))
         elif piece.kind == "WORD" and word in ("sum", "prod", "int", "lim") and after.kind == "_":
             found.append(replace(piece, kind="PREFIX"))
@@ -105,7 +110,32 @@ def check_numbers(pieces: list[Piece], latex: bool, declared: Collection[str]) -
             raise two_readings(piece.start, f"{{{text}}}", f"{{{text[0]}}}{text[1:]}")
         if touches and after.text == "j" and not latex and ("." in text or not j_stands_alone):
             raise two_readings(after.start, f"{text}i for an imaginary number", f"{text}*j")
-        if touches and before.kind == "^" and not latex:
-            base = pieces[i - 2]
-            if after.text in INDICES or base.kind == "NUMBER" or base.text == "e":
-                raise two_readings(piece.start, f"^({text}{after.text})", f"^{text}*{after.text}")
+        has_a_period = [x.kind for x in pieces[i + 1 : i + 4]] == ["(", "NUMBER", ")"]
+        if "." in text and after.start == piece.end and has_a_period:
+            raise two_readings(after.start, "a repeating decimal as a fraction", f"{text}*(…)")
+
+
+def check_reach(pieces: list[Piece], latex: bool) -> None:
+    """Refuse an exponent or a root with no brackets that may take in the next factor, as in e^iπ.
+
+    In LaTeX it is one character, unless that makes no sense: a sign, or the i of e^i.
+    """
+    for i, (base, piece, after) in enumerate(neighbours(pieces)):
+        is_signed = after.kind == "SIGN"
+        first, second = [*pieces[i + 1 + is_signed : i + 3 + is_signed], NOTHING, NOTHING][:2]
+        if first.kind not in ("NAME", "NUMBER") or second.start != first.end:
+            continue
+        is_name = first.kind == "NAME"
+        if piece.kind == "^" and (not latex or is_signed or (base.text, first.text) == ("e", "i")):
+            is_a_multiple = second.text in INDICES or base.kind == "NUMBER" or base.text == "e"
+            goes_on = second.kind == "NAME" and (is_name or is_a_multiple)
+            goes_on |= second.kind == "(" and base.text == "e"
+        else:
+            goes_on = second.kind == "NAME" or (is_name and second.kind in ("(", "^"))
+            goes_on &= piece.kind == r"\sqrt" and not latex
+        if goes_on:
+            raise Unreadable(
+                first.start,
+                f"this has two readings: bracket all that {'^' if piece.kind == '^' else '√'} "
+                "takes, or put * after it",
+            )

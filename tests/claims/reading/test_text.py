@@ -54,6 +54,10 @@ D(α)*·a·D(α) = a + α  ⇒  Dagger(D(alpha))*a*D(alpha) = a + alpha
 a|n>=sqrt(n)|n-1>  ⇒  a*|n⟩ = sqrt(n)*|n - 1⟩
 |\langle n\vert\alpha\rangle|^2  ⇒  Abs(⟨n|*BosonCoherentKet(alpha))^2
 :e^{-a^\dagger a}: = \ketbra{0}{0}  ⇒  normal(exp(-a†*a)) = |0⟩*⟨0|
+\sin(x+y)\cdot t + \cos(n\pi) x^n + \sin(x) y  ⇒  sin(x + y)*t + cos(n*pi)*x^n + sin(x)*y
+x^2y + 2^n(n+1) + x * -y + √2(x+1)  ⇒  x^2*y + 2^n*(n + 1) - x*y + sqrt(2)*(x + 1)
+x^{(n+1)} (-1)^{(n)} x_{\mathrm{out}} j_1(j_1+1)  ⇒  x^(n + 1)*(-1)^n*x_out*j_1*(j_1 + 1)
+\lim_{z\to i} \frac{\sin(z-i)}{z-i}  ⇒  Limit(sin(z - i)/(z - i), z, i, "+-")
 [Q,P] = i  ⇒  [Q̂, P̂] = i
 \begin{pmatrix} a & b \\ c & d \end{pmatrix}^T  ⇒  transpose(Matrix([[a, b], [c, d]]))
 """
@@ -72,6 +76,34 @@ x^n▶!  ⇒  two readings
 \frac{d}{dx} x ▶\sin x  ⇒  two readings
 \alpha x^▶23  ⇒  two readings
 2▶\frac12  ⇒  two readings
+\sin(n+1)▶\theta  ⇒  two readings
+\cos^2(2k+1)▶\frac{\pi}{2}  ⇒  two readings
+\cos(\omega_1-\omega_2)▶t  ⇒  two readings
+z▶* + z  ⇒  conjugate
+z▶* z  ⇒  conjugate
+z^{2▶*}  ⇒  bracket
+e^▶iπ  ⇒  two readings
+e^-▶ix  ⇒  two readings
+e^-▶2x  ⇒  two readings
+e^▶i(x+y)  ⇒  two readings
+e^▶i\theta  ⇒  two readings
+√▶2π  ⇒  two readings
+√▶x²  ⇒  two readings
+0.▶\overline{3}  ⇒  repeating
+0.▶(3)  ⇒  repeating
+x▶^{(n)}  ⇒  two readings
+x▶^{\overline{n}}  ⇒  rising
+\Gamma▶^{(2)}(x)  ⇒  Derivative
+\sin▶^{(n+1)} x  ⇒  Derivative
+H_0▶^{(1)}(x)  ⇒  Hankel
+▶j_0(x)  ⇒  spherical
+n!!▶!  ⇒  two readings
+n ▶\text{ mod } 2  ⇒  no known function or word
+x = y \quad n ▶\text{ even}  ⇒  no known function or word
+x = y \\ ▶-z = w  ⇒  two readings
+\sum_{i=1}^n i + ▶i^2  ⇒  outside its sum
+\lim_{x\to ▶+0} x  ⇒  two readings
+\lim_{▶z\to i} \frac{\bar z+i}{z-i}  ⇒  direction
 1+2▶j  ⇒  imaginary
 ▶ab = ba  ⇒  two readings
 L_n▶^2(x)  ⇒  two readings
@@ -184,6 +216,10 @@ def test_a_bound_variable_takes_its_assumptions_from_its_range():
     assert variable("Sum(k, (k, -n, n))").is_nonnegative is None
     assert variable("Sum(x, (x, 0, n))").is_integer
     assert variable("Integral(r, (r, 0, -1))").is_nonnegative is None
+
+
+def test_an_integral_with_a_complex_end_has_a_complex_variable():
+    assert exact.verify(exact.Identity("c", "Integral(z, (z, 0, 1+i)) = i")).passed
 
 
 def test_an_expression_comes_with_its_conditions():
