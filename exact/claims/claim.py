@@ -7,9 +7,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
-import sympy
-
-from exact.claims.reading import AsRead, Formula, as_read, statements
+from exact.claims.reading import AsRead, Formula, as_read, held, statements
 from exact.errors import InputError
 
 
@@ -89,7 +87,7 @@ class Comparison(Claim):
             self._take_signs(set(found.signs))
         sides, given = found.sides, tuple(found.given)
         typed = isinstance(left, str) or isinstance(right, str)
-        symbols = sympy.Tuple(*sides, *given).free_symbols if typed else ()
+        symbols = held.free(*sides, *given) if typed else ()
         _set(self, left=sides[0], right=sides[-1], given=given)
         _set(self, where=statements.ranges(where or {}, symbols))
         if typed and not isinstance(self, Divergence):

@@ -17,6 +17,7 @@ from exact.claims.claim import Comparison
 from exact.claims.evaluation.assumptions import broken_by
 from exact.claims.evaluation.expressions import Point, evaluate, holds
 from exact.claims.notation import Named, Sample, definitions
+from exact.claims.reading import held
 from exact.errors import Undecided
 from exact.numbers import number
 
@@ -53,9 +54,7 @@ def unknowns(claim: Comparison) -> set[Any]:
     calls = [x.atoms(Named, AppliedUndef) for x in parts + [f.body for f in definitions(*parts)]]
     functions = {x.func for x in set().union(*calls) if getattr(x, "body", None) is None}
     wanted = {f for f in functions if not getattr(f, "enclose", None)}
-    return wanted.union(
-        *(x.free_symbols for x in parts), *(getattr(f, "needs", ()) for f in functions)
-    )
+    return wanted.union(held.free(*parts), *(getattr(f, "needs", ()) for f in functions))
 
 
 def axes(claim: Comparison) -> list[tuple[tuple[Any, ...], list[tuple[Any, ...]]]]:

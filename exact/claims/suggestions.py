@@ -55,7 +55,7 @@ def suggest(
     for change, left, right in _near_misses(claim, probes):
         if time.monotonic() > deadline:
             break
-        if left == right or (left, right) == (claim.left, claim.right):
+        if str(left) == str(right) or (left, right) == (claim.left, claim.right):
             continue
         if not all(_holds(claim, left, right, *probe) for probe in probes):
             continue

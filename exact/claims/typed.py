@@ -9,7 +9,7 @@ from typing import Any
 
 from exact.claims import reading
 from exact.claims.claim import Comparison, Identity, Inequality
-from exact.claims.reading import domains
+from exact.claims.reading import domains, held
 from exact.claims.reading.vocabulary import key
 from exact.errors import InputError, quoted
 from exact.files import FilePath, read_text
@@ -45,7 +45,7 @@ def claim(id: str, text: str, given: Sequence[str], where: Mapping[str, str]) ->
     shared = {x: values for x, values in where.items() if key(x) not in map(key, own_ranges)}
     ranges = shared | own_ranges
     found = reading.formula(formula, given=given, names=ranges)
-    symbols = {key(x.name): x for part in found.sides + found.given for x in part.free_symbols}
+    symbols = {key(x.name): x for x in held.free(*found.sides, *found.given)}
     if unused := [x for x in own_ranges if key(x) not in symbols]:
         raise InputError(f"{unused[0]} is given values, but is no free symbol of the formula")
     ranges = {x: values for x, values in ranges.items() if key(x) in symbols}

@@ -111,3 +111,18 @@ def test_a_value_is_not_captured_by_a_bound_variable(text):
 def test_nor_by_the_variable_of_a_derivative():
     found = held.replaced(sp.Derivative(x * y**2, y), {x: y})
     assert found.doit() == 2 * y**2
+
+
+def test_the_scope_names_a_symbol_that_sympy_would_simplify_away():
+    result = check(exact.Identity("c", "Sum(cos(2*pi*m*k), (k,0,n)) = n + 1"))  # false for m = 1/2
+    assert (result.status, result.scope) == ("proved", "all integers m, n ≥ 0")
+
+
+def test_at_a_point_a_number_in_a_finite_sum_of_operators_is_evaluated():
+    text = "Sum(zeta(k+2)*|k><k|, (k,0,n))|0> = pi^2/6*|0>"
+    assert check(exact.Identity("c", text, where={"n": "0..1"})).passed
+
+
+def test_a_suggestion_has_two_different_sides():
+    found = check(exact.Identity("c", "gamma(x+1) = gamma(x)", given=["x > 0"])).suggestion
+    assert found.formula in ("gamma(x + 1) = x*gamma(x)", "gamma(x + 1) = factorial(x)")

@@ -14,8 +14,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-import sympy
-
+from exact.claims.reading import held
 from exact.claims.reading.domains import in_words
 from exact.claims.reading.printing import SIGNS, printed
 from exact.errors import InputError
@@ -79,6 +78,6 @@ def as_read(
     steps = (f" {SIGNS.get(x, x)} {y}" for x, y in zip(signs, texts[1:], strict=True))
     line = texts[0] + "".join(steps)
     conditions = list(given)
-    symbols = sorted(sympy.Tuple(*sides, *conditions).free_symbols, key=str)
+    symbols = sorted(held.free(*sides, *conditions), key=str)
     domains = {x.name: in_words(x) for x in symbols}
     return AsRead(line, domains, list(map(printed, conditions)), list(hints))

@@ -36,7 +36,7 @@ def running(operator: Any, name: str, ends: list[Any], body: Body, scope: Scope,
     else:
         ends = [scope.whole(end, "the limit of a sum or a product") for end in ends]
         x = _variable(name, at, ends, integer=True, nonnegative=above_zero[0])
-    return operator(body(scope.binding(name, x)), (x, *ends))
+    return held.bound(operator, body(scope.binding(name, x)), (x, *ends))
 
 
 def _is_complex(e: Any) -> bool:
@@ -49,7 +49,7 @@ def over_the_plane(name: str, body: Body, scope: Scope) -> Any:
     """∫ d²z, with z = z_re + i·z_im."""
     x, y = (sympy.Symbol(f"{name}_{part}", real=True) for part in ("re", "im"))
     inner = body(scope.binding(name, held.total(x, held.product(sympy.I, y))))
-    return sympy.Integral(inner, (x, -sympy.oo, sympy.oo), (y, -sympy.oo, sympy.oo))
+    return held.bound(sympy.Integral, inner, (x, -sympy.oo, sympy.oo), (y, -sympy.oo, sympy.oo))
 
 
 def derivative(f: Any, orders: list[tuple[Any, Any]], scope: Scope, at: Any) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -34,6 +35,9 @@ _CUTS = re.compile(
     rf"|(?P<closing>\\end{_ENVIRONMENT}|[)\]}}])|[,;]"
 )
 _RELATION = re.compile(r"[=<>≤≥≠∈]|\\(?:[lgn]eq?|in)(?![a-z])|real|complex|integer")
+_BELOW, _LETTER = r"(?:<=?|≤|\\leq?(?![a-z]))", r"\s*\\?[^\W\d]\w*\s*"
+_BOUND_BEFORE = re.compile(rf"[-\d\s./]+{_BELOW}{_LETTER}")
+_BOUND_AFTER = re.compile(rf"{_LETTER}{_BELOW}[^<≤]+")
 _TAG = r"\([A-Z]?[\d.]+[a-z]?\)"  # an equation's number
 _ASIDE = re.compile(
     rf"\s*(?:{_TAG}[\s$]*|(?![-+=<>&\s]|\\(?:times|cdot|[lg]e)).*(?:{_RELATION.pattern}).*)"
@@ -98,6 +102,13 @@ def declarations(given: list[str]) -> tuple[dict[str, Any], list[str]]:
     return {k: symbol(*found) for k, found in properties.items()}, conditions
 
 
+def _check_bounds(first: str, second: str) -> None:
+    """0 < x, y < 1 may put one bound on each, or both on both."""
+    if _BOUND_BEFORE.fullmatch(first) and _BOUND_AFTER.fullmatch(second):
+        both = quoted(f"{first.strip()}, {second.strip()}")
+        raise InputError(f"{both} has two readings: give each variable all its bounds, by itself")
+
+
 def _bounds(text: str) -> list[str]:
     """x in [0, 1) as two conditions."""
     if not (match := _IN_AN_INTERVAL.fullmatch(text.strip())):
@@ -135,6 +146,8 @@ def clauses(text: str) -> list[str]:
             found.append(part)
             start = match.end()
     found.append(text[start:])
+    for pair in pairwise(_LAYOUT.sub(" ", part) for part in found):
+        _check_bounds(*pair)
     later = (_LAYOUT.sub(" ", part).strip(" .") for part in found[1:])
     return [found[0], *(part for part in later if part and not re.fullmatch(_TAG, part))]
 

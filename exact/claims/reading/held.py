@@ -16,6 +16,7 @@ from sympy import Add, Mul, Pow, S
 from exact import limits
 
 GROWING = (sympy.factorial, sympy.factorial2, sympy.gamma, sympy.exp, sympy.sinh, sympy.cosh)
+RUNNING = (sympy.Sum, sympy.Product, sympy.Integral)
 MOST = 100.0  # where an estimate of a number of digits stops, in powers of ten
 
 
@@ -70,6 +71,17 @@ def applied(function: Any, *arguments: Any) -> Any:
     return result
 
 
+def bound(operator: Any, body: Any, *ranges: Any) -> Any:
+    """A Sum, Product or Integral. SymPy's constructor would evaluate a body that has cases."""
+    if not body.has(sympy.Piecewise):
+        return operator(body, *ranges)
+    if type(body) is operator:
+        body, ranges = body.function, (*body.limits, *ranges)
+    made = sympy.Expr.__new__(operator, body, *(sympy.Tuple(*x) for x in ranges))
+    made.is_commutative = body.is_commutative
+    return made
+
+
 def _size(x: Any) -> float:
     """Roughly log₁₀|x|, with 1 for each symbol."""
     if x.is_Rational:
@@ -85,6 +97,24 @@ def _size(x: Any) -> float:
         is_exponential = isinstance(x, sympy.exp | sympy.sinh | sympy.cosh)
         return float(10**inner * (0.43 if is_exponential else max(inner - 0.43, 0)))
     return 0.0
+
+
+def free(*expressions: Any) -> set[Any]:
+    """Their free symbols. SymPy's `free_symbols` evaluates the body of a sum, and may lose some."""
+    found: set[Any] = set()
+    for e in expressions:
+        if isinstance(e, RUNNING):
+            inside = free(e.function)
+            for x, *ends in e.limits:
+                inside = (inside - {x}) | free(*ends or [x])
+        elif isinstance(e, sympy.Subs):
+            inside = (free(e.expr) - set(e.variables)) | free(*e.point)
+        elif isinstance(e, sympy.Limit):
+            inside = (free(e.args[0]) - {e.args[1]}) | free(e.args[2])
+        else:
+            inside = free(*e.args) if e.has(*RUNNING) else e.free_symbols
+        found |= inside
+    return found
 
 
 def rebuilt(e: Any, arguments: list[Any]) -> Any:
@@ -106,31 +136,31 @@ def replaced(e: Any, values: Mapping[Any, Any]) -> Any:
     if isinstance(e, sympy.Derivative) and (moved := [x for x in e._wrt_variables if x in values]):
         inner = replaced(e, {x: y for x, y in values.items() if x not in moved})
         return sympy.Subs(inner, moved, [values[x] for x in moved])
-    if isinstance(e, sympy.Sum | sympy.Product | sympy.Integral):
+    if isinstance(e, RUNNING):
         *inner, (x, *ends) = e.limits
-        body = e.func(e.function, *inner) if inner else e.function
+        body = bound(e.func, e.function, *inner) if inner else e.function
         inside = _under([x], values)
         ends = [inside.get(x, x), *(replaced(end, values) for end in ends)]
-        return e.func(replaced(body, inside), tuple(ends))
+        return bound(e.func, replaced(body, inside), tuple(ends))
     if isinstance(e, sympy.Subs):
         inside = _under(e.variables, values)
-        bound, point = [inside.get(x, x) for x in e.variables], replaced(e.point, values)
-        return sympy.Subs(replaced(e.expr, inside), bound, point)
+        variables, point = [inside.get(x, x) for x in e.variables], replaced(e.point, values)
+        return sympy.Subs(replaced(e.expr, inside), variables, point)
     if isinstance(e, sympy.Limit):
         values = _under([e.args[1]], values)
     return rebuilt(e, [replaced(x, values) for x in e.args])
 
 
-def _under(bound: Sequence[Any], values: Mapping[Any, Any]) -> dict[Any, Any]:
+def _under(variables: Sequence[Any], values: Mapping[Any, Any]) -> dict[Any, Any]:
     """The substitution inside something that binds these variables."""
-    free = {x: value for x, value in values.items() if x not in bound}
-    return free | _renamed(bound, free)
+    free = {x: value for x, value in values.items() if x not in variables}
+    return free | _renamed(variables, free)
 
 
-def _renamed(bound: Sequence[Any], values: Mapping[Any, Any]) -> dict[Any, Any]:
+def _renamed(variables: Sequence[Any], values: Mapping[Any, Any]) -> dict[Any, Any]:
     """New variables for those that would capture a symbol in the value of another."""
     return {
         x: sympy.Dummy(x.name, **x.assumptions0)
-        for x in bound
+        for x in variables
         if any(x in value.free_symbols for y, value in values.items() if y != x)
     }

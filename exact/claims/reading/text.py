@@ -76,6 +76,8 @@ def read(
         with pointing_into(text):
             within = replace(scope, latex=is_latex(text), operators=False)
             found.append(within.condition(parse(text, {*declared, *scope.free}, within.latex)))
+            if found[-1].has(sympy.E, sympy.I) and not found[-1].free_symbols:
+                raise Unreadable(0, "e, E, i and I are constants: declare one, as in 'E positive'")
     single = (part for x in found + scope.conditions for part in sympy.And.make_args(x))
     return sides, signs, list(dict.fromkeys(single)), scope.hints
 

@@ -222,6 +222,26 @@ def test_an_integral_with_a_complex_end_has_a_complex_variable():
     assert exact.verify(exact.Identity("c", "Integral(z, (z, 0, 1+i)) = i")).passed
 
 
+@pytest.mark.parametrize(
+    ("text", "given", "why"),
+    [
+        ("x = y", ["0 < x, y < 1"], "two readings"),
+        (r"m = n, \quad 0 <= m, n <= 5", [], "two readings"),
+        ("log(E) = 1", ["E > 0"], "constants"),
+    ],
+)
+def test_a_condition_that_may_mean_something_else_is_refused(text, given, why):
+    with pytest.raises(exact.InputError, match=why):
+        reading.formula(text, given=given)
+
+
+def test_cases_under_a_sum_leave_the_rest_as_it_was_typed():
+    text = "Sum(x*Piecewise((1, k > 0), (2, True))/x, (k, 0, 1)) = 3"
+    assert shown(text).formula == text
+    assert not exact.verify(exact.Identity("c", text, where={"x": "0"})).passed
+    assert exact.verify(exact.Identity("c", text, where={"x": "2"})).passed
+
+
 def test_an_expression_comes_with_its_conditions():
     z = sympy.Symbol("z")
     assert reading.expression("exp(z)", ["z complex", "z ≠ 1"]) == (sympy.exp(z), (sympy.Ne(z, 1),))

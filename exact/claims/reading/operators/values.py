@@ -11,7 +11,7 @@ import sympy
 from sympy import Rational, S
 
 from exact.claims.claim import Comparison
-from exact.claims.evaluation.expressions import holds
+from exact.claims.evaluation.expressions import evaluate, holds
 from exact.claims.points import axes, points
 from exact.claims.reading import held, nodes
 from exact.errors import Undecided
@@ -93,6 +93,8 @@ def doubtful_numbers(e: Any, given: tuple[Any, ...]) -> Iterator[tuple[Any, tupl
         values = dict(zip(e.variables, e.point, strict=True))
         parts = (e.expr,) if e.expr.has(sympy.Derivative) else (held.replaced(e.expr, values),)
         parts += tuple(e.point)
+    elif isinstance(e, sympy.Sum) and (written_out := _terms_of(e)) is not None:
+        parts = written_out
     elif isinstance(e, sympy.Sum | sympy.Integral):
         for x, *ends in reversed(e.limits):
             for end in (y for y in ends if not y.is_infinite):
@@ -104,6 +106,18 @@ def doubtful_numbers(e: Any, given: tuple[Any, ...]) -> Iterator[tuple[Any, tupl
         parts = (e.function,)
     for part in parts:
         yield from doubtful_numbers(part, given)
+
+
+def _terms_of(e: Any) -> list[Any] | None:
+    """Those of a sum between two numbers in their order, and otherwise None."""
+    *inner, (x, *ends) = e.limits
+    if any(end.free_symbols or end.is_infinite or end.has(nodes.Node) for end in ends):
+        return None
+    first, last = (evaluate(end, {}).integer for end in ends)
+    if first is None or last is None or first > last + 1:
+        return None
+    body = held.bound(sympy.Sum, e.function, *inner) if inner else e.function
+    return [held.replaced(body, {x: S(i)}) for i in range(first, last + 1)]
 
 
 def _under_gamma(e: Any) -> tuple[Any, ...]:
