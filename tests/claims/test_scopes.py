@@ -126,3 +126,10 @@ def test_at_a_point_a_number_in_a_finite_sum_of_operators_is_evaluated():
 def test_a_suggestion_has_two_different_sides():
     found = check(exact.Identity("c", "gamma(x+1) = gamma(x)", given=["x > 0"])).suggestion
     assert found.formula in ("gamma(x + 1) = x*gamma(x)", "gamma(x + 1) = factorial(x)")
+
+
+def test_a_counterexample_about_operators_meets_what_a_symbol_is_declared_not_to_be():
+    w = sp.Symbol("w", real=False)
+    on_the_axis = sp.KroneckerDelta(w, sp.conjugate(w), evaluate=False)
+    claim = exact.Identity("c", sp.Matrix([[on_the_axis, 1]]), sp.Matrix([[0, 1]]))
+    assert check(claim, seconds=2).status != "failed"

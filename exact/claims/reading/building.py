@@ -164,7 +164,19 @@ def _fraction(tree: Any, scope: Scope) -> Any:
         orders = prefixes.fraction_orders(tree, scope)
         return calculus.derivative(terms.term(row, scope), orders, scope, tree)
     top, bottom = scope.value(above), scope.value(below)
+    if not (top.is_commutative or bottom.is_commutative or _counts_photons(top, bottom)):
+        raise two_readings(tree, "A B^{-1}", "B^{-1} A")
     return held.product(top, held.reciprocal(bottom))
+
+
+def _counts_photons(*operators: Any) -> bool:
+    """Whether they are written in N and a†a alone, so that they commute."""
+    both = sympy.Tuple(*operators)
+    pair = [nodes.Dagger(nodes.A), nodes.A]
+    products = (x.args for x in sympy.preorder_traversal(both) if x.is_Mul)
+    pairs = sum(list(two) == pair for factors in products for two in pairwise(factors))
+    others = both.atoms(nodes.Node) - {nodes.Number(), *pair}
+    return not others and bool(both.count(nodes.A) == 2 * pairs)
 
 
 def _root(tree: Any, scope: Scope) -> Any:

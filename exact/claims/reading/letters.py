@@ -223,6 +223,10 @@ def _order(scripts: list[Any], scope: Scope) -> tuple[Any, list[Any]]:
     return sympy.Integer(len(primes)), rest
 
 
+def _is_an_index(x: Any) -> bool:
+    return kind(x) == "NAME" and domains.is_index(x)
+
+
 def _family(name: Any, scripts: list[Any], values: list[Any], scope: Scope) -> Any:
     below = next(x for x in scripts if kind(x) == "subscript")
     above = next((x for x in scripts if kind(x) == "superscript"), None)
@@ -231,7 +235,12 @@ def _family(name: Any, scripts: list[Any], values: list[Any], scope: Scope) -> A
     if name == "c" or (name == "K" and above):
         function, before = ("c" if name == "c" else "kernel"), _indices(below, scope)
     else:
+        indices = [bare(x) for x in factors(below.children[0])]
+        if len(indices) == 2 and name not in ("T", "U") and all(map(_is_an_index, indices)):
+            raise two_readings(below, f"{name}_n^m for two indices", r"n\cdot m for a product")
         before = [scope.value(below.children[0])]
+    if name == "Y" and above and _is_an_index(bare(above.children[-1])):
+        raise two_readings(above, "Y_n(x)^m", "a spherical harmonic in assoc_legendre")
     count = len(before) + 1
     if above and name in ("L", "C", "P", "K"):
         upper = bare(above.children[-1])

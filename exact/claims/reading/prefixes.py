@@ -21,6 +21,7 @@ Term = Callable[[list[Any], Scope], Any]
 INTEGRALS = ("int", "iint", "principal int")
 LINE = [-sympy.oo, sympy.oo]
 SETS = {"ℝ": LINE, "ℝ2": LINE, "ℤ": LINE, "ℕ0": [sympy.S.Zero, sympy.oo]}
+VECTORS = set("kpqrxy")
 MEROMORPHIC = (TrigonometricFunction, HyperbolicFunction, sympy.exp, sympy.gamma, sympy.zeta)
 
 
@@ -143,7 +144,10 @@ def _integral(sign: Any, below: Any, above: Any, rest: list[Any], scope: Scope, 
     if own[0].endswith(" plane"):
         if above is not None or (below is not None and label(below) != "ℂ"):
             raise Unreadable(sign, "an integral with d²z runs over the whole plane")
-        return calculus.over_the_plane(own[0].split()[0], lambda s: term(rest, s), scope)
+        name = own[0].split()[0]
+        if name in VECTORS and not scope.knows(name):
+            raise two_readings(own[0], "d²z for a complex number", "each component of a vector")
+        return calculus.over_the_plane(name, lambda s: term(rest, s), scope)
     if below is not None and above is not None:
         ends = [scope.value(below), above]
     elif below is not None and label(below) in ("ℝ", "ℝ2"):

@@ -123,6 +123,8 @@ def check_reach(pieces: list[Piece], latex: bool) -> None:
     for i, (base, piece, after) in enumerate(neighbours(pieces)):
         is_signed = after.kind == "SIGN"
         first, second = [*pieces[i + 1 + is_signed : i + 3 + is_signed], NOTHING, NOTHING][:2]
+        if piece.kind == "^" and is_signed and (after.text == "+" or first.start > after.end):
+            raise two_readings(after.start, "† for an adjoint", "the whole exponent in brackets")
         if first.kind not in ("NAME", "NUMBER") or second.start != first.end:
             continue
         is_name = first.kind == "NAME"

@@ -58,6 +58,7 @@ a|n>=sqrt(n)|n-1>  ⇒  a*|n⟩ = sqrt(n)*|n - 1⟩
 x^2y + 2^n(n+1) + x * -y + √2(x+1)  ⇒  x^2*y + 2^n*(n + 1) - x*y + sqrt(2)*(x + 1)
 x^{(n+1)} (-1)^{(n)} x_{\mathrm{out}} j_1(j_1+1)  ⇒  x^(n + 1)*(-1)^n*x_out*j_1*(j_1 + 1)
 \lim_{z\to i} \frac{\sin(z-i)}{z-i}  ⇒  Limit(sin(z - i)/(z - i), z, i, "+-")
+\frac{a^\dagger a}{N+1} T_{mn}(x)  ⇒  a†*a*(N + 1)^(-1)*chebyshevt(m*n, x)
 [Q,P] = i  ⇒  [Q̂, P̂] = i
 \begin{pmatrix} a & b \\ c & d \end{pmatrix}^T  ⇒  transpose(Matrix([[a, b], [c, d]]))
 """
@@ -104,6 +105,11 @@ x = y \\ ▶-z = w  ⇒  two readings
 \sum_{i=1}^n i + ▶i^2  ⇒  outside its sum
 \lim_{x\to ▶+0} x  ⇒  two readings
 \lim_{▶z\to i} \frac{\bar z+i}{z-i}  ⇒  direction
+\hat a^▶+ \hat a  ⇒  adjoint
+▶\frac{a^\dagger}{N+1}  ⇒  two readings
+P▶_{lm}(x)  ⇒  two indices
+Y_l▶^m(x)  ⇒  spherical
+\int ▶d^2 r\, e^{-r^2}  ⇒  vector
 1+2▶j  ⇒  imaginary
 ▶ab = ba  ⇒  two readings
 L_n▶^2(x)  ⇒  two readings

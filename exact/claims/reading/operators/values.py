@@ -24,7 +24,8 @@ ALWAYS_DEFINED = (sympy.Tuple, sympy.Abs, sympy.conjugate, sympy.re, sympy.im, s
 
 def fits(x: Any, value: Any) -> bool:
     """Whether the value has all that the symbol assumes."""
-    return all(getattr(value, f"is_{name}") for name, true in x.assumptions0.items() if true)
+    said = x.assumptions0.items()
+    return all(bool(getattr(value, f"is_{name}", None)) == true for name, true in said)
 
 
 def spelled_out(point: Point) -> dict[str, str]:
