@@ -127,6 +127,7 @@ class Identity(Comparison):
     of symbols takes tuples of values. `by` is a proof for all values, checked besides the points.
     `uses` lists the claims that it takes as true, and it gets the weakest status among them.
 
+    >>> import sympy
     >>> k, n = sympy.symbols("k n", integer=True, nonnegative=True)
     >>> odd = Identity("odd", sympy.Sum(2 * k + 1, (k, 0, n)), (n + 1) ** 2, {n: range(9)})
     >>> exact.verify(odd)["odd"].scope
@@ -144,6 +145,7 @@ class Identity(Comparison):
 class Inequality(Comparison):
     """left ≤ right, or left < right if `strict`, at the points of `where`, as for `Identity`.
 
+    >>> import sympy
     >>> x = sympy.Symbol("x", real=True)
     >>> wrong = Inequality("square", x, x**2, {x: [2, "1/2"]})
     >>> exact.verify(wrong)["square"].counterexample.values
@@ -168,6 +170,7 @@ class Inequality(Comparison):
 class Divergence(Comparison):
     """The series or integral `left` has no value at any point of `where`.
 
+    >>> import sympy
     >>> k = sympy.Symbol("k", integer=True, nonnegative=True)
     >>> exact.verify(Divergence("powers", sympy.Sum(2**k, (k, 0, sympy.oo))))[0].status
     'certified'
