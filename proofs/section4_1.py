@@ -145,18 +145,19 @@ centre = define("centre", (alpha, theta), sqrt(2) * re(alpha * exp(-I * theta)),
 gaussian = exp(-((x - centre(alpha, theta)) ** 2))
 turned = (aq + I * ap) / sqrt(2) * exp(-I * theta)
 SETS = {(aq, ap): [(sqrt(2), sqrt(2) / 2)], theta: [0, 1], X: [0, "-3/2"]}
-step = Identity(
+turned_back = Integral(
+    Abs(wave(x, sqrt(2) * re(turned), sqrt(2) * re(-I * turned))) ** 2, (x, X, oo)
+)
+Identity(
     "4.1-7/1",
     Integral(exact.quadrature(coherent.name, x, theta).expr, (x, X, oo)),
-    Integral(Abs(wave(x, sqrt(2) * re(turned), sqrt(2) * re(-I * turned))) ** 2, (x, X, oo)).subs(
-        {aq: sqrt(2), ap: sqrt(2) / 2}
-    ),
+    turned_back.subs({aq: sqrt(2), ap: sqrt(2) / 2}),
     SETS,
     title="Q_θ in |α⟩ is Q in the state turned back",
 )
 Identity(
     "4.1-7/2",
-    step.right,
+    turned_back,
     Integral(gaussian.subs(alpha, (aq + I * ap) / sqrt(2)), (x, X, oo)) / sqrt(pi),
     SETS,
     title="its density is a Gaussian about ũ",

@@ -182,12 +182,13 @@ def _equation(
     rest = Term(closed_form(part_of(work, tuple(moved))))
     rest = polished(rest, work.goal.conditions, problem.names)
     numbers = [c.as_coeff_Mul()[0] for c in calls.values()]
-    scale = sympy.gcd_list(numbers) * sympy.sign(numbers[0])
+    content = sympy.gcd_list(numbers) * sympy.sign(numbers[0])
     powers = [c.as_coeff_Mul()[1].as_powers_dict() for c in calls.values()]
-    for base in powers[0] if rest == 0 else ():
-        scale *= base ** min(each.get(base, 0) for each in powers)
-    left = sympy.Add(*(sympy.Mul(c / scale, call) for call, c in calls.items()))
-    return left, rest / scale
+    # Kept apart from the content, which SymPy would multiply into a sum.
+    common = sympy.Mul(*(x ** min(each.get(x, 0) for each in powers) for x in powers[0]))
+    common = common if rest == 0 else 1
+    left = sympy.Add(*(sympy.Mul(c / common / content, call) for call, c in calls.items()))
+    return left, rest / content
 
 
 def _inverse(matrix: Derivation, name: str, row: Any, column: Any, deadline: float) -> Derivation:

@@ -44,7 +44,7 @@ def _entries(claim: Claim) -> list[Any]:
     claim = claim.corrected() if claim.erratum else claim
     if operators.applies(claim):
         with suppress(Undecided):
-            operators.decide(claim, prove)  # type: ignore[arg-type]
+            operators.decide(claim, prove)
     elif not claim.by and prove(claim).passed and claim.where and sample(claim).counterexample:
         raise AssertionError(f"{claim.id} is proved, but fails at a point")
     return list(found.values())

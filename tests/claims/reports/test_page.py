@@ -27,7 +27,7 @@ def marked_up_claims():
     x, f = sp.Symbol(MARKUP), sp.Function(MARKUP)
     return [
         exact.Identity(MARKUP, x + 1, x, {x: [1]}, title=MARKUP, note=MARKUP),
-        exact.Identity(MARKUP, f(x), x),
+        exact.Identity(MARKUP, f(x), x, {x: [1]}),  # undecided: f has no sample
     ]
 
 
