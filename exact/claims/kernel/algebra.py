@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 from exact.claims.kernel import terms
 from exact.claims.kernel.cases import Case, Split, is_real
 from exact.claims.kernel.families import FAMILIES, Families
-from exact.claims.kernel.field import ANY, NOT_NEGATIVE, POSITIVE, Field, Value
+from exact.claims.kernel.field import ANY, NOT_NEGATIVE, POSITIVE, Field, Value, constant
 from exact.claims.kernel.gamma import Gamma, off_the_poles
 from exact.claims.kernel.linear import Linear
 from exact.claims.kernel.powers import Again, Powers
@@ -37,6 +37,7 @@ class Algebra:
         self.gamma = Gamma(self.powers)
         self.families = Families(self.gamma, self.holds)
         self._vanishing: dict[Expr, bool] = {}
+        self._holding: dict[Expr, bool] = {}
         self._values: dict[Expr, Value] = {terms.I: self.field.i, terms.PI: self.powers.pi}
 
     def value(self, e: Expr) -> Value:
@@ -48,11 +49,12 @@ class Algebra:
         op, args, field = e.op, e.args, self.field
         if e.linear:
             form = e.linear.at(self.case.values)
-            total = field.number(form.constant).top
+            total = field.number(form.constant)
             for x, c in form.slopes:
                 real = None if x.kind in ("complex", "conjugate") else ANY
-                total += field.variable(x, x, signs=real).top * field.number(c).top
-            return Value(field, total)
+                v = field.variable(x, x, signs=real)
+                total = Value(field, total.top + v.top * constant(c)) if total or c != 1 else v
+            return total
         if op == "+":
             return sum(map(self.value, args[1:]), self.value(args[0]))
         if op == "*":
@@ -166,6 +168,11 @@ class Algebra:
 
     def holds(self, c: Expr) -> bool:
         """Whether the condition is true throughout the case, or false throughout it."""
+        if (known := self._holding.get(c)) is None:
+            known = self._holding[c] = self._holds(c)
+        return known
+
+    def _holds(self, c: Expr) -> bool:
         op, args = c.op, c.args
         if c in self.case.others and op != "or" and not all(x.integer for x in c.symbols):
             if op in RELATIONS:

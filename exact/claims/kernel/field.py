@@ -83,6 +83,10 @@ class Facts:
         self.poly = p
 
     @once
+    def text(self) -> str:
+        return str(self.poly)
+
+    @once
     def places(self) -> list[int]:
         return [i for i, n in enumerate(self.poly.degrees()) if n > 0][::-1]
 
@@ -100,39 +104,48 @@ class Facts:
 
 
 def about(p: Poly) -> Facts:
+    if seen := _by_id.get(id(p)):
+        return seen[1]
     if len(p) > 40:
         return Facts(p)
-    if (found := _facts.get(text := str(p))) is None:
-        if len(_facts) > 50_000:
-            _facts.clear()
-        found = _facts[text] = Facts(p)
+    for known in _by_id, _by_text:
+        if len(known) > 50_000:
+            known.clear()
+    new = Facts(p)
+    found = _by_text.setdefault(new.text, new)
+    _by_id[id(p)] = p, found
     return found
 
 
-_facts: dict[str, Facts] = {}
+_by_text: dict[str, Facts] = {}
+_by_id: dict[int, tuple[Poly, Facts]] = {}  # it holds the polynomial, so no other gets that id
 
 
 class Field:
     def __init__(self) -> None:
         self.variables: dict[int, Variable] = {}
-        self.named: dict[Any, Variable] = {}
+        self._named: dict[Any, Value] = {}
+        self._numbers: dict[Any, Value] = {}
         self.roots: list[tuple[Variable, Poly]] = []  # newest first, each with its relation
         self._exprs: dict[Facts, Expr] = {}
         self.i = self.variable(terms.I, terms.I, nonzero=True, order=2, radicand=-UNIT)
 
     def variable(self, key: Any, expr: Expr, **known: Any) -> Value:
         """Newer variables come first in the order, so that a relation leads with its root."""
-        if key not in self.named:
+        if (found := self._named.get(key)) is None:
             if len(self.variables) == SIZE:
                 raise NotProved("it has too many different functions")
             new = Variable(expr, SIZE - 1 - len(self.variables), **known)
-            self.named[key] = self.variables[new.place] = new
+            self.variables[new.place] = new
+            found = self._named[key] = Value(self, new.poly)
             if new.order:
                 self.roots.insert(0, (new, new.poly**new.order - new.radicand))
-        return Value(self, self.named[key].poly)
+        return found
 
     def number(self, q: Any) -> Value:
-        return Value(self, constant(q))
+        if (found := self._numbers.get(q)) is None:
+            found = self._numbers[q] = Value(self, constant(q))
+        return found
 
     def used(self, p: Poly, *more: Poly) -> list[Variable]:
         """Oldest first."""
@@ -150,7 +163,7 @@ class Field:
 
     def quotient(self, top: Poly, bottom: Poly) -> Value:
         """For a reduced top, and a bottom without roots."""
-        if top.is_zero() or bottom.is_one():
+        if bottom is UNIT or top.is_zero() or bottom.is_one():
             return Value(self, top)
         if not bottom.is_constant():
             common = top.gcd(bottom)
@@ -159,11 +172,14 @@ class Field:
         return Value(self, top, bottom) if lead == 1 else Value(self, top / lead, bottom / lead)
 
     def product(self, values: Iterable[Value]) -> Value:
-        top = bottom = UNIT
-        if len(values := list(values)) == 1:
-            return values[0]
-        for value in values:
-            top, bottom = top * value.top, bottom * value.bottom
+        first, *others = list(values) or [self.number(1)]
+        if not others:
+            return first
+        top, bottom = first.top, first.bottom
+        for value in others:
+            top *= value.top
+            if value.bottom is not UNIT:
+                bottom *= value.bottom
             if len(top) > 500:
                 top = self.reduced(top)
         return self.quotient(self.reduced(top), bottom)
@@ -211,12 +227,16 @@ def remembered(method: Callable[..., T]) -> Callable[..., T]:
     @wraps(method)
     def kept(self: Any, *args: Any) -> T:
         known = vars(self).setdefault("_remembered", {})
-        key = (method, *(x.key if isinstance(x, Value) else str(x) for x in args))
+        key = (method, *map(_key, args))
         if key not in known:
             known[key] = method(self, *args)
         return known[key]  # type: ignore[no-any-return]
 
     return kept
+
+
+def _key(x: Any) -> Any:
+    return x.key if isinstance(x, Value) else x if isinstance(x, int) else about(x).text
 
 
 def coefficients(p: Poly, v: Variable) -> dict[int, Poly]:
@@ -241,7 +261,7 @@ class Value:
 
     def __add__(self, other: Any) -> Value:
         a, b = self, self._like(other)
-        if a.bottom == b.bottom:
+        if a.bottom is b.bottom or a.bottom == b.bottom:
             return a.field.quotient(a.top + b.top, a.bottom)
         common = a.bottom.gcd(b.bottom)
         left, right = a.bottom / common, b.bottom / common
@@ -271,7 +291,8 @@ class Value:
             raise NotProved(f"the power {n} is too large")
         if n < 2:
             return self if n else self.field.number(1)
-        return self.field.quotient(self.field.reduced(self.top**n), self.bottom**n)
+        bottom = UNIT if self.polynomial else self.bottom**n
+        return self.field.quotient(self.field.reduced(self.top**n), bottom)
 
     def __bool__(self) -> bool:
         """False if it is 0 throughout the case. True shows nothing."""
@@ -279,7 +300,7 @@ class Value:
 
     @once
     def key(self) -> tuple[str, str]:
-        return str(self.top), "" if self.polynomial else str(self.bottom)
+        return about(self.top).text, "" if self.polynomial else about(self.bottom).text
 
     @once
     def variables(self) -> list[Variable]:
@@ -287,7 +308,7 @@ class Value:
 
     @once
     def polynomial(self) -> bool:
-        return bool(self.bottom.is_one())
+        return self.bottom is UNIT or bool(self.bottom.is_one())
 
     @once
     def rational(self) -> Any:

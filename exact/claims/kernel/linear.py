@@ -25,6 +25,8 @@ class Linear(NamedTuple):
         return Linear(tuple(pairs), mpq(constant))
 
     def plus(self, other: Linear, times: Any = 1) -> Linear:
+        if not other.slopes:
+            return self.moved(times * other.constant)
         slopes = dict(self.slopes)
         for x, c in other.slopes:
             slopes[x] = slopes.get(x, 0) + times * c
@@ -38,7 +40,7 @@ class Linear(NamedTuple):
         return Linear(self.slopes, self.constant + step)
 
     def at(self, values: Mapping[Any, Linear]) -> Linear:
-        if not any(x in values for x, _ in self.slopes):
+        if not values or values.keys().isdisjoint(dict(self.slopes)):
             return self
         result = Linear(tuple(pair for pair in self.slopes if pair[0] not in values), self.constant)
         for x, c in self.slopes:
@@ -75,6 +77,7 @@ class Row(NamedTuple):
     strict: bool
 
 
+@lru_cache(maxsize=1 << 14)
 def row(form: Linear, strict: bool = False) -> Row:
     """Between integers an inequality is rounded: 2n > 1 becomes n − 1 ≥ 0."""
     form = form.primitive()
@@ -91,13 +94,13 @@ def _lowest(rows: frozenset[Row], slopes: tuple[tuple[Any, Any], ...]) -> tuple[
         {x for form, _ in rows for x, _ in form.slopes} | {x for x, _ in slopes},
         key=lambda x: x.key,
     )
-    integer = [x.integer for x in symbols] + [False]
+    continuous = [i for i, x in enumerate(symbols) if not x.integer] + [len(symbols)]
     left: dict[tuple[int, ...], tuple[Any, bool]] = {}
 
     def keep(vector: list[int], constant: Any, strict: bool) -> None:
         if (divisor := gcd(*vector)) > 1:
             vector, constant = [c // divisor for c in vector], constant / divisor
-        if divisor and all(whole for whole, c in zip(integer, vector, strict=True) if c):
+        if divisor and not any(map(vector.__getitem__, continuous)):
             constant, strict = mpq(-floor(-constant) - 1 if strict else floor(constant)), False
         old = left.get(key := tuple(vector))
         if old is None or (constant, not strict) < (old[0], not old[1]):
@@ -119,7 +122,7 @@ def _lowest(rows: frozenset[Row], slopes: tuple[tuple[Any, Any], ...]) -> tuple[
                 u[i] * d - v[i] * c,
                 s or t,
             )
-    constant, strict = left.get((0,) * len(integer), (1, False))
+    constant, strict = left.get((0,) * (len(symbols) + 1), (1, False))
     if constant < 0 or (strict and not constant):
         return inf, True
     constant, strict = left.get((0,) * len(symbols) + (1,), (inf, True))

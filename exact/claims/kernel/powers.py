@@ -124,7 +124,7 @@ class Powers:
         if v and v.exponent is not None and (e.whole or v.signs in (POSITIVE, NOT_NEGATIVE)):
             inner = v.exponent * e
             return self.exp(inner) if v.base is None else self._factor(v.base, inner)
-        parts = self._monomials(str(f), e)
+        parts = self._monomials(about(f).text, e)
         return self.field.product(self._monomial_power(f, c, m) for c, m in parts)
 
     @remembered

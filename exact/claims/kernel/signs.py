@@ -168,7 +168,7 @@ class Signs:
 
     def of_factor(self, f: Poly) -> SignSet:
         self.read_hypotheses()
-        key = str(f)
+        key = about(f).text
         if key not in self._known:
             signs = self._of_factor(f)
             self._known[key] = signs - {0} if signs and key in self._nonzero else signs
@@ -215,7 +215,7 @@ class Signs:
         if len(used) == 1 and f == used[0].poly and used[0].nonzero:
             return True
         signs = self.of_factor(f)
-        if (signs is not None and signs <= NOT_ZERO) or str(f) in self._nonzero:
+        if (signs is not None and signs <= NOT_ZERO) or about(f).text in self._nonzero:
             return True
         if (form := self.field.linear(f)) and form.discrete:
             return not self.case.is_zero(form)

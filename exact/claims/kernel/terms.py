@@ -134,16 +134,16 @@ class Expr:
         return power(other, self)
 
     def __gt__(self, other: Any) -> Expr:
-        return Expr(">", self - other)
+        return _order(">", self, other)
 
     def __ge__(self, other: Any) -> Expr:
-        return Expr(">=", self - other)
+        return _order(">=", self, other)
 
     def __lt__(self, other: Any) -> Expr:
-        return Expr(">", other - self)
+        return _order(">", other, self)
 
     def __le__(self, other: Any) -> Expr:
-        return Expr(">=", other - self)
+        return _order(">=", other, self)
 
     def __repr__(self) -> str:
         if self.op in _LEAVES:
@@ -156,6 +156,11 @@ class Expr:
                      for x, s in zip(self.args, plain, strict=True)]  # fmt: skip
             return " + ".join(plain) if self.op == "+" else self.op.join(tight)
         return self.op + f"({', '.join(map(repr, self.args))})" * bool(self.args)
+
+
+@lru_cache(maxsize=1 << 12)
+def _order(op: str, larger: Any, smaller: Any) -> Expr:
+    return Expr(op, lift(larger) - smaller)
 
 
 def _linear(e: Expr) -> Linear | None:
