@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -95,10 +96,10 @@ def _derived(
                     result = _with(replace(result, expr=form), claim, proved)
                     break
             for left, right in _recurrences(problem, work, head) if recurring else ():
-                sides = [
-                    x.replace(head.func, lambda *at: _at(claim.left, head, at))
-                    for x in (left, right)
-                ]
+                # A closed form that is proved for all indices is easier to work with.
+                easy = result.expr is not None and not result.conditions
+                formula = result.expr if easy else claim.left
+                sides = [x.replace(head.func, partial(_at, formula, head)) for x in (left, right)]
                 if (proved := _proof(claim, sides[0], sides[1], effort)) and _fits(result, proved):
                     found = (*result.recurrences, sympy.Eq(left, right, evaluate=False))
                     result = replace(result, recurrences=found)
@@ -111,7 +112,7 @@ def _derived(
     return result if result.status == "proved" else replace(result, reason=reason)
 
 
-def _at(formula: Any, head: Any, values: tuple[Any, ...]) -> Any:
+def _at(formula: Any, head: Any, *values: Any) -> Any:
     moved = [(x, y) for x, y in zip(head.args, values, strict=True) if x != y]
     return sympy.Subs(formula, *zip(*moved, strict=True)) if moved else formula
 
@@ -159,7 +160,7 @@ def _recurrences(problem: Problem, work: Work, head: Any) -> Iterator[tuple[Any,
         for shifts in candidates:
             found = None
             with suppress(NotProved):
-                found = recurrences.recurrence(work, group, [{}, *shifts])
+                found = recurrences.any_recurrence(work, group, [{}, *shifts])
             if found and len(found[0]) > 1:
                 with suppress(NotProved, Contradicted):
                     yield _equation(problem, work, head, found[0], found[1].weights)

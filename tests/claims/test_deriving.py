@@ -43,6 +43,23 @@ def test_a_generating_function_and_a_transform():
     assert sp.simplify(found.expr / wave.subs(x, y)) == sp.sqrt(2 * sp.pi) * sp.I**n
 
 
+@pytest.mark.parametrize(
+    ("text", "term"),
+    [
+        ("k*binomial(n,k)^2", lambda n, k: k * comb(n, k) ** 2),
+        ("k*(k-1)*binomial(n,k)^2", lambda n, k: k * (k - 1) * comb(n, k) ** 2),
+        ("k*binomial(2n,n+k)", lambda n, k: k * comb(2 * n, n + k)),
+        ("binomial(n,k)/(k+1)", lambda n, k: sp.Rational(comb(n, k), k + 1)),
+        ("binomial(2n,k)", lambda n, k: comb(2 * n, k)),
+    ],
+)
+def test_a_recurrence_that_starts_late_or_has_a_right_side_is_solved(text, term):
+    found = exact.derive(f"Sum({text}, (k,0,n))")
+    assert found.scope == "all integers n ≥ 0" and not found.expr.has(sp.Sum)
+    for n in range(8):
+        assert at(found.expr, n=n) == sum(term(n, k) for k in range(n + 1))
+
+
 def test_the_scope_has_what_the_integral_needs():
     assert exact.derive("Integral(x^n exp(-a x), (x,0,oo))").scope.endswith("with a > 0")
 

@@ -157,8 +157,9 @@ class Field:
     def reduced(self, p: Poly) -> Poly:
         if len(p) > MOST_MONOMIALS:
             raise NotProved("its algebra is too large")
-        for _, relation in self.roots if p.total_degree() > 1 else ():
-            p = p % relation
+        for root, relation in self.roots if p.total_degree() > 1 else ():
+            if len(p) < 20 or p.degrees()[root.place] >= root.order:  # a long division is slow
+                p = p % relation
         return p
 
     def quotient(self, top: Poly, bottom: Poly) -> Value:

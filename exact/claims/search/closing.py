@@ -81,7 +81,7 @@ def _of_group(work: Work) -> Expr:
         outside, inside = separated(found[0], found[0].bound)
         if outside.term.body is not ONE:
             return outside.term.body * closed_form(part_of(work, (inside.term,)))
-    if telescoping := recurrences.recurrence(work, group, [{}]):
+    if telescoping := recurrences.any_recurrence(work, group, [{}]):
         return _telescoped(work, telescoping[1])
     ns = [n for n in recurrences.indices(work, body) if any(n in t.symbols for t in work.terms)]
 
@@ -134,8 +134,8 @@ def _telescoped(work: Work, relation: Any) -> Expr:
 
 
 def _solved(work: Work, measure: Expr, shifts: list[Any]) -> Expr | None:
-    """S(n) = S(start)·Π ratio, from a recurrence of two terms with no boundary terms."""
-    found = recurrences.recurrence(work, range(len(work.terms)), shifts)
+    """S(n) = P(n)·(S(start) + Σ rest/(lead·P)), with P = Π ratio, from two terms."""
+    found = recurrences.any_recurrence(work, range(len(work.terms)), shifts)
     if found is None or len(found[0]) != 2:
         return None
     (n, step), (lead, other) = next(iter(found[0][1].items())), found[1].weights
@@ -143,16 +143,35 @@ def _solved(work: Work, measure: Expr, shifts: list[Any]) -> Expr | None:
         parts = work.branch("residues", n, 2, ZERO)
         return _by_remainder([closed_form(part) for part in parts], n, 2, ZERO)
     start = n + measure * step
-    if not _is_homogeneous(work, measure, *found):
+    if last := _last_root(lead, n, start, -step):  # the recurrence says nothing there
+        later, earlier = work.branch("cases", measure >= last)
+        return when(measure >= last, closed_form(later), closed_form(earlier))
+    rest = _boundary(work, measure, *found)
+    # If only a limit depends on n, the sum of the rests is the sum that was asked for.
+    if rest is None or not (rest is ZERO or any(n in t.body.symbols for t in work.terms)):
         return None
     product = product_of(work, -other / lead, n, start, -step, measure)
     others = [c for c in work.goal.conditions if n in c.symbols]
     if not all(work.knows(c.at({n: start})) for c in others):
         return None
-    return product * closed_form(part_of(work, work.terms, terms.equal(measure)))
+    total = closed_form(part_of(work, work.terms, terms.equal(measure)))
+    if rest is not ZERO:
+        j = work.new("j", "index")
+        body = simplified(rest / (lead * product), work.goal.conditions).at({n: start - step * j})
+        total += closed_form(part_of(work, (Term(body, (j >= 1, j <= measure), (j,)),)))
+    return product * total
 
 
-def _is_homogeneous(work: Work, measure: Expr, shifts: list[Any], relation: Any) -> bool:
+def _last_root(lead: Expr, n: Expr, start: Expr, step: int) -> int:
+    """The largest j ≥ 1 at which the leading coefficient is 0 for n = start + j·step, or 0."""
+    factors = (f.args[0] if f.op == "^" else f for f in lead.factors)
+    forms = (f.at({n: start + n * step}).linear for f in factors)
+    roots = [-f.constant / f.slope(n) for f in forms if f and [x for x, _ in f.slopes] == [n]]
+    return max((int(j) for j in roots if j.denominator == 1 and j > 0), default=0)
+
+
+def _boundary(work: Work, measure: Expr, shifts: list[Any], relation: Any) -> Expr | None:
+    """The right side of the recurrence, which the ends of the sum leave."""
     moved = [
         term.at({n: n + step for n, step in shift.items()}).times(weight)
         for shift, weight in zip(shifts, relation.weights, strict=True)
@@ -160,9 +179,10 @@ def _is_homogeneous(work: Work, measure: Expr, shifts: list[Any], relation: Any)
     ]
     trial = part_of(work, tuple(moved), measure >= 1)
     if not trial.attempt(lambda w: subtract(w, relation, range(len(moved)))):
-        return False
+        return None
     rest = closed_form(trial)
-    return not deeply(lambda algebra: algebra.value(rest), trial.goal.conditions, rest.symbols)
+    value = deeply(lambda algebra: algebra.value(rest), trial.goal.conditions, rest.symbols)
+    return factored(value)
 
 
 def product_of(

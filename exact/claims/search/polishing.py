@@ -15,7 +15,7 @@ from exact.claims.kernel.cancelling import cancel
 from exact.claims.kernel.existence import Conditions
 from exact.claims.kernel.terms import HALF, PI, ZERO, Expr, Needs, NotProved, Term, lift, when
 from exact.claims.search.formulas import to_sympy
-from exact.claims.search.shapes import Shape, is_whole, shapes
+from exact.claims.search.shapes import Shape, is_whole, replaced, shapes
 from exact.claims.search.work import knows
 
 Names = Mapping[Expr, Any]
@@ -62,6 +62,7 @@ def _unused(name: str, place: int, names: Names) -> str:
 
 
 def _cases(e: Expr, conditions: Conditions, names: Names) -> Any:
+    e = _outermost(e, conditions)
     choice = next((f for f in e.factors if f.op == "if"), None)
     with suppress(NotProved):
         for simpler in _fewer_cases(e, conditions) if choice else ():
@@ -80,11 +81,25 @@ def _cases(e: Expr, conditions: Conditions, names: Names) -> Any:
     return sympy.piecewise_fold(sympy.Piecewise((first, to_sympy(test, names)), (other, True)))
 
 
+def _outermost(e: Expr, conditions: Conditions) -> Expr:
+    """With a choice that lies inside a sum brought to the top."""
+    choice = next((x for x in e.parts() if x.op == "if"), None)
+    if choice is None or any(f.op == "if" for f in e.factors):
+        return e
+    test, then, otherwise = choice.args
+    then, otherwise = replaced(e, choice, then), replaced(e, choice, otherwise)
+    for c, chosen in ((test, then), (terms.negation(test), otherwise)):
+        if knows(c, conditions):
+            return _outermost(chosen, conditions)
+    return when(test, then, otherwise)
+
+
 def _fewer_cases(e: Expr, conditions: Conditions) -> Iterator[Expr]:
     """One of its formulas everywhere, or wherever a sum of indices is even."""
-    formulas = [
-        replace(shape, mask=()).term.body for shape in shapes(Term(e), conditions, frozenset())
-    ]
+    found = shapes(Term(e), conditions, frozenset())
+    if any(x.op == "if" for shape in found for x in shape.term.body.parts()):
+        found = shapes(Term(e), conditions, e.symbols)  # its sums are multiplied out
+    formulas = [replace(shape, mask=()).term.body for shape in found]
     indices = terms.ordered(x for x in e.symbols if x.integer)
     yield from formulas[:4]
     if sum(x.op == "if" for x in e.parts()) > 1 and any(x.op == "whole" for x in e.parts()):
@@ -188,8 +203,10 @@ def _joined(factors: list[Any]) -> Any:
     exponents: dict[Any, Any] = {}
     for f in (x for factor in factors for x in sympy.Mul.make_args(factor)):
         base, n = f.as_base_exp()
+        content, base = base.primitive() if base.is_Add else (sympy.S.One, base)
         apart = base.is_Rational and base != 0 and (base > 0 or n.is_integer)
-        for b, m in (sympy.factorrat(base, limit=100) if apart else {base: 1}).items():
+        parts = sympy.factorrat(base, limit=100) if apart else {base: 1}
+        for b, m in (*parts.items(), *sympy.factorrat(content, limit=100).items()):
             exponents[sympy.S(b)] = exponents.get(b, 0) + m * n
     sign = sympy.expand(exponents.pop(-1, 0))
     if sign.is_integer and sign.is_polynomial():

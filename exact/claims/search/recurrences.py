@@ -84,6 +84,20 @@ def recurrence(
     return [shifts[i] for i in kept], relation._replace(weights=weights)
 
 
+def any_recurrence(
+    work: Work, group: Sequence[int], shifts: list[Shift]
+) -> tuple[list[Shift], Relation] | None:
+    """A divisor such as k + 1 may cancel against k!, which only the wide ansatz sees."""
+    divides = any(
+        b.linear and b.linear.discrete and b.has(shape.bound)
+        for shape in members(work, group)[0]
+        for b in shape.powers
+    )
+    return recurrence(work, group, shifts) or (
+        recurrence(work, group, shifts, wide=True) if divides else None
+    )
+
+
 def by_recurrence(
     work: Work,
     group: Sequence[int],
