@@ -163,7 +163,9 @@ def _options(f: Expr, bound: tuple[Expr, ...]) -> list[Expr]:
         if rest[0].has(k for k in bound if k.integer):
             return [f, build(f.op, n, rest[0] - 1, rest[1])]
         return [f, build(f.op, n - 1, rest[0] + 1, rest[1])]
-    found = [f, build(f.op, n - 1, *rest)]
+    # A degree such as 2k takes longer strides, and G needs the members that they pass.
+    stride = max((abs(slope(n, k) or 0) for k in bound), default=0)
+    found = [build(f.op, n - j, *rest) for j in range(max(int(stride), 1) + 1)]
     if FAMILIES[f.op].lowering and (rest[0].has(bound) or rest[1].has(bound)):
         found.append(build(f.op, n - 1, rest[0] + 1, rest[1]))
     return found
