@@ -55,6 +55,10 @@ FORMULAS = {
         Sum(C(n, j) * C(n, k) * C(j + k, j), (j, 0, n), (k, 0, n)),
         Sum(C(n, k) ** 2 * 4 ** (n - k), (k, 0, n)),
     ),
+    "degrees that move by two": (
+        Sum(C(n, j) * H(2 * j, x) * H(2 * n - 2 * j, y), (j, 0, n)),
+        (-4) ** n * F(n) * L(n, 0, x**2 + y**2),
+    ),
     "a floor in a limit": (
         x**n,
         F(n) / 2**n * Sum(H(n - 2 * j, x) / (F(j) * F(n - 2 * j)), (j, 0, floor(n / 2))),
