@@ -187,8 +187,10 @@ def _instance(goal: Goal, name: str, at: Values, times: Term) -> list[Term]:
                 algebra.require(whole(y), f"{name} needs an integer for {x}, not {y}")
             elif x.kind == "real" and not algebra.signs.is_real(value):
                 raise NotProved(f"{name} needs a real number for {x}, not {y}")
-        for c in (*(c.at(free) for c in statement.conditions), measure.at(free) < limit):
-            algebra.require(c, f"{name} needs {c}")
+        for c in statement.conditions:
+            put = ", ".join(f"{x} = {y}" for x, y in free.items() if x in c.symbols and x is not y)
+            algebra.require(c.at(free), f"{name} needs {c}" + f", here with {put}" * bool(put))
+        algebra.require(measure.at(free) < limit, f"{name} is known for smaller indices only")
 
     everywhere(Case.of(goal.conditions, times.bound), job)
     if any(t.kind == "small" for t in times.bound):
