@@ -43,6 +43,18 @@ def wigner_line(L):
     return line(L.text, W)
 
 
+def fock_line(L):
+    """The Wigner function of |5⟩ at p = 1/2."""
+    scale = L.cached(lambda: -1 / L.pi())
+
+    def W(i):
+        q = L.number(10 * i - 199995) / (ROWS - 1)
+        x = q * q + 0.25
+        return scale() * L.exp(-x) * L.laguerre(5, 0, 2 * x)
+
+    return line(L.text, W)
+
+
 def cat_angles(L):
     """The even cat at α = 2, at x = 1."""
 

@@ -60,6 +60,7 @@ CASES = {
     "displacement_ray": "displacement m=5 n=3 z=0..2+2j:40000",
     "shift_kernel_line": "shift_kernel lam=-1/2 lam2=1/4 q=-4..4:40001 p=1",
     "wigner_line": "wigner state=coherent:1 q=-5..5:40000 p=0.5",
+    "fock_line": "wigner state=fock:5 q=-5..5:40000 p=0.5",
     "cat_angles": "quadrature state=cat:2 x=1 theta=0..pi:40000",
     "squeezed_angles": "quadrature state=squeezed:0.5 x=1 theta=0..pi:40000",
     "beam_splitter_angles": "beam_splitter m1=2 m2=3 n1=1 n2=4 theta=0.1..1.5:40000",

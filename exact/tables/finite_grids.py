@@ -6,7 +6,7 @@ Each is Σ_ab f_a(s)·C_ab·g_b(t) in its two arguments s and t, where C depends
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import accumulate, compress, product, repeat
+from itertools import accumulate, chain, compress, product, repeat
 from operator import mul
 from typing import Any
 
@@ -14,15 +14,18 @@ from flint import acb, acb_mat, acb_poly, arb, fmpz_poly
 
 from exact.numbers import BALLS, Exact
 from exact.states import Finite, Ket
-from exact.tables.gaussian_grids import HELD
+from exact.tables.gaussian_grids import HELD, Points
 from exact.tables.many import Ball, plain
 from exact.tables.plan import STEPS_PER_VALUE, factorials
 from exact.tables.recurrences import evens_to, hermite_like, mask, norms
+from exact.tables.rows import polynomial
 from exact.tables.state_arrays import has_short_cut
 
 Basis = Callable[[arb], list[Ball]]
 
 LARGEST = 256  # beyond this size, C takes too much memory
+FEW = 3  # values of one argument, for which a polynomial in the other is quicker than a basis
+SMALL = 24  # the size up to which a ket's squared polynomial loses few bits
 
 
 def _product(ss: list[arb], f: Basis, C: Any, ts: list[arb], g: Basis) -> Iterator[Ball]:
@@ -56,6 +59,13 @@ def _gaussian_powers(width: Ball, count: int) -> Basis:
     return basis
 
 
+def _rows(ss: list[arb], f: Basis, C: Any, ts: Points, width: Ball) -> list[Iterator[Ball]]:
+    """For each s, the sum along t with g_b(t) = t^b·e^{−width·t²}."""
+    gaussian = list(ts.gaussian(-2 * width, arb(0), arb(1)))
+    rows = (type(C)([f(s) for s in ss]) * C).tolist()
+    return [map(mul, map(polynomial(row), ts.balls), gaussian) for row in rows]
+
+
 def _matrix(rows: list[list[acb]], real: bool) -> Any:
     return acb_mat(rows).real if real else acb_mat(rows)
 
@@ -72,9 +82,7 @@ def distribution_pays(state: Finite, points: int) -> bool:
     return state.size <= min(8 * LARGEST, 32 * points)
 
 
-def distribution(
-    state: Finite, lam: Exact, qs: list[arb], ps: list[arb], scale: arb
-) -> Iterator[Ball]:
+def distribution(state: Finite, lam: Exact, qs: Points, ps: Points, scale: arb) -> Iterator[Ball]:
     """scale·W^λ, p fastest. By normal order, W^λ = u·e^{−u|z|²}·Σ_ab T_ab·(uz̄)^a·(uz)^b, u = 1−λ.
 
     Here (j+k)!·T_{j+k,j} is the coefficient of w^j in G_k(λ+w), as in eq. (26). Expanding z gives a
@@ -82,15 +90,21 @@ def distribution(
     """
     real, u = lam.is_real, plain(1 - lam)
     diagonals = _normal_order(state, acb(u), lam.ball(), scale, real)
-    if _expands(state, len(qs) * len(ps)):
+    if _expands(state, len(qs.balls) * len(ps.balls)):
         C = _matrix(_expanded(diagonals, 2 * state.size - 1), real)
         basis = _gaussian_powers(u / 2, C.nrows())
-        yield from _product(qs, basis, C, ps, basis)
+        if len(qs.balls) <= FEW:
+            yield from chain(*_rows(qs.balls, basis, C, ps, u / 2))
+        elif len(ps.balls) <= FEW:
+            columns = _rows(ps.balls, basis, C.transpose(), qs, u / 2)
+            yield from chain.from_iterable(zip(*columns, strict=True))
+        else:
+            yield from _product(qs.balls, basis, C, ps.balls, basis)
         return
-    for q, p in product(qs, ps):
+    for q, p in product(qs.balls, ps.balls):
         square, total = acb(q * q + p * p), acb(0)
-        for k, polynomial in diagonals.items():
-            total += polynomial(square) * acb(q, -p if k > 0 else p) ** abs(k)
+        for k, radial in diagonals.items():
+            total += radial(square) * acb(q, -p if k > 0 else p) ** abs(k)
         total *= (square * u / -2).exp()
         yield total.real if real else total
 
@@ -116,9 +130,9 @@ def _expanded(diagonals: dict[int, acb_poly], count: int) -> list[list[acb]]:
     """The coefficients of q^a·p^b, for a, b < count."""
     forms = [acb_poly() for _ in range(count)]  # the terms of each degree, as polynomials in p/q
     circle, zero = acb_poly([1, 0, 1]), acb(0)
-    for k, polynomial in diagonals.items():
+    for k, radial in diagonals.items():
         form = acb_poly([1, acb(0, -1 if k > 0 else 1)]) ** abs(k)
-        for j, x in enumerate(polynomial.coeffs()):
+        for j, x in enumerate(radial.coeffs()):
             forms[abs(k) + 2 * j] += form * x
             form *= circle
     return [
@@ -134,13 +148,14 @@ def quadrature_pays(state: Finite, xs: int, thetas: int) -> bool:
     return state.size <= min(LARGEST, 8 * xs * thetas)
 
 
-def quadrature(state: Finite, xs: list[arb], thetas: list[arb]) -> Iterable[Ball]:
+def quadrature(state: Finite, xs: Points, thetas: list[arb]) -> Iterable[Ball]:
     """W^qd = Σ_k e^{−ikθ}·Σ_n ρ_{n+k,n}·h_n(x)·h_{n+k}(x), x fastest.
 
     For a ket it is |Σ ψ_n·e^{−inθ}·h_n(x)|².
     """
-    if isinstance(state, Ket):
-        return _of_ket(state, xs, thetas)
+    is_slice = len(thetas) <= FEW and state.size**2 <= min(len(xs.balls), SMALL**2)
+    if isinstance(state, Ket) and not is_slice:
+        return _of_ket(state, xs.balls, thetas)
     return _of_matrix(state.hermitian_part, xs, thetas)
 
 
@@ -161,7 +176,7 @@ def _of_ket(state: Ket, xs: list[arb], thetas: list[arb]) -> Iterable[Ball]:
     return (modulus * modulus for modulus in map(abs, waves))
 
 
-def _of_matrix(state: Any, xs: list[arb], thetas: list[arb]) -> Iterable[Ball]:
+def _of_matrix(state: Any, xs: Points, thetas: list[arb]) -> Iterable[Ball]:
     size, ks, root = state.size, list(state.offsets()), arb.pi().rsqrt()
     twice_x, scale = fmpz_poly([0, 2]), norms(range(size))
     H = list(hermite_like(twice_x, fmpz_poly([1]), twice_x, range(2, 2 * size, 2)))
@@ -180,5 +195,6 @@ def _of_matrix(state: Any, xs: list[arb], thetas: list[arb]) -> Iterable[Ball]:
     def waves(theta: arb) -> list[Ball]:
         return [part for k in ks for part in (theta * k).sin_cos()[::-1]]
 
-    powers = _gaussian_powers(arb(1), C.ncols())
-    return _product(thetas, waves, C, xs, powers)
+    if len(thetas) <= FEW:
+        return chain(*_rows(thetas, waves, C, xs, arb(1)))
+    return _product(thetas, waves, C, xs.balls, _gaussian_powers(arb(1), C.ncols()))

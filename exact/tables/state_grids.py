@@ -93,7 +93,7 @@ class Distribution(Plan):
     def _line(self, state: Any, lam: Exact, qs: Points, ps: Points, scale: arb) -> Iterable[Ball]:
         state = state.hermitian_part if lam.is_real else state
         if isinstance(state, Finite):
-            return finite_grids.distribution(state, lam, qs.balls, ps.balls, scale)
+            return finite_grids.distribution(state, lam, qs, ps, scale)
         terms = [term.scaled(scale) for term in state.phase_space(BALLS, lam)]
         return on_plane(terms, qs, ps, lam.is_real)
 
@@ -149,7 +149,7 @@ class Quadrature(Plan):
         xs, thetas = Points(self.xs), Points(self.thetas)
         for (state,) in points:
             if isinstance(state, Finite):
-                yield finite_grids.quadrature(state, xs.balls, thetas.balls)
+                yield finite_grids.quadrature(state, xs, thetas.balls)
             elif self.by_angles:
                 columns = [around(state.hermitian_part, x, thetas) for x in xs.balls]
                 yield chain.from_iterable(zip(*columns, strict=True))

@@ -80,3 +80,20 @@ def test_zeros_and_cancellation():
     tiny = exact.table("husimi", state="oddcat:1e-30", q="-1..1:9", p="-1..1:9")
     assert tiny["value"] == exact.table("husimi", state="fock:1", q="-1..1:9", p="-1..1:9")["value"]
     assert tiny["value"][40] == "0"
+
+
+@pytest.mark.parametrize("state", ["fock", "ket", "matrix", "skew"])
+@pytest.mark.parametrize(
+    "case",
+    [
+        "wigner q=-4..4:201 p=0.5,-1",
+        "distribution s=0.5j q=1,1/3 p=-4..4:201",
+        "quadrature x=-4..4:201 theta=1,2",
+    ],
+)
+def test_a_finite_state_along_one_axis(state, case, fallbacks):  # noqa: F811
+    name, ranges = parsed(case)
+    ranges["state"] = exact.state(STATES[state])
+    found = texts(exact.table(name, digits=25, **ranges))
+    assert len(fallbacks) <= len(found) / 20
+    assert found[::13] == [value.decimal(25) for value in singles(name, ranges)[::13]]
