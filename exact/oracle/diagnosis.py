@@ -35,6 +35,7 @@ from exact.oracle.mistakes import (
 from exact.oracle.points import Axis, Places
 from exact.oracle.references import reference_of
 from exact.oracle.subject import Rows, Subject
+from exact.oracle.tolerance import Tolerance
 
 MOST = 3  # explanations, where the points cannot tell several apart
 STAGES = (2, 8, 48)  # so many points are tried before all are: most guesses end at the first
@@ -56,6 +57,27 @@ def diagnose(subject: Subject, at: Places, rows: Rows) -> list[list[Change]]:
         if found := search.explanations(guesses):
             return found
     return []
+
+
+def near_miss(subject: Subject, at: Places, rows: Rows) -> str | None:
+    """A note on the mistakes that would explain every result, but for rounding at roots and tails.
+
+    The default tolerance is relative, so there even a mended result fails it.
+    """
+    sizes = np.abs(rows["got"][np.isfinite(rows["got"])])
+    rounding = 1000 * subject.form.epsilon * min(1, sizes.max(initial=0))
+    if not (subject.tolerance.is_default and rounding):
+        return None
+    floor = float(f"{rounding:.0e}")
+    allowed = Tolerance({**subject.tolerance.bounds, "absolute": floor})
+    rows = rows.copy()
+    rows["failed"] &= allowed.fails(rows)
+    if not (found := diagnose(replace(subject, tolerance=allowed), at, rows)):
+        return None
+    return (
+        f"with --max-abs {floor:g}, for the rounding at roots and in tails, this would explain "
+        f"every point: {'; and '.join(map(str, found[0]))}"
+    )
 
 
 class _Search:

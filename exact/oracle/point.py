@@ -76,7 +76,7 @@ class Point:
         return "\n      ".join(filter(None, [f"  {self.where}: {self.label}", *details]))
 
 
-def point_at(subject: Subject, at: Places, rows: Rows, i: int, diagnosed: bool) -> Point:
+def point_at(subject: Subject, at: Places, rows: Rows, i: int, explained: str | None) -> Point:
     place, row = at[i].tolist(), rows[i]
     got, true, condition = complex(row["got"]), None, None
     if row["outcome"] != Outcome.UNDECIDED:
@@ -86,8 +86,8 @@ def point_at(subject: Subject, at: Places, rows: Rows, i: int, diagnosed: bool) 
     if row["failed"]:
         status = next(name for name, (o, _) in FAILURES.items() if o == row["outcome"])
     cause = row["message"] or (subject.excuse if row["excused"] else None)
-    if diagnosed and row["failed"] and not cause:
-        cause = "explained by the diagnosis"
+    if row["failed"] and not cause:
+        cause = explained
     if not cause and condition is not None and row["outcome"] in (Outcome.NUMBER, Outcome.FLUSHED):
         cause = _cause(float(row["ulps"]), condition)
     ulps, relative, absolute = (None if np.isnan(row[m]) else float(row[m]) for m in MEASURES)

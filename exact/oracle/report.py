@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from exact import display
 from exact.files import FilePath
 from exact.oracle import baseline
-from exact.oracle.diagnosis import diagnose
+from exact.oracle.diagnosis import diagnose, near_miss
 from exact.oracle.floats import Outcome
 from exact.oracle.mistakes import Change
 from exact.oracle.point import FAILURES, Point, point_at, short
@@ -41,7 +41,6 @@ class Report:
         self.failed = int(rows["failed"].sum())
         self.excused = int(rows["excused"].sum())
         self.passed = self.points > 0 and not self.failed
-        self.notes = subject.notes + subject.hints * (not self.passed)
         failures = rows["outcome"][rows["failed"]]
         self.failures = {name: int((failures == o).sum()) for name, (o, _) in FAILURES.items()}
         self.max_ulp, self.max_rel, self.max_abs = (self.percentile(100, m) for m in MEASURES)
@@ -77,6 +76,18 @@ class Report:
         return self.explanations[0] if self.explanations else []
 
     @cached_property
+    def _near_miss(self) -> str | None:
+        if self.passed or self.diagnosis:
+            return None
+        return near_miss(self._subject, self._at, self._rows)
+
+    @property
+    def notes(self) -> list[str]:
+        """How the input was taken, and after a failure what else may have gone wrong."""
+        hints = [] if self.passed else self._subject.hints
+        return list(filter(None, [self._near_miss, *self._subject.notes, *hints]))
+
+    @cached_property
     def worst(self) -> list[Point]:
         """The points furthest past the tolerance, with at least one for each kind of failure."""
         rows = self._rows
@@ -109,7 +120,9 @@ class Report:
         return int(chosen[np.lexsort(keys[::-1])[0]])
 
     def _point(self, i: int) -> Point:
-        return point_at(self._subject, self._at, self._rows, i, bool(self.diagnosis))
+        explained = "explained by the diagnosis" if self.diagnosis else None
+        explained = "see the note on --max-abs" if self._near_miss else explained
+        return point_at(self._subject, self._at, self._rows, i, explained)
 
     def plot(
         self, path: FilePath | None = None, *, error: str | None = None, ax: Any = None

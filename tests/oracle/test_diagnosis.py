@@ -162,3 +162,16 @@ def test_a_report_displays_with_its_diagnosis_and_plot():
     assert page.index("sign of p") < page.index("FAILED") < page.index("data:image/png")
     page = exact.check("dawson", lambda x: int("<b>"), x=1)._repr_html_()
     assert "&lt;b&gt;" in page and "<b>" not in page
+
+
+def test_rounding_in_the_tails_does_not_hide_a_mistake_from_the_default_tolerance():
+    q = np.linspace(-4, 4, 9)
+    grid = {"state": PLANE["state"], "q": q, "p": q}
+    values = W(q, q[:, None]) + 1e-16 * np.random.default_rng(0).normal(size=(9, 9))
+    report = exact.check("wigner", values, **grid)
+    assert summary(report) == set()  # the axes alone would not make it pass
+    assert "--axes p,q" in report.notes[0] and "the algorithm" not in str(report)
+    floor = report.notes[0].split()[2].rstrip(",")
+    assert float(floor) < 1e-12 and exact.check("wigner", values, **grid, axes="p,q", max_abs=floor)
+    assert "explain every" not in str(exact.check("wigner", values + 1e-9, **grid))
+    assert "explain every" not in str(exact.check("wigner", values, **grid, max_rel=1e-8))
