@@ -78,8 +78,13 @@ def _estimate(theta: Floats, x: Floats, zero: Zero | None, options: Options) -> 
     photons = photons_seen(x) if max_photons is None else max_photons
     lossy = eta < 1
     if lossy:
-        what = "the highest photon number that these quadratures show (see --max-photons)"
+        what = "the highest photon number in these data (see --vacuum-variance and --max-photons)"
         limits.check("data_size", photons, what)
+    elif max_photons is None and photons > limits.get("data_size"):
+        warn(
+            f"the quadratures reach {photons:,} photons: if they are in the detector's own units, "
+            "give the vacuum's variance in those with --vacuum-variance"
+        )
     phase_fit = fit(theta, size, photons)
     check_moments(theta, x, options.vacuum_variance, float(eta), zero.error if zero else 0)
     cutoff = max(size - 1, photons) if lossy else size - 1
@@ -90,7 +95,10 @@ def _estimate(theta: Floats, x: Floats, zero: Zero | None, options: Options) -> 
         )
 
     # The phases may support fewer harmonics than the state has. The population within them shows.
-    checked = phase_fit.resolved if phase_fit.resolved <= photons else 0
+    # That costs far more than the estimate, so it is left out where the tails already tell.
+    resolved = phase_fit.resolved if phase_fit.resolved <= photons else 0
+    spills = resolved > 0 and spills_over(x, resolved)
+    checked = 0 if spills else resolved
     elements = [(n + k, n) for k in range(size) for n in range(size - k)]
     ks = np.array([m - n for m, n in elements] + [0, 0])
     functions = _functions(size, eta, cutoff + 1, checked)
@@ -101,9 +109,9 @@ def _estimate(theta: Floats, x: Floats, zero: Zero | None, options: Options) -> 
     rho[n, m], rho[m, n] = found.value[:-2].conj(), found.value[:-2]
     error[n, m] = error[m, n] = found.error[:-2]
     trace, within = found.value[-2:].real
-    if checked and (1 - within > 3 * found.error[-1] or spills_over(x, checked)):
+    if spills or (checked and 1 - within > 3 * found.error[-1]):
         warn(
-            f"the phases resolve size {checked}, but the state has photon numbers beyond that, "
+            f"the phases resolve size {resolved}, but the state has photon numbers beyond that, "
             "which can bias the estimate: measure at more angles"
         )
     if found.leverage > 1.001 / FEWEST:
@@ -117,7 +125,7 @@ def _estimate(theta: Floats, x: Floats, zero: Zero | None, options: Options) -> 
         samples=len(x),
         efficiency=float(eta),
         cutoff=cutoff if lossy else None,
-        resolved=checked or None,
+        resolved=resolved or None,
         interpolation_error=float(found.interpolation[:-2].max()),
         offset=None if zero is None else zero.value * unit,
         offset_error=None if zero is None else zero.error * unit,

@@ -340,3 +340,18 @@ def test_high_photon_numbers_from_sample_to_estimate():
     assert np.abs(deviations(estimate, np.outer(ket, ket.conj()))).max() < 4
     assert estimate.interpolation_error < 1e-6 * estimate.error.min()
     assert abs(estimate.trace - 1) < 3 * estimate.trace_error
+
+
+def test_a_digitisers_counts_are_noticed_without_the_functions_of_hundreds_of_photons(monkeypatch):
+    def low_levels(points, levels):
+        assert levels == 2
+        return patterns.patterns(points, levels)
+
+    monkeypatch.setattr("exact.homodyne.reconstruction.patterns", low_levels)
+    rng = np.random.default_rng(0)
+    theta, counts = rng.uniform(0, 2 * PI, 1000), rng.normal(0, 300, 1000).round()
+    with pytest.warns(exact.ExactWarning) as caught:
+        exact.reconstruct_data(theta, counts, size=2)
+    assert "--vacuum-variance" in str(caught[0].message)
+    result = exact.reconstruct_data(theta, counts, size=2, vacuum_variance=300**2)
+    assert abs(result.rho[0, 0] - 1) < 4 * result.error[0, 0]
