@@ -52,7 +52,8 @@ def _is_steered(column: Floats) -> bool:
     are_angles = len(counts) < len(column) / 8 and counts[0] + counts[-1] > 0.8 * counts.mean()
     is_sorted = bool((steps >= 0).all() or (steps <= 0).all())
     is_ramp = np.ptp(steps) < 0.5 * np.abs(steps).mean()
-    drifts = not is_sorted and np.abs(steps).mean() < 0.5 * column.std()
+    spread = np.abs(column - np.median(column)).mean()  # one stray would swamp a variance
+    drifts = not is_sorted and np.abs(steps).mean() < 0.6 * spread
     return bool(are_angles or is_ramp or drifts)
 
 

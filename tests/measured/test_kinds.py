@@ -101,6 +101,7 @@ AMPLITUDES = {
     "coherent": lambda rng: rng.normal(3, 1, 2000).view(complex),
     "three photons": lambda rng: np.sqrt(rng.gamma(4, size=1000)) * 1j ** rng.uniform(0, 4, 1000),
     "cat": lambda rng: rng.normal(0, 1, 2000).view(complex) + rng.choice([-4, 4], 1000),
+    "with a glitch": lambda rng: np.insert(rng.normal(0, 1, 1999), 500, 9999).view(complex),
     "digitised, in volts": lambda rng: rng.normal(0, 3, 2000).round().view(complex) * 1e-4,
 }
 
