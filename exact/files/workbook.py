@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from io import BufferedReader
 from itertools import islice
 from typing import Any
 
 from exact.errors import InputError
+from exact.files.cells import is_number
 from exact.files.members import (
     HOW_TO_PICK,
     check_unpacked,
@@ -50,13 +51,10 @@ def sheet_text(file: BufferedReader, name: str, wanted: str | None) -> Iterator[
         with zipfile.ZipFile(file) as archive:
             check_unpacked(sum(entry.file_size for entry in archive.infolist()), name)
         book = workbook(results=False)
-        filled = {
-            sheet.title: sheet
-            for sheet in book.worksheets
-            if any(cell is not None for row in _rows(sheet) for cell in row)
-        }
+        filled = {sheet.title: sheet for sheet in book.worksheets if _has(sheet, _cell_text)}
+        numeric = {title: sheet for title, sheet in filled.items() if _has(sheet, _is_datum)}
     with closing(book):
-        sheets = filled if wanted is None else picked(filled, wanted, name)
+        sheets = (numeric or filled) if wanted is None else picked(filled, wanted, name)
         if len(sheets) > 1:
             raise InputError(f"{name} has the sheets {listing(sheets)}: {HOW_TO_PICK}")
         yield as_text(rows(next(iter(sheets))) if sheets else ())
@@ -65,6 +63,15 @@ def sheet_text(file: BufferedReader, name: str, wanted: str | None) -> Iterator[
 def _rows(sheet: Any) -> Iterator[Sequence[Any]]:
     sheet.reset_dimensions()  # some programs declare too few rows, and the rest would be lost
     yield from sheet.iter_rows(values_only=True)
+
+
+def _has(sheet: Any, test: Callable[[Any], object]) -> bool:
+    return any(test(cell) for row in _rows(sheet) for cell in row)
+
+
+def _is_datum(cell: Any) -> bool:
+    """A sheet with none of these holds only notes."""
+    return is_number(_cell_text(cell)) or _is_formula(cell)
 
 
 def _is_formula(cell: Any) -> bool:

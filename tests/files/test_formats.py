@@ -207,6 +207,11 @@ def test_a_workbook_is_read_as_its_text_would_be(tmp_path):
     assert files.read_matrix(files.pick(path, "second")) == [[number("3/5")], [number("4/5")]]
 
 
+def test_a_sheet_of_notes_is_no_second_array(tmp_path):
+    workbook(path := tmp_path / "a.xlsx", notes=[["Run 7, at 3 mW"]], ket=[[0.6], ["0.8j"]])
+    assert files.read_matrix(path) == [[number("3/5")], [number("4j/5")]]
+
+
 def test_a_formula_is_its_stored_result_and_never_a_lost_row(tmp_path):
     path, saved = tmp_path / "a.xlsx", tmp_path / "b.xlsx"
     workbook(path, only=[[1, 2], [3, 4], ["=A1+4", "=A1+4"], [6, 7], [8, "=A1+4"]])
