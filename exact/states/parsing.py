@@ -184,6 +184,8 @@ def _named(kind: str, parameter: str, *limits_in_force: int) -> Prepared:
 
 def _start(text: str) -> Prepared:
     """A state without steps."""
+    if not text:
+        raise InputError("a state is missing: give a name such as fock:3, or a file")
     name, colon, parameter = (part.strip() for part in text.partition(":"))
     kind, inner = _kind(text), text.strip().partition("(")[2]
     if colon and name.lower() in NAMED:

@@ -237,3 +237,9 @@ def test_bad_states_get_one_line(cli, text, reason):
 def test_bad_arguments(call, reason):
     with pytest.raises(exact.InputError, match=reason):
         call()
+
+
+@pytest.mark.parametrize("text", ["", "@loss:1", "mixture()", "superposition(fock:1;2*)"])
+def test_a_state_that_is_left_out_is_no_missing_file(text):
+    with pytest.raises(exact.InputError, match="a state is missing"):
+        exact.state(text)
