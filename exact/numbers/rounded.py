@@ -163,6 +163,10 @@ class Rounded:
     def _sympy_(self) -> Any:
         return self.expr
 
+    def _latex(self, printer: Any) -> str:
+        """For `sympy.latex`, which does not sympify its argument."""
+        return str(printer.doprint(self.expr))
+
     def _mpmath_(self, bits: int, direction: str) -> Any:
         from mpmath import libmp, mp
 

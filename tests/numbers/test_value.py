@@ -206,6 +206,7 @@ def test_sympy_gets_the_formula():
     assert found == sympy.Matrix([[-root, 0], [4 * root, -4]])
     assert exact.c(0, 0, 1) * x == x * exact.c(0, 0, 1) == -root * x
     assert (2 * exact.laguerre(1, 0, x)).expr == 2 - 2 * x
+    assert sympy.latex(exact.c(1, 0, 1)) == r"4 \sqrt{2}"
 
 
 def test_mpmath_gets_its_working_precision():
