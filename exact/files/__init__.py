@@ -28,7 +28,7 @@ the double that it was printed from, and take nan and inf. `is_number(text)` is 
 **Arrays and JSON.** `load_arrays(path)` maps the names in a NumPy, HDF5, MATLAB or Parquet file to
 arrays; a .npy file has the one name "". `load_array(path)` is the only one, or an error that lists
 them. `open_arrays` gives their shapes first, to `load` some.
-`load_json(path)` leaves every number as its text.
+`load_json(path)` leaves every number as its text, and `json_columns` finds a table in that.
 
 **States.** `read_matrix(path)` gives rows of `Exact`: a square matrix, or a ket as one column.
 """
@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from exact.files.layout import find_column
     from exact.files.matrix import read_matrix
     from exact.files.members import HOW_TO_PICK, listing
+    from exact.files.records import json_columns
     from exact.files.sheet import Row, Sheet, open_sheet
     from exact.files.source import (
         FilePath,
@@ -65,6 +66,7 @@ __all__ = [
     "find_column",
     "is_number",
     "is_sheet",
+    "json_columns",
     "listing",
     "load",
     "load_array",
@@ -88,6 +90,7 @@ __getattr__ = on_first_use(
     layout="find_column",
     matrix="read_matrix",
     members="HOW_TO_PICK listing",
+    records="json_columns",
     sheet="Row Sheet open_sheet",
     source="FilePath exists file_kind is_sheet load_json pick read_text split_pick",
 )

@@ -53,6 +53,11 @@ def axes_named(header: Sequence[str], vague: bool = True) -> tuple[int, int] | N
     return None
 
 
+def names_first_axis(title: str) -> bool:
+    """Whether a title starts with a name for q, and not with one for p."""
+    return any(words(title)[:1] == [first] for first, _ in _AXES)
+
+
 def are_amplitudes(title: str) -> bool:
     """Whether an axis is named as a part of α = (q+ip)/√2, such as re_beta."""
     return bool({"alpha", "beta", "α", "β"} & set(words(title)))

@@ -21,9 +21,10 @@ from exact.measured.kinds import NAMES, VALUES, contradiction
 from exact.measured.running import warn
 from exact.numbers.ranges import parse_range
 from exact.output import progress
+from exact.tables.result import Table
 
 # Paths, arrays, lists of either, data frames and dictionaries of arrays.
-Data = files.FilePath | ArrayLike | Sequence[Any] | Mapping[Any, Any]
+Data = files.FilePath | ArrayLike | Sequence[Any] | Mapping[Any, Any] | Table
 Columns = str | Sequence[int | str] | None
 Header = Sequence[str] | None
 # From the header, and the indices of the columns that hold data, to those that are wanted.
@@ -80,7 +81,10 @@ def picked(source: Any, array: str | None) -> Any:
 
 def load(path: files.FilePath, settings: bool = False) -> Any:
     """What a file holds that is no sheet. Single numbers among its arrays are `settings`."""
-    content = files.load_json(path) if files.file_kind(path) == "json" else files.load_arrays(path)
+    if files.file_kind(path) == "json":
+        content, _ = files.json_columns(files.load_json(path), os.fspath(path))
+    else:
+        content = files.load_arrays(path)
     if isinstance(content, dict) and not settings:
         arrays = {k: x for k, x in content.items() if isinstance(x, list | dict) or np.size(x) > 1}
         content = arrays or content
@@ -91,8 +95,8 @@ def named_arrays(content: Any, name: str) -> tuple[list[str] | None, list[Any]]:
     """Named arrays, a list of records, or a table with the samples along its longer side."""
     if isinstance(content, dict) and len(content) == 1:
         (content,) = content.values()
-    if hasattr(content, "keys"):
-        keys = list(content.keys())
+    if hasattr(content, "keys") or isinstance(content, Table):
+        keys = content.columns if isinstance(content, Table) else list(content.keys())
         return list(map(str, keys)), [content[key] for key in keys]
     if isinstance(content, list | tuple) and content:
         if all(isinstance(row, dict) for row in content):

@@ -24,9 +24,10 @@ from exact.oracle.search import search as run_search
 from exact.oracle.subject import Subject
 from exact.oracle.tolerance import Tolerance, tolerance
 from exact.quantities import Quantity, lookup
+from exact.tables.result import Table
 
 Bound = float | str | None
-Implementation = Callable[..., Any] | FilePath | ArrayLike | Mapping[str, Any]
+Implementation = Callable[..., Any] | FilePath | ArrayLike | Mapping[str, Any] | Table
 
 
 def check(

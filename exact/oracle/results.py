@@ -20,9 +20,9 @@ from exact.oracle.floats import FLOAT32, FLOAT64, Format
 from exact.oracle.printed import ENOUGH, Printing
 from exact.output import progress
 from exact.quantities import Quantity
+from exact.tables.result import Table
 
 _ROUNDED = "correctly rounded to"  # as a table says of its values
-_ROWS = ("rows", "data", "points", "results", "table")  # where JSON may keep its records
 
 
 def read_results(
@@ -98,6 +98,9 @@ def _read(wanted: Wanted, source: Any) -> Stored:
         if files.file_kind(source) == "json":
             return _from_json(wanted, name, files.load_json(source))
         return _from_arrays(wanted, name)
+    if isinstance(source, Table):
+        columns = {key: source[key] for key in source.columns}
+        return _from_columns(wanted, "the table", columns, _provenance(source.meta))
     has_columns = isinstance(source, Mapping) or hasattr(source, "columns")  # a data frame
     if has_columns and all(isinstance(key, str) for key in source):
         return _from_columns(wanted, "the table", {key: _array(source[key]) for key in source})
@@ -265,37 +268,14 @@ def _numbers(nested: Any, where: str) -> NDArray[Any]:
 
 def _from_json(wanted: Wanted, name: str, content: Any) -> Stored:
     """A table, a list of records, an object of columns, or nested lists of values."""
-    header, shared, provenance = None, {}, ""
-    if isinstance(content, dict):
-        members = {key.lower(): x for key, x in content.items()}
-        rows = next((members[key] for key in _ROWS if isinstance(members.get(key), list)), None)
-        header = members.get("columns")
-        if rows is None or (rows and not header and not isinstance(rows[0], dict)):
-            return _from_columns(wanted, name, {k: _column(x) for k, x in content.items()})
-        content = rows
-        provenance = str({key: members.get(key) for key in ("values", "inputs")})
-        shared = {n: x for n, x in members.items() if n in wanted.quantity.kinds}
-    if not isinstance(content, list) or not content:
+    columns, beside = files.json_columns(content, name)
+    if isinstance(columns, dict):
+        shared = {n: x for n, x in beside.items() if n in wanted.quantity.kinds}
+        return _from_columns(wanted, name, shared | columns, _provenance(beside))
+    if not (isinstance(columns, list) and columns):
         raise InputError(f"{name} holds no results")
-    if isinstance(content[0], dict):
-        header = list(content[0])
-    if not isinstance(header, list):
-        return _from_array(wanted, name, _numbers(content, name))
-    header = list(map(str, header))
-    for i, row in enumerate(content):
-        if isinstance(row, dict) and (absent := [key for key in header if key not in row]):
-            raise InputError(f"{name}: row {i + 1} has no {quoted(absent[0])}")
-        if not isinstance(row, (dict, list)) or len(row) != len(header):
-            raise InputError(
-                f"{name}: row {i + 1} does not have the {len(header)} entries of the rest"
-            )
-    columns = {
-        key: [row[key if isinstance(row, dict) else j] for row in content]
-        for j, key in enumerate(header)
-    }
-    return _from_columns(wanted, name, shared | columns, provenance)
+    return _from_array(wanted, name, _numbers(columns, name))
 
 
-def _column(x: Any) -> Any:
-    """pandas writes a column as an object whose keys are the row numbers."""
-    return list(x.values()) if isinstance(x, dict) and all(map(str.isdigit, x)) else x
+def _provenance(meta: Mapping[str, Any]) -> str:
+    return str({key: meta.get(key) for key in ("values", "inputs")})

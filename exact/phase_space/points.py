@@ -10,9 +10,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exact import files
-from exact.errors import InputError
+from exact.errors import InputError, quoted
 from exact.measured.arrays import Floats, as_floats, joined
-from exact.measured.kinds import NAMES, VALUES, axes_named, flags, values_named, words
+from exact.measured.kinds import (
+    NAMES,
+    VALUES,
+    axes_named,
+    flags,
+    names_first_axis,
+    values_named,
+    words,
+)
+from exact.measured.running import warn
 from exact.measured.shapes import look_like_phases
 from exact.measured.sources import (
     Columns,
@@ -129,8 +138,7 @@ def read_values(
 def _values(source: Any, kind: str, columns: Columns, transpose: bool) -> Points:
     name, is_sheet = name_of(source), is_path(source) and files.is_sheet(source)
     content = load(source) if is_path(source) and not is_sheet else source
-    if columns is None and (matrix := _bordered(content, name)) is not None:
-        matrix = matrix.T if transpose else matrix
+    if columns is None and (matrix := _bordered(content, name, transpose)) is not None:
         return _points(matrix[0, 1:], matrix[1:, 0], matrix[1:, 1:], name=name)
     arrays = [] if is_sheet else named_arrays(content, name)[1]
 
@@ -175,22 +183,23 @@ def _by_role(names: Sequence[str], arrays: Sequence[Any]) -> list[int]:
     return [*(axes if axes and value not in axes else rest), value]
 
 
-def _bordered(content: Any, name: str) -> Floats | None:
+def _bordered(content: Any, name: str, transpose: bool) -> Floats | None:
     """A matrix with q along its first row and p down its first column, if that is what this is."""
+    label = ""  # of the rows, as a pivot table has it
     if is_path(content):
         if not can_be_reread(content):
             return None
         with files.open_sheet(content, NAMES) as sheet:
-            is_narrow = min(len(sheet.columns), len(list(islice(sheet.ragged(), WIDE + 1)))) <= WIDE
-            if is_narrow or axes_named(sheet.header or ()):
+            rows = list(islice(sheet.ragged(), WIDE + 1))
+            if min(len(sheet.columns), len(rows)) <= WIDE or axes_named(sheet.header or ()):
                 return None
-        table = read_rows(content)[1]
+        table, label = read_rows(content)[1], rows[0].cells[sheet.columns[0]]
         if np.isnan(table[0, -1]) and not np.isnan(table[0, 0]):  # spaces leave no corner
             table[0] = np.roll(table[0], 1)
     elif hasattr(content, "columns") and hasattr(content, "index"):
         if len(content.columns) <= WIDE or axes_named(list(map(str, content.columns))):
             return None
-        table = np.zeros(np.add(content.shape, 1))
+        table, label = np.zeros(np.add(content.shape, 1)), str(content.index.name)
         table[0, 1:], table[1:, 0] = (
             as_floats(x, "axes") for x in (content.columns, content.index)
         )
@@ -209,7 +218,12 @@ def _bordered(content: Any, name: str) -> Floats | None:
             f"{name} is a matrix with no axes in its first row and column: give them as in "
             "--axes -3..3:41, or as two more files"
         )
-    return table
+    if names_first_axis(label) and not transpose:
+        warn(
+            f"{name}: its rows are labelled {quoted(label)}, but each is taken to be for one p: "
+            "if it is for one q, use --transpose"
+        )
+    return table.T if transpose else table
 
 
 def _is_axis(border: Floats) -> bool:

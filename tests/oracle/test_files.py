@@ -325,3 +325,10 @@ def test_states_with_steps_keep_their_commands_and_baselines(cli):
     assert len({point[0] for point in json.loads(Path("b.json").read_text())["points"]}) == 2
     Path("a.csv").write_text("state,m,n,value\nvacuum,0,0,1\n")
     assert "another state was given" in cli("check", "rho", "a.csv", "state=fock:1").err
+
+
+def test_a_table_in_memory_is_checked_by_its_columns():
+    table = exact.table("laguerre", n="0..1", alpha=0, x="0..1:5")
+    assert exact.check("laguerre", table, max_ulp=0).verdict == "passed at 10 points"
+    table.rows[-2] = ("1", "0", "0.75", "0.26")  # L_1(x) = 1 − x
+    assert exact.check("laguerre", table).worst[0].arguments["x"] == 0.75

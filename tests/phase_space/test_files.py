@@ -1,6 +1,7 @@
 """Every form of file or container gives the matrix that the plain arrays give."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 import h5py
@@ -48,6 +49,7 @@ def text(rows):
 
 
 FRAME = pd.DataFrame(W, Y, X)
+ROWS = pd.DataFrame({"W": VALUES, "p": P, "q": Q})
 GRIDS = {
     "a.txt": lambda: np.savetxt("a.txt", np.column_stack([Q, P, VALUES])),
     "wide.txt": lambda: np.savetxt("wide.txt", [Q, P, VALUES]),
@@ -75,6 +77,12 @@ GRIDS = {
     "a.json": lambda: Path("a.json").write_text(
         json.dumps({"p": list(Y), "q": list(X), "W": W.tolist()})
     ),
+    **{
+        f"{orient}.json": partial(
+            ROWS.to_json, f"{orient}.json", orient=orient, double_precision=15
+        )
+        for orient in ("columns", "split", "records", "table")
+    },
     "a.parquet": lambda: pd.DataFrame({"x": Q, "y": P, "value": VALUES}).to_parquet("a.parquet"),
 }
 
@@ -127,3 +135,25 @@ def test_samples(run, words):
     HETERODYNE[words]()
     expected = exact.reconstruct_data(*SAMPLES, 3, kind="heterodyne").rho
     assert run(f"{words} --kind heterodyne") == pytest.approx(expected, abs=1e-11)
+
+
+@pytest.mark.parametrize("suffix", ["", "csv", "xlsx"])
+def test_a_pivot_table_with_a_row_for_each_q_is_not_mirrored_in_silence(suffix, tmp_path):
+    data = pd.DataFrame({"q": Q, "p": P, "W": VALUES}).pivot(index="q", columns="p", values="W")
+    if suffix:
+        (data.to_csv if suffix == "csv" else data.to_excel)(path := tmp_path / f"a.{suffix}")
+        data = path
+    with pytest.warns(exact.ExactWarning, match="labelled 'q'.*--transpose"):
+        exact.reconstruct_data(data, size=3, kind="wigner")
+    result = exact.reconstruct_data(data, size=3, kind="wigner", transpose=True)
+    assert result.rho == pytest.approx(drawn.RHO, abs=1e-11)
+    assert not result.warnings
+
+
+def test_a_reference_table_is_data_in_memory_and_in_json(run):
+    ranges = {"state": "[0.6,0,0.8j]", "q": "-4..4:13", "p": "-4..4:13"}
+    expected = pytest.approx(np.outer([0.6, 0, 0.8j], [0.6, 0, -0.8j]), abs=1e-11)
+    table = exact.table("wigner", **ranges)
+    assert exact.reconstruct_data(table, size=3, kind="wigner").rho == expected
+    exact.table("wigner", **ranges, output="table.json")
+    assert run("table.json --kind wigner") == expected
