@@ -14,6 +14,7 @@ from exact.files.arrays import load, open_arrays
 from exact.files.cells import to_exact
 from exact.files.lines import split
 from exact.files.members import HOW_TO_PICK, listing
+from exact.files.records import json_columns
 from exact.files.sheet import Row, Sheet, open_sheet
 from exact.files.source import FilePath, file_kind, is_bracketed, is_sheet, load_json, read_text
 from exact.files.workbook import as_text
@@ -28,8 +29,10 @@ if TYPE_CHECKING:
 _REAL = ("real", "re", "real part")
 _IMAG = ("imag", "im", "imaginary", "imaginary part", "imag part")
 _VALUE = ("value", "amplitude", "psi", "ket", "rho")
-_ROW, _COLUMN = ("m", "row", "i"), ("n", "column", "col", "j", "index")
-_NAMES = (*_REAL, *_IMAG, *_VALUE, *_ROW, *_COLUMN)
+_ROW, _COLUMN = ("m", "row", "i"), ("n", "column", "col", "j")
+_INDEX = "index"  # beside one of those it is only a data frame's row number
+_INDICES = (*_ROW, *_COLUMN, _INDEX)
+_NAMES = (*_REAL, *_IMAG, *_VALUE, *_INDICES)
 _KEYS = ("rho", "density_matrix", "matrix", "state", "ket", "psi", "amplitudes", "data")
 
 
@@ -44,14 +47,17 @@ def read_matrix(path: FilePath) -> Matrix:
     if kind == "json":
         return _from_json(load_json(path), name)
     with open_arrays(path) as members:
-        is_table = kind == "parquet" and len(members) > 1
-        if not is_table:
+        listed = _listed_elements({key: member.shape for key, member in members.items()})
+        is_table = bool(listed) or (kind == "parquet" and len(members) > 1)
+        if is_table:
+            members = {key: members[key] for key in listed or members}
+        else:
             parts = _parts({key: key for key in members})
             members = {key: members[key] for key in parts or [_key_of_state(members, name)]}
         _check_size(len(members), name)
         arrays = load(members, name, None if is_table else partial(_check_shape, name=name))
     if is_table:
-        return _from_table(arrays, name)
+        return _from_table({key: array.tolist() for key, array in arrays.items()}, name)
     real, *imag = (_from_array(array, name) for array in arrays.values())
     return _ket_or_square(_joined(real, imag[0], name) if imag else real, name)
 
@@ -65,12 +71,27 @@ def _from_array(array: NDArray[Any], name: str) -> Matrix:
     return _parse(array if array.ndim == 2 else [array], name)
 
 
-def _from_table(columns: dict[str, NDArray[Any]], name: str) -> Matrix:
-    """Columns mean what they mean in text. A float goes in hexadecimal, so that it stays itself."""
-    cells = [
-        [x.hex() if isinstance(x, float) else x for x in column.tolist()]
-        for column in columns.values()
-    ]
+def _listed_elements(shapes: dict[str, tuple[int, ...]]) -> list[str]:
+    """The columns of a table, if these members list the elements beside their indices."""
+    columns = {
+        key: key.strip().lower()
+        for key, shape in shapes.items()
+        if len(shape) == 1 and key.strip().lower() in _NAMES
+    }
+    is_table = all(set(role) & set(columns.values()) for role in (_INDICES, _REAL + _VALUE))
+    return list(columns) if is_table and len({shapes[key] for key in columns}) == 1 else []
+
+
+def _as_cell(x: Any) -> Any:
+    """A float goes in hexadecimal, so that it stays itself."""
+    if isinstance(x, complex):
+        return f"({x.real.hex()},{x.imag.hex()})"
+    return x.hex() if isinstance(x, float) else x
+
+
+def _from_table(columns: dict[str, list[Any]], name: str) -> Matrix:
+    """Columns mean what they mean in text."""
+    cells = [list(map(_as_cell, column)) for column in columns.values()]
     header = [] if all(map(str.isdigit, columns)) else [list(columns)]
     return _from_sheet(Sheet(name, as_text([*header, *zip(*cells, strict=True)]), _NAMES, "\t"))
 
@@ -183,7 +204,9 @@ def _from_named_columns(sheet: Sheet) -> Matrix | None:
 
     try:
         real, imag, value = sheet.find(*_REAL), sheet.find(*_IMAG), sheet.find(*_VALUE)
-        indices = [i for i in (sheet.find(*_ROW), sheet.find(*_COLUMN)) if i is not None]
+        n = sheet.find(*_COLUMN)
+        n = sheet.find(_INDEX) if n is None else n
+        indices = [i for i in (sheet.find(*_ROW), n) if i is not None]
     except InputError:  # 're,im,re,im'
         return None
     real = value if real is None else real
@@ -216,6 +239,8 @@ def _element(x: Any) -> Exact:
 
     if isinstance(x, str):
         return to_exact(x)
+    if isinstance(x, dict) and any(key.strip().lower() in _INDICES for key in x):
+        raise InputError("elements with an index must be in one list, and all have the same keys")
     pair = _parts(x) if isinstance(x, dict) else x
     if isinstance(pair, list | tuple) and [type(part) for part in pair] == [str, str]:
         return _join(to_exact(pair[0]), to_exact(pair[1]))
@@ -284,13 +309,28 @@ def _is_block(text: str) -> bool:
 
 
 def _from_json(node: Any, name: str) -> Matrix:
-    while isinstance(node, dict) and _parts(node) is None:
+    while not (table := _json_table(node, name)):
+        if not isinstance(node, dict):
+            return _from_columns(_from_lists(node, name), name)
+        if parts := _parts(node):
+            real, imag = (_from_lists(part, name) for part in parts)
+            return _ket_or_square(_joined(real, imag, name), name)
         node = node[_key_of_state(node, name)]
-    parts = _parts(node) if isinstance(node, dict) else None
-    if parts is None:
-        return _from_columns(_from_lists(node, name), name)
-    real, imag = (_from_lists(part, name) for part in parts)
-    return _ket_or_square(_joined(real, imag, name), name)
+    return _from_table(table, name)
+
+
+def _json_table(node: Any, name: str) -> dict[str, list[Any]]:
+    """The columns, if this lists the elements beside their indices."""
+    try:
+        columns, _ = json_columns(node, name)
+    except InputError:  # a list of elements need not spell them all alike
+        return {}
+    shapes: dict[str, tuple[int, ...]] = {
+        key: (len(column),)
+        for key, column in (columns.items() if isinstance(columns, dict) else ())
+        if isinstance(column, list) and not any(isinstance(x, list | dict) for x in column)
+    }
+    return {key: columns[key] for key in _listed_elements(shapes)}
 
 
 def _joined(real: Matrix, imag: Matrix, name: str) -> Matrix:

@@ -11,7 +11,9 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.io import savemat
 
+import exact
 from exact.errors import InputError, LimitError
 from exact.files import load_json, read_matrix
 from exact.numbers import number
@@ -158,3 +160,29 @@ def test_what_numpy_and_pandas_write_comes_back(tmp_path_factory, name, size, se
     path = tmp_path_factory.getbasetemp() / name
     WRITERS[name](path, rho)
     assert read(path) == rho.tolist()
+
+
+@pytest.mark.parametrize("layout", ["records", "columns", "split", "table", "npz", "mat"])
+def test_elements_stand_where_their_indices_say(tmp_path, layout):
+    """Without its indices, a pure state's matrix would pass for a ket, since Σ|ρ_mn|² = 1."""
+    matrix = {"n": [0, 0, 1, 1], "m": [0, 1, 0, 1], "re": [0.5, 0, 0, 0.5], "im": [0, 0.5, -0.5, 0]}
+    ket = {"n": [2, 0], "real": [0.6, 0], "imag": [0, 0.8]}
+    for columns, expected in [(matrix, [[0.5, -0.5j], [0.5j, 0.5]]), (ket, [[0.8j], [0], [0.6]])]:
+        if layout == "npz":
+            np.savez(path := tmp_path / "a.npz", **columns)
+        elif layout == "mat":
+            savemat(path := tmp_path / "a.mat", {k: np.array(x, float) for k, x in columns.items()})
+        else:
+            pd.DataFrame(columns).to_json(path := tmp_path / "a.json", orient=layout)
+        assert read(path) == expected
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "npz"])
+def test_a_table_of_rho_is_a_state(tmp_path, suffix):
+    exact.table("rho", state=RHO, m="0..1", n="0..1", output=(path := tmp_path / f"a.{suffix}"))
+    assert read(path) == RHO
+
+
+def test_an_index_is_never_dropped(tmp_path):
+    with pytest.raises(InputError, match="with an index"):
+        read(tmp_path / "a.json", '[{"re": 0.6, "im": 0}, {"n": 3, "re": 0.8, "im": 0}]')
