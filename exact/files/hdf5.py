@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from exact import limits
 from exact.files.matlab import NOT_NUMBERS, NUMERIC, SPARSE, as_vector
-from exact.files.members import Member, Members, library, size_of
+from exact.files.members import Member, Members, size_of
+from exact.output import require
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -19,7 +20,7 @@ ELSEWHERE = "is kept in another file, which is never opened: give that file itse
 
 @contextmanager
 def members(file: BufferedReader, name: str) -> Iterator[Members]:
-    h5py = library("h5py", name)
+    h5py = require("h5py", "files")
     is_matlab = file.peek(6).startswith(b"MATLAB")
     with h5py.File(file, "r") as root:
         links: list[tuple[bytes, int]] = []

@@ -11,7 +11,8 @@ from functools import partial
 from io import BufferedReader
 from typing import TYPE_CHECKING, Any
 
-from exact.files.members import Member, Members, Shape, check_unpacked, library, size_of
+from exact.files.members import Member, Members, Shape, check_unpacked, size_of
+from exact.output import require
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -31,7 +32,7 @@ def as_vector(shape: Shape) -> Shape:
 @contextmanager
 def members(file: BufferedReader, name: str) -> Iterator[Members]:
     """The fields of a struct are run/x, run/y, and the entries of a cell array c/1, c/2, …"""
-    io = library("scipy.io", name)
+    io = require("scipy.io", "files")
     check_unpacked(_unpacked_size(file), name)
 
     def load(key: str) -> Any:

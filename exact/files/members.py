@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from exact import limits
@@ -30,17 +29,6 @@ class Member(NamedTuple):
 
 
 Members = dict[str, Member | str]  # a text says why the part of that name is not read
-
-
-def library(module: str, name: str) -> Any:
-    """A module of the extra `files`, which the file `name` needs."""
-    try:
-        return import_module(module)
-    except ImportError:
-        package = module.partition(".")[0]
-        raise InputError(
-            f"reading {name} needs {package}: pip install 'exact-tomography[files]'"
-        ) from None
 
 
 @contextmanager

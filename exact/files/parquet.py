@@ -9,7 +9,8 @@ from io import BufferedReader
 from typing import TYPE_CHECKING, Any
 
 from exact.errors import InputError, quoted
-from exact.files.members import Member, Members, check_unpacked, library
+from exact.files.members import Member, Members, check_unpacked
+from exact.output import require
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def members(file: BufferedReader, name: str) -> Iterator[Members]:
-    parquet = library("pyarrow.parquet", name)
+    parquet = require("pyarrow.parquet", "files")
     metadata = parquet.read_metadata(file)
     sizes: dict[str, int] = {}
     for group in map(metadata.row_group, range(metadata.num_row_groups)):
@@ -47,7 +48,7 @@ def _as_array(column: Any, where: str) -> NDArray[Any]:
     """A missing number is NaN, as pandas means it. A column of lists has a second axis."""
     import numpy as np
 
-    types, kind = library("pyarrow.types", where), column.type
+    types, kind = require("pyarrow.types", "files"), column.type
     if types.is_dictionary(kind):
         words = column.dictionary.to_pylist()
         check_unpacked(4 * len(column) * max(map(len, map(str, words)), default=0), where)

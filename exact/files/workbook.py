@@ -15,10 +15,10 @@ from exact.files.members import (
     HOW_TO_PICK,
     check_unpacked,
     damage_reported,
-    library,
     listing,
     picked,
 )
+from exact.output import require
 
 ROWS_IN_A_BLOCK = 2000
 
@@ -28,7 +28,7 @@ def sheet_text(file: BufferedReader, name: str, wanted: str | None) -> Iterator[
     """Blocks of lines with tabs between the cells. Line n is row n."""
     import zipfile
 
-    openpyxl = library("openpyxl", name)
+    openpyxl = require("openpyxl", "files")
 
     def workbook(results: bool) -> Any:
         with warnings.catch_warnings():

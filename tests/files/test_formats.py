@@ -176,7 +176,7 @@ def test_a_missing_library_and_a_cut_file(write, module, tmp_path, monkeypatch):
             state(path)
     path.write_bytes(whole)
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(InputError, match=r"pip install 'exact-tomography\[files\]'"):
+    with pytest.raises(InputError, match=r'pip install "\.\[files\]"'):
         state(path)
 
 
