@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from exact import limits
-from exact.errors import InputError, quoted
+from exact.errors import ExactWarning, InputError, quoted
 from exact.files.arrays import load, open_arrays
-from exact.files.cells import to_exact
+from exact.files.cells import to_complex, to_exact
 from exact.files.lines import split
 from exact.files.members import HOW_TO_PICK, listing
 from exact.files.records import json_columns
@@ -73,13 +74,11 @@ def _from_array(array: NDArray[Any], name: str) -> Matrix:
 
 def _listed_elements(shapes: dict[str, tuple[int, ...]]) -> list[str]:
     """The columns of a table, if these members list the elements beside their indices."""
-    columns = {
-        key: key.strip().lower()
-        for key, shape in shapes.items()
-        if len(shape) == 1 and key.strip().lower() in _NAMES
-    }
-    is_table = all(set(role) & set(columns.values()) for role in (_INDICES, _REAL + _VALUE))
-    return list(columns) if is_table and len({shapes[key] for key in columns}) == 1 else []
+    indices, values = (
+        {shape for key, shape in shapes.items() if key.strip().lower() in role and len(shape) == 1}
+        for role in (_INDICES, _REAL + _VALUE)
+    )
+    return [key for key, shape in shapes.items() if indices == values == {shape}]
 
 
 def _as_cell(x: Any) -> Any:
@@ -174,7 +173,7 @@ def _from_columns(rows: Matrix, name: str) -> Matrix:
 
 def _from_sheet(sheet: Sheet) -> Matrix:
     limits.check("state_size", len(sheet.columns), f"the number of columns in {sheet.name}")
-    if len(sheet.columns) <= 5 and (named := _from_named_columns(sheet)):
+    if named := _from_named_columns(sheet):
         return named
     rows: list[Row] = []
     for row in sheet:
@@ -210,10 +209,14 @@ def _from_named_columns(sheet: Sheet) -> Matrix | None:
     except InputError:  # 're,im,re,im'
         return None
     real = value if real is None else real
-    if real is None:
+    if real is None or (len(sheet.columns) > 5 and not indices):
         return None
+    # With no index of its own, a data frame's may have been meant as the photon number.
+    others = set(sheet.columns if indices else range(sheet.width)) - {real, imag, *indices}
+    unused: set[int] = set()
     elements: dict[tuple[int, ...], Exact] = {}
     for position, row in enumerate(sheet):
+        unused |= {i for i in others if _says_more(row.cells[i], position)}
         at = tuple(sheet.cell(row, i, lambda x: integer(x, "an index")) for i in indices)
         at = at or (position,)
         _check_size(max(at) + 1, sheet.name)
@@ -221,10 +224,29 @@ def _from_named_columns(sheet: Sheet) -> Matrix | None:
             raise sheet.error(row.line, f"element {', '.join(map(str, at))} is given twice")
         element = sheet.cell(row, real, to_exact)
         elements[at] = element if imag is None else _join(element, sheet.cell(row, imag, to_exact))
+    _warn_unused(sheet.name, [(sheet.header or ())[i] or "index" for i in sorted(unused)])
     span, zero = range(max(map(max, elements), default=0) + 1), number(0)
     if len(indices) < 2:
         return [[elements.get((m,), zero)] for m in span]
     return [[elements.get((m, n), zero) for n in span] for m in span]
+
+
+def _says_more(cell: str, position: int) -> bool:
+    """Whether a cell is a number other than zero and its row's own."""
+    try:
+        return to_complex(cell) not in (0, position)
+    except InputError:
+        return False
+
+
+def _warn_unused(name: str, titles: Sequence[str]) -> None:
+    """Without its phases or its photon numbers, a state is still a state, but another one."""
+    if titles:
+        message = (
+            f"{name}: what stands under {', '.join(map(quoted, titles))} is not used: a state's "
+            "elements are 'real' and 'imag', or 'value', and its indices 'n', or 'm' and 'n'"
+        )
+        warnings.warn(message, ExactWarning, stacklevel=2)
 
 
 def _parts(node: dict[str, Any]) -> tuple[Any, Any] | None:
@@ -239,8 +261,6 @@ def _element(x: Any) -> Exact:
 
     if isinstance(x, str):
         return to_exact(x)
-    if isinstance(x, dict) and any(key.strip().lower() in _INDICES for key in x):
-        raise InputError("elements with an index must be in one list, and all have the same keys")
     pair = _parts(x) if isinstance(x, dict) else x
     if isinstance(pair, list | tuple) and [type(part) for part in pair] == [str, str]:
         return _join(to_exact(pair[0]), to_exact(pair[1]))
@@ -252,6 +272,7 @@ def _element(x: Any) -> Exact:
 
 def _parse(rows: Any, name: str) -> Matrix:
     matrix: Matrix = []
+    keys: set[str] = set()
     for m, row in enumerate(rows):
         if len(row) != len(rows[0]):
             raise InputError(
@@ -264,6 +285,8 @@ def _parse(rows: Any, name: str) -> Matrix:
             except InputError as error:
                 where = f"row {m + 1}, column {n + 1}" if len(rows) > 1 else f"element {n + 1}"
                 raise type(error)(f"{name}, {where}: {error}") from None
+            keys.update(x if isinstance(x, dict) else ())
+    _warn_unused(name, sorted(key for key in keys if key.strip().lower() not in _REAL + _IMAG))
     return matrix
 
 

@@ -177,12 +177,29 @@ def test_elements_stand_where_their_indices_say(tmp_path, layout):
         assert read(path) == expected
 
 
-@pytest.mark.parametrize("suffix", ["csv", "json", "npz"])
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("suffix", ["csv", "json", "npz", "hex"])
 def test_a_table_of_rho_is_a_state(tmp_path, suffix):
     exact.table("rho", state=RHO, m="0..1", n="0..1", output=(path := tmp_path / f"a.{suffix}"))
     assert read(path) == RHO
 
 
-def test_an_index_is_never_dropped(tmp_path):
-    with pytest.raises(InputError, match="with an index"):
-        read(tmp_path / "a.json", '[{"re": 0.6, "im": 0}, {"n": 3, "re": 0.8, "im": 0}]')
+@pytest.mark.parametrize(
+    ("name", "text", "unused"),
+    [
+        ("a.csv", "amplitude,phase\n0.6,0\n0.8,1.57\n", "phase"),
+        ("a.csv", "photons,real,imag\n0,0.6,0\n2,0.8,0\n", "photons"),
+        ("a.csv", ",amplitude\n0,0.6\n2,0.8\n", "index"),
+        ("a.json", '{"n": [0, 2], "amplitude": [0.6, 0.8], "phase": [0, 1.57]}', "phase"),
+        ("a.json", '[{"k": 0, "re": 0.6, "im": 0}, {"k": 2, "re": 0.8, "im": 0}]', "k"),
+        ("a.json", '[{"re": 0.6, "im": 0}, {"n": 3, "re": 0.8, "im": 0}]', "n"),
+    ],
+)
+def test_no_column_of_numbers_is_dropped_in_silence(tmp_path, name, text, unused):
+    with pytest.warns(exact.ExactWarning, match=f"under '{unused}' is not used"):
+        read(tmp_path / name, text)
+
+
+@pytest.mark.filterwarnings("error")
+def test_notes_and_row_numbers_are_no_part_of_a_state(tmp_path):
+    assert read(tmp_path / "a.csv", "no,value,note\n0,0.6,a\n1,0.8,b\n") == [[0.6], [0.8]]
