@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from exact import limits
-from exact.errors import InputError, quoted
+from exact.errors import ExactWarning, InputError, quoted
 from exact.files.arrays import load, open_arrays
-from exact.files.cells import to_exact
+from exact.files.cells import to_complex, to_exact
 from exact.files.lines import split
 from exact.files.members import HOW_TO_PICK, listing
+from exact.files.records import json_columns
 from exact.files.sheet import Row, Sheet, open_sheet
 from exact.files.source import FilePath, file_kind, is_bracketed, is_sheet, load_json, read_text
 from exact.files.workbook import as_text
@@ -28,8 +30,10 @@ if TYPE_CHECKING:
 _REAL = ("real", "re", "real part")
 _IMAG = ("imag", "im", "imaginary", "imaginary part", "imag part")
 _VALUE = ("value", "amplitude", "psi", "ket", "rho")
-_ROW, _COLUMN = ("m", "row", "i"), ("n", "column", "col", "j", "index")
-_NAMES = (*_REAL, *_IMAG, *_VALUE, *_ROW, *_COLUMN)
+_ROW, _COLUMN = ("m", "row", "i"), ("n", "column", "col", "j")
+_INDEX = "index"  # beside one of those it is only a data frame's row number
+_INDICES = (*_ROW, *_COLUMN, _INDEX)
+_NAMES = (*_REAL, *_IMAG, *_VALUE, *_INDICES)
 _KEYS = ("rho", "density_matrix", "matrix", "state", "ket", "psi", "amplitudes", "data")
 
 
@@ -44,14 +48,17 @@ def read_matrix(path: FilePath) -> Matrix:
     if kind == "json":
         return _from_json(load_json(path), name)
     with open_arrays(path) as members:
-        is_table = kind == "parquet" and len(members) > 1
-        if not is_table:
+        listed = _listed_elements({key: member.shape for key, member in members.items()})
+        is_table = bool(listed) or (kind == "parquet" and len(members) > 1)
+        if is_table:
+            members = {key: members[key] for key in listed or members}
+        else:
             parts = _parts({key: key for key in members})
             members = {key: members[key] for key in parts or [_key_of_state(members, name)]}
         _check_size(len(members), name)
         arrays = load(members, name, None if is_table else partial(_check_shape, name=name))
     if is_table:
-        return _from_table(arrays, name)
+        return _from_table({key: array.tolist() for key, array in arrays.items()}, name)
     real, *imag = (_from_array(array, name) for array in arrays.values())
     return _ket_or_square(_joined(real, imag[0], name) if imag else real, name)
 
@@ -65,12 +72,25 @@ def _from_array(array: NDArray[Any], name: str) -> Matrix:
     return _parse(array if array.ndim == 2 else [array], name)
 
 
-def _from_table(columns: dict[str, NDArray[Any]], name: str) -> Matrix:
-    """Columns mean what they mean in text. A float goes in hexadecimal, so that it stays itself."""
-    cells = [
-        [x.hex() if isinstance(x, float) else x for x in column.tolist()]
-        for column in columns.values()
-    ]
+def _listed_elements(shapes: dict[str, tuple[int, ...]]) -> list[str]:
+    """The columns of a table, if these members list the elements beside their indices."""
+    indices, values = (
+        {shape for key, shape in shapes.items() if key.strip().lower() in role and len(shape) == 1}
+        for role in (_INDICES, _REAL + _VALUE)
+    )
+    return [key for key, shape in shapes.items() if indices == values == {shape}]
+
+
+def _as_cell(x: Any) -> Any:
+    """A float goes in hexadecimal, so that it stays itself."""
+    if isinstance(x, complex):
+        return f"({x.real.hex()},{x.imag.hex()})"
+    return x.hex() if isinstance(x, float) else x
+
+
+def _from_table(columns: dict[str, list[Any]], name: str) -> Matrix:
+    """Columns mean what they mean in text."""
+    cells = [list(map(_as_cell, column)) for column in columns.values()]
     header = [] if all(map(str.isdigit, columns)) else [list(columns)]
     return _from_sheet(Sheet(name, as_text([*header, *zip(*cells, strict=True)]), _NAMES, "\t"))
 
@@ -153,7 +173,7 @@ def _from_columns(rows: Matrix, name: str) -> Matrix:
 
 def _from_sheet(sheet: Sheet) -> Matrix:
     limits.check("state_size", len(sheet.columns), f"the number of columns in {sheet.name}")
-    if len(sheet.columns) <= 5 and (named := _from_named_columns(sheet)):
+    if named := _from_named_columns(sheet):
         return named
     rows: list[Row] = []
     for row in sheet:
@@ -183,14 +203,20 @@ def _from_named_columns(sheet: Sheet) -> Matrix | None:
 
     try:
         real, imag, value = sheet.find(*_REAL), sheet.find(*_IMAG), sheet.find(*_VALUE)
-        indices = [i for i in (sheet.find(*_ROW), sheet.find(*_COLUMN)) if i is not None]
+        n = sheet.find(*_COLUMN)
+        n = sheet.find(_INDEX) if n is None else n
+        indices = [i for i in (sheet.find(*_ROW), n) if i is not None]
     except InputError:  # 're,im,re,im'
         return None
     real = value if real is None else real
-    if real is None:
+    if real is None or (len(sheet.columns) > 5 and not indices):
         return None
+    # With no index of its own, a data frame's may have been meant as the photon number.
+    others = set(sheet.columns if indices else range(sheet.width)) - {real, imag, *indices}
+    unused: set[int] = set()
     elements: dict[tuple[int, ...], Exact] = {}
     for position, row in enumerate(sheet):
+        unused |= {i for i in others if _says_more(row.cells[i], position)}
         at = tuple(sheet.cell(row, i, lambda x: integer(x, "an index")) for i in indices)
         at = at or (position,)
         _check_size(max(at) + 1, sheet.name)
@@ -198,10 +224,29 @@ def _from_named_columns(sheet: Sheet) -> Matrix | None:
             raise sheet.error(row.line, f"element {', '.join(map(str, at))} is given twice")
         element = sheet.cell(row, real, to_exact)
         elements[at] = element if imag is None else _join(element, sheet.cell(row, imag, to_exact))
+    _warn_unused(sheet.name, [(sheet.header or ())[i] or "index" for i in sorted(unused)])
     span, zero = range(max(map(max, elements), default=0) + 1), number(0)
     if len(indices) < 2:
         return [[elements.get((m,), zero)] for m in span]
     return [[elements.get((m, n), zero) for n in span] for m in span]
+
+
+def _says_more(cell: str, position: int) -> bool:
+    """Whether a cell is a number other than zero and its row's own."""
+    try:
+        return to_complex(cell) not in (0, position)
+    except InputError:
+        return False
+
+
+def _warn_unused(name: str, titles: Sequence[str]) -> None:
+    """Without its phases or its photon numbers, a state is still a state, but another one."""
+    if titles:
+        message = (
+            f"{name}: what stands under {', '.join(map(quoted, titles))} is not used: a state's "
+            "elements are 'real' and 'imag', or 'value', and its indices 'n', or 'm' and 'n'"
+        )
+        warnings.warn(message, ExactWarning, stacklevel=2)
 
 
 def _parts(node: dict[str, Any]) -> tuple[Any, Any] | None:
@@ -227,6 +272,7 @@ def _element(x: Any) -> Exact:
 
 def _parse(rows: Any, name: str) -> Matrix:
     matrix: Matrix = []
+    keys: set[str] = set()
     for m, row in enumerate(rows):
         if len(row) != len(rows[0]):
             raise InputError(
@@ -239,6 +285,8 @@ def _parse(rows: Any, name: str) -> Matrix:
             except InputError as error:
                 where = f"row {m + 1}, column {n + 1}" if len(rows) > 1 else f"element {n + 1}"
                 raise type(error)(f"{name}, {where}: {error}") from None
+            keys.update(x if isinstance(x, dict) else ())
+    _warn_unused(name, sorted(key for key in keys if key.strip().lower() not in _REAL + _IMAG))
     return matrix
 
 
@@ -284,13 +332,28 @@ def _is_block(text: str) -> bool:
 
 
 def _from_json(node: Any, name: str) -> Matrix:
-    while isinstance(node, dict) and _parts(node) is None:
+    while not (table := _json_table(node, name)):
+        if not isinstance(node, dict):
+            return _from_columns(_from_lists(node, name), name)
+        if parts := _parts(node):
+            real, imag = (_from_lists(part, name) for part in parts)
+            return _ket_or_square(_joined(real, imag, name), name)
         node = node[_key_of_state(node, name)]
-    parts = _parts(node) if isinstance(node, dict) else None
-    if parts is None:
-        return _from_columns(_from_lists(node, name), name)
-    real, imag = (_from_lists(part, name) for part in parts)
-    return _ket_or_square(_joined(real, imag, name), name)
+    return _from_table(table, name)
+
+
+def _json_table(node: Any, name: str) -> dict[str, list[Any]]:
+    """The columns, if this lists the elements beside their indices."""
+    try:
+        columns, _ = json_columns(node, name)
+    except InputError:  # a list of elements need not spell them all alike
+        return {}
+    shapes: dict[str, tuple[int, ...]] = {
+        key: (len(column),)
+        for key, column in (columns.items() if isinstance(columns, dict) else ())
+        if isinstance(column, list) and not any(isinstance(x, list | dict) for x in column)
+    }
+    return {key: columns[key] for key in _listed_elements(shapes)}
 
 
 def _joined(real: Matrix, imag: Matrix, name: str) -> Matrix:

@@ -176,7 +176,7 @@ def test_a_missing_library_and_a_cut_file(write, module, tmp_path, monkeypatch):
             state(path)
     path.write_bytes(whole)
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(InputError, match=r"pip install 'exact-tomography\[files\]'"):
+    with pytest.raises(InputError, match=r'pip install "\.\[files\]"'):
         state(path)
 
 
@@ -205,6 +205,11 @@ def test_a_workbook_is_read_as_its_text_would_be(tmp_path):
     with pytest.raises(InputError, match="line 5, column 'x': '#DIV/0!'"):
         rows(files.pick(path, "first"))
     assert files.read_matrix(files.pick(path, "second")) == [[number("3/5")], [number("4/5")]]
+
+
+def test_a_sheet_of_notes_is_no_second_array(tmp_path):
+    workbook(path := tmp_path / "a.xlsx", notes=[["Run 7, at 3 mW"]], ket=[[0.6], ["0.8j"]])
+    assert files.read_matrix(path) == [[number("3/5")], [number("4j/5")]]
 
 
 def test_a_formula_is_its_stored_result_and_never_a_lost_row(tmp_path):
