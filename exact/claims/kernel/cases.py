@@ -199,9 +199,5 @@ def is_continuous(e: Expr, symbols: Iterable[Expr]) -> bool:
     return not any(
         (x.args[0] if x.op == "if" else x).has(moving)
         for x in e.parts()
-        if x.op in ("if", "floor") or (x.op == "apply" and _is_arbitrary(x.args[0].name))
+        if x.op in ("if", "floor") or (x.op == "apply" and x.args[0].name not in BELOW_ZERO)
     )
-
-
-def _is_arbitrary(name: str) -> bool:
-    return name not in BELOW_ZERO and not name.endswith(" −1")

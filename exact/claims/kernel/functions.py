@@ -63,12 +63,10 @@ def factorial2(n: Expr) -> Expr:
 
 def polynomial(name: str, n: Expr, *rest: Expr) -> Expr:
     """Below degree 0 it is some continuous function, of which only `BELOW_ZERO` is known."""
-    if n.linear and min([n.linear.constant, *(c for _, c in n.linear.slopes)]) >= 0:
-        low, unknown = terms.equal(n, -1), build("apply", Expr("name", f"{name} −1"), *rest)
-    else:  # a degree such as n − k, which falls below −1 where its symbols are counts
-        shown = Expr("name", "assoc_laguerre" if name == "laguerre" else name)
-        low, unknown = whole(n), build("apply", shown, n, *rest)
-    return when(n >= 0, build(name, n, *rest), when(low, unknown, UNDEFINED))
+    unknown = build(
+        "apply", Expr("name", "assoc_laguerre" if name == "laguerre" else name), n, *rest
+    )
+    return when(n >= 0, build(name, n, *rest), when(whole(n), unknown, UNDEFINED))
 
 
 def laguerre(n: Expr, alpha: Expr, x: Expr) -> Expr:

@@ -227,7 +227,7 @@ class Translation:
     def _call(self, e: Any, place: Place) -> list[Term]:
         args = [self.scalar(x, place) for x in e.args]
         if getattr(e, "body", None) is None:
-            if getattr(e, "enclose", None) or e.func.__name__.endswith(("*", " −1")):
+            if getattr(e, "enclose", None) or e.func.__name__.endswith("*"):
                 raise NotProved(f"{e.func} is known by its values only")
             if e.func not in self.functions:
                 self.functions[e.func] = Expr("name", self.new(e.func.__name__, "real").name)
