@@ -220,7 +220,7 @@ def _serve(
             other.close()
         sys.stderr = _NoTerminal(sys.stderr)
         gc.freeze()  # the parent's objects need no collecting,
-        gc.set_threshold(50_000)  # and exact arithmetic makes few cycles
+        gc.set_threshold(50_000, 100)  # and exact arithmetic makes few cycles
         threading.Thread(target=watch, daemon=True).start()
         while True:
             message = _answered(work, pipe.recv_bytes())

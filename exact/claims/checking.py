@@ -64,7 +64,7 @@ def _check(claim: Claim, options: Options) -> Result:
         if claim.erratum:
             return _refute(claim, claim.erratum, plainly)
         if operators.applies(claim):
-            return operators.decide(claim, plainly, options.prove)
+            return operators.decide(claim, plainly, options.prove, _first_points(claim))
         survey = Survey(claim) if not claim.where and unknowns(claim) else None
         result = _for_all(survey, options) if survey else _at_points(claim, options)
         if result.counterexample and options.suggest and claim.relation == "=":
@@ -78,6 +78,11 @@ def _check(claim: Claim, options: Options) -> Result:
         return Result(claim.id, "undecided", reason=str(error))
     except Exception as error:  # one claim's error must not stop the others
         return Result(claim.id, "undecided", reason=f"{type(error).__name__}: {error}")
+
+
+def _first_points(claim: Claim) -> int:
+    """How many to try before the proof."""
+    return STORED_POINTS if claim.id in stored.ledger() else FIRST_POINTS
 
 
 def _at_points(claim: Comparison, options: Options) -> Result:
@@ -105,8 +110,7 @@ def _for_all(survey: Survey, options: Options) -> Result:
     claim = survey.claim
     require_no_floats(claim)
     reason, suspects = "", list[Any]()
-    count = STORED_POINTS if claim.id in stored.ledger() else FIRST_POINTS
-    if not survey.visit(survey.smallest_first(), count, options.within(0.03)):
+    if not survey.visit(survey.smallest_first(), _first_points(claim), options.within(0.03)):
         require_two_sides(claim)
         if not survey.held and not (survey.doubt and has_point(claim)):
             raise Undecided("no values were found that meet its conditions: give some in `where`")

@@ -43,15 +43,15 @@ ASSUMES = (
     "matrices in the number basis, and a series or an integral is taken element by element"
 )
 WEAKEST_FIRST = ["certified", "exact", "proved"]
-MOST_TRIED, MOST_CASES = 12, 64  # points, before a proof is sought; and cases of a proof
+MOST_TRIED, MOST_CASES = 12, 64  # points, in search of a counterexample; and cases of a proof
 
 
 def applies(claim: Comparison) -> bool:
     return bool(claim.left.has(nodes.Node) or claim.right.has(nodes.Node))
 
 
-def decide(claim: Comparison, check: Check, prove: bool = False) -> Result:
-    """`check` decides a scalar claim for all values."""
+def decide(claim: Comparison, check: Check, prove: bool = False, tried: int = MOST_TRIED) -> Result:
+    """`check` decides a scalar claim for all values. So many points are `tried` before a proof."""
     if claim.by is not None or claim.relation == "diverges":
         raise Undecided("a claim about operators or matrices takes no proof, and can't diverge")
     for outside in sympy.Tuple(claim.left, claim.right).atoms(nodes.Outside):
@@ -59,12 +59,12 @@ def decide(claim: Comparison, check: Check, prove: bool = False) -> Result:
     if floats := sympy.Tuple(claim.left, claim.right, *claim.given).atoms(sympy.Float):
         raise Undecided(f"it holds the float {float(min(floats))!r}: write Rational(1, 2)")
     if not claim.where:
-        result = _Judge(claim, check).everywhere()
+        result = _Judge(claim, check).everywhere(tried)
     else:
         result = _Judge(claim, check).at_its_points()
         if prove and result.passed:
             with suppress(Undecided):
-                proof = _Judge(claim, check).everywhere()
+                proof = _Judge(claim, check).everywhere(tried)
                 result = proof if proof.passed else result
     if not (result.passed and sympy.Tuple(claim.left, claim.right).has(nodes.Quantum)):
         return result
@@ -101,13 +101,13 @@ class _Judge:
         scope = f"{count:,} point{'s' * (count != 1)}: {ranges(claim)}"
         return self._passed(scope if ranges(claim) else "no parameters", "exact")
 
-    def everywhere(self) -> Result:
+    def everywhere(self, count: int) -> Result:
         known = Reduction(list(self.claim.given))
         divisors = [x for x in dict.fromkeys(divisors_of(self.claim)) if not known.excludes(x.lhs)]
         self.claim = claim = replace(self.claim, given=(*self.claim.given, *divisors), where=None)
         try:
             met = 0
-            for point in islice(small_points(claim), MOST_TRIED):
+            for point in islice(small_points(claim), count):
                 with suppress(Undecided):
                     met += self._at(point, spelled_out(point), refute_only=True)
             self.results = []
