@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from flint import acb, acb_poly, arb, arb_poly
@@ -94,6 +95,9 @@ def coefficients_of_two(form: Form, pairs: Sequence[tuple[int, int]]) -> list[Ba
         return _by_diagonals(form, pairs)
     last, top = map(max, zip(*pairs, strict=True))
     if not form.P or last * top > TERMS_PER_VALUE * len(pairs):
+        steps = len({m - n for m, n in pairs}) * len(form.P) * min(last, top)
+        if form.P and a == d == 0 and steps <= TERMS_PER_VALUE * len(pairs):
+            return _down_diagonals(form, pairs)
         return [form.coefficient(BALLS, pair) for pair in pairs]
     factors: defaultdict[int, dict[int, Ball]] = defaultdict(dict)
     for (i, j), x in form.P.items():
@@ -122,6 +126,35 @@ def _by_diagonals(form: Form, pairs: Sequence[tuple[int, int]]) -> list[Ball]:
     series = polynomial(alike(_series(zero, plain(form.A[0][1]), plain(form.c), top)))
     diagonals = {k: _dense(terms[k]) * series for k in {m - n for m, n in pairs} & terms.keys()}
     return [diagonals[m - n][n] if m - n in diagonals else zero for m, n in pairs]
+
+
+def _down_diagonals(form: Form, pairs: Sequence[tuple[int, int]]) -> list[Ball]:
+    """For P(u,v)·e^{c·uv + b·u + e·v}, and pairs that lie on a few diagonals.
+
+    The exponential's coefficient at (n+k, n) is b^k·cⁿ·L_n^k(−be/c)/(n+k)!. As in
+    `_jacobi_rows`, Laguerre's recurrence is taken in differences.
+    """
+    c, b, e = map(plain, (form.A[0][1], *form.b))
+    top, w = max(map(min, pairs)), b * e
+
+    @cache
+    def diagonal(k: int) -> list[Ball]:
+        first = plain(form.c) * (b if k > 0 else e) ** abs(k) / arb.fac_ui(abs(k))
+        found, change = [first], arb(0)
+        for n in range(top):
+            change = (change * c * n + found[-1] * w) / (n + abs(k) + 1)
+            found.append((found[-1] * c + change) / (n + 1))
+            change /= n + 1
+        return found
+
+    P = [(i, j, plain(x)) for (i, j), x in form.P.items()]
+    return [
+        sum(
+            (x * diagonal(m - i - n + j)[min(m - i, n - j)] for i, j, x in P if i <= m and j <= n),
+            arb(0),
+        )
+        for m, n in pairs
+    ]
 
 
 def jacobi_entries(triples: Sequence[tuple[int, int, Any]], u: Ball, w: Ball) -> list[Ball]:

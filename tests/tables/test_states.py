@@ -4,6 +4,7 @@ import pytest
 from mpmath import mp, mpc, mpf
 
 import exact
+from exact.tables import rows
 from tests import definitions as by
 from tests.tables.test_arrays import parsed
 from tests.tables.test_values import KET, RHO, SKEW, fallbacks, singles, texts  # noqa: F401
@@ -97,3 +98,15 @@ def test_a_finite_state_along_one_axis(state, case, fallbacks):  # noqa: F811
     found = texts(exact.table(name, digits=25, **ranges))
     assert len(fallbacks) <= len(found) / 20
     assert found[::13] == [value.decimal(25) for value in singles(name, ranges)[::13]]
+
+
+@pytest.mark.parametrize(
+    "state", ["coherent:1+0.5j", "cat:1-1j@add:2", "thermal:0.5@displace:0.5j@subtract:1"]
+)
+def test_moments_down_one_diagonal(state, monkeypatch):
+    taken, down = [], rows._down_diagonals
+    monkeypatch.setattr(rows, "_down_diagonals", lambda *x: taken.append(x) or down(*x))
+    found = texts(exact.table("quadrature_moment", state=state, k=2, l="0..400", digits=25))
+    assert taken
+    for l in (0, 1, 2, 3, 57, 400):
+        assert found[l] == exact.quadrature_moment(state, 2, l).decimal(25)
