@@ -44,7 +44,7 @@ FORMS = [
     ("conjugate(A)", r"\overline{(A)}", lambda a, b: a.conjugate()),
     ("hermite(n, A)", "H_n(A)", lambda a, b: mpmath.hermite(3, a)),
     ("assoc_laguerre(2, n, A)", "L_2^n(A)", lambda a, b: a * a / 2 - 5 * a + 10),
-    ("binomial(A, 2)", r"\binom{A}{2}", lambda a, b: a * (a - 1) / 2),
+    ("binomial(n + A, 2)", r"\binom{n+A}{2}", lambda a, b: (a + 3) * (a + 2) / 2),
     ("Sum(k*(A), (k, 1, n))", r"(\sum_{k=1}^n k(A))", lambda a, b: 6 * a),
 ]
 
