@@ -17,7 +17,7 @@ from exact.claims.points import domain, unknowns
 from exact.claims.proving import Problem, Proved, given_proof
 from exact.claims.reading.operators import deciding as operators
 from exact.claims.results import Result
-from exact.claims.sampling import require_no_floats, require_two_sides, sample
+from exact.claims.sampling import require_as_written, require_two_sides, sample
 from exact.claims.search.work import Effort, OutOfTime
 from exact.claims.verdicts import printable
 from exact.errors import Diverges, InputError, Undecided, Undefined
@@ -108,7 +108,7 @@ def _at_points(claim: Comparison, options: Options) -> Result:
 def _for_all(survey: Survey, options: Options) -> Result:
     """A claim with no `where` never passes on samples."""
     claim = survey.claim
-    require_no_floats(claim)
+    require_as_written(claim)
     reason, suspects = "", list[Any]()
     if not survey.visit(survey.smallest_first(), _first_points(claim), options.within(0.03)):
         require_two_sides(claim)

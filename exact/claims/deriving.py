@@ -19,7 +19,7 @@ from exact.claims.kernel.terms import ZERO, NotProved, Term
 from exact.claims.points import domain
 from exact.claims.proving import Problem, Proved
 from exact.claims.reports.derivation import Derivation
-from exact.claims.sampling import require_no_floats
+from exact.claims.sampling import require_as_written
 from exact.claims.search import hypotheses, recurrences, solving
 from exact.claims.search.closing import closed_form, part_of
 from exact.claims.search.formulas import to_sympy
@@ -60,7 +60,7 @@ def derive(expr: Any, given: Any = (), timeout: float | None = None) -> Derivati
     if not claim.left.has(sympy.Sum, sympy.Integral, sympy.Derivative, sympy.Product, sympy.hyper):
         raise InputError("there is no sum, integral or derivative in it, and it names no quantity")
     try:
-        require_no_floats(claim)
+        require_as_written(claim)
     except Undecided as error:
         raise InputError(str(error)) from None
     return replace(_derived(claim, "S", deadline), read=read)

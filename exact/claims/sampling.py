@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import sympy
@@ -22,13 +22,15 @@ METHODS = {
     "exact": "exact arithmetic",
     "certified": "ball arithmetic with bounded tails",
 }
+_RANGES = (sympy.Sum, sympy.Product, sympy.Integral)
 
 
 class NoPoints(Undecided):
     """No point of `where` meets the claim's conditions."""
 
 
-def require_no_floats(claim: Comparison) -> None:
+def require_as_written(claim: Comparison) -> None:
+    """Refuse a formula that Python or SymPy may have changed while it was being built."""
     parts = [claim.left, claim.right, *claim.given]
     for part in parts + [f.body for f in definitions(*parts)]:
         if floats := part.atoms(sympy.Float):
@@ -36,6 +38,29 @@ def require_no_floats(claim: Comparison) -> None:
                 f"it holds the float {float(min(floats))!r}, so it may have been rounded before "
                 "it got here: write fractions as Rational(1, 2)"
             )
+        if escaped := sorted(map(str, _escaped(part))):
+            raise Undecided(
+                f"SymPy moved a Piecewise out of the operation that binds {escaped[0]}, which "
+                "changes its meaning: write the formula as text, or as one Sum or Integral with "
+                "all the limits"
+            )
+
+
+def _escaped(e: Any) -> Iterator[Any]:
+    """The symbols that a condition holds, and that the cases it chooses between bind.
+
+    SymPy's Sum, Product and Integral pull each Piecewise to the top, even out of an inner one.
+    """
+    for outer in e.atoms(*_RANGES):
+        if isinstance(cases := outer.function, sympy.Piecewise):
+            bound = [
+                {x for inner in value.atoms(*_RANGES, sympy.Subs) for x in inner.variables}
+                | {inner.args[1] for inner in value.atoms(sympy.Limit)}
+                for value, _ in cases.args
+            ]
+            for x in {x for _, condition in cases.args for x in condition.free_symbols}:
+                if sum(x in symbols for symbols in bound) >= min(2, len(bound)):
+                    yield x
 
 
 def require_two_sides(claim: Comparison) -> None:
@@ -48,7 +73,7 @@ def require_two_sides(claim: Comparison) -> None:
 
 def sample(claim: Comparison, most: int | None = None) -> Result:
     """The result at the points of `where` alone, or at `most` of them from its first half."""
-    require_no_floats(claim)
+    require_as_written(claim)
     chosen: Iterable[Any] = points(claim)
     if most is not None:
         every = list(chosen)
