@@ -3,18 +3,47 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from exact import limits
 from exact.claims.evaluation import functions as F
+from exact.claims.evaluation import growth
 from exact.claims.evaluation.assumptions import check_value, require_symbol
 from exact.claims.evaluation.binding import Evaluate, Point, numbers_in, rebuilt
 from exact.claims.evaluation.calculus import derivative, substitute
 from exact.claims.evaluation.function_values import Function
-from exact.claims.evaluation.nested import InnerSeries
-from exact.claims.evaluation.variables import Near, fresh
+from exact.claims.evaluation.nested import InnerSeries, around
+from exact.claims.evaluation.sizes import FAR
+from exact.claims.evaluation.variables import Index, Near, fresh
 from exact.errors import Undecided, Undefined
-from exact.numbers import Exact
+from exact.numbers import Exact, working_precision
+from exact.numbers.atoms import Variable
+from exact.numbers.enclosures import START_BITS
+
+
+class _Uniform(Near):
+    """One neighbourhood for all values of each index that lies inside the derivative.
+
+    At x = 0, x − 1/k is negative for every k, yet no neighbourhood keeps it so for all of them.
+    """
+
+    def __init__(self, centre: Exact, real: bool, outer: frozenset[Variable]) -> None:
+        super().__init__(centre, real)
+        self.outer = outer
+
+    def sign_of(self, x: Exact) -> int | None:
+        side = super().sign_of(x)
+        inner = [k for k in x.variables - self.outer if isinstance(k, Index)]
+        if side is None or not inner:
+            return side
+        # Continuity is enough for any finite number of indices.
+        with working_precision(START_BITS), suppress(Undecided):
+            wide = around(x)
+            if wide.variables == {inner[0]} and growth.has_no_zero(wide, inner[0], FAR):
+                return side
+            return side if wide.known_sign() == side else None
+        return None
 
 
 def derivative_of(e: Any, point: Point, evaluate: Evaluate) -> Exact:
@@ -26,7 +55,9 @@ def derivative_of(e: Any, point: Point, evaluate: Evaluate) -> Exact:
     value = evaluate(body, point)  # a pole must not cancel unseen
     if not order:
         return value
-    x = fresh(Near, numbers_in(point), at, bool(symbol.is_real) and at.is_real)
+    taken = numbers_in(point)
+    outer = frozenset(k for y in taken for k in y.variables if isinstance(k, Index))
+    x = fresh(_Uniform, taken, at, bool(symbol.is_real) and at.is_real, outer)
     f = evaluate(body, point | {symbol: Exact(x)})
     polynomial = order.variables and f.coefficients(x)
     if polynomial and F.sign(order - len(polynomial) + 1) > 0:

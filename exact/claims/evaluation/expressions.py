@@ -28,6 +28,7 @@ from exact.claims.evaluation.known import CONSTANTS, FUNCTIONS
 from exact.claims.evaluation.limiting import limit_of
 from exact.claims.evaluation.products import product_of
 from exact.claims.evaluation.summation import sum_of
+from exact.claims.evaluation.variables import noted
 from exact.claims.notation import Named, Sample
 from exact.errors import Diverges, Undecided, Undefined
 from exact.numbers import Exact
@@ -66,7 +67,7 @@ def evaluate(e: Any, point: Point) -> Exact:
     name = type(e).__name__
     # A user's own subclass may share a name with one of SymPy's functions.
     if name in FUNCTIONS and type(e) is getattr(sympy, name):
-        return FUNCTIONS[name](*(evaluate(x, point) for x in e.args))
+        return noted(FUNCTIONS[name](*(evaluate(x, point) for x in e.args)))
     if e in CONSTANTS:
         return CONSTANTS[e]
     if e in (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
@@ -154,8 +155,8 @@ def _power(e: Any, point: Point) -> Exact:
     if isinstance(base, sympy.Abs):
         inner = evaluate(base.args[0], point)
         if not inner.is_real or (exponent * HALF).is_integer:
-            return F.raised(inner.abs2(), exponent * HALF)
-    return F.raised(evaluate(base, point), exponent)
+            return noted(F.raised(inner.abs2(), exponent * HALF))
+    return noted(F.raised(evaluate(base, point), exponent))
 
 
 _GAMMAS = (sympy.factorial, sympy.gamma)
@@ -214,7 +215,7 @@ def _hypergeometric(e: Any, point: Point) -> Exact:
     upper, lower = ([evaluate(x, point) for x in part] for part in (e.ap, e.bq))
     argument = evaluate(e.argument, point)
     with as_source(e):
-        return special.hypergeometric(upper, lower, argument)
+        return noted(special.hypergeometric(upper, lower, argument))
 
 
 _STRUCTURES: dict[Any, Any] = {

@@ -3,6 +3,7 @@
 # mypy: warn-return-any=False
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import lru_cache
 from math import isqrt
 from typing import Any
@@ -163,6 +164,18 @@ def direction(f: Exact, x: Variable) -> int:
         return 0
     steady = all(part.is_real for _, part in phase) and h.bound(0) < 1
     return int(c.real > 0) - int(c.real < 0) if steady else 0
+
+
+def has_no_zero(f: Exact, x: Variable, T: int) -> bool:
+    """True only if f has none for x ≥ T ≥ 4. Its expansion also knows logarithms."""
+    with suppress(Undecided):
+        if size(f, x, T).low > 0:
+            return True
+    with suppress(Undecided):
+        expander = Expander(x, None, 1, Frame(1 / arb(T), 3, exact=False))
+        _, series = expander.dominant(expander.of(f))
+        return bool(series.normalised()[2].bound(0) < 1)
+    return False
 
 
 def _gamma(x: Variable, T: int, z: Exact) -> Size | None:

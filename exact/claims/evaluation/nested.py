@@ -65,16 +65,21 @@ class InnerSeries(Nested):
         return self.termwise(Exact.conjugate)
 
     def differentiated(self, x: Variable) -> Exact:
-        slope = around = derivative(self.summand, x)
-        while near := [v for v in around.variables if isinstance(v, Near)]:
-            step = Region(lambda: disc(arb(2) ** -30), real=near[0].real)
-            around = substitute(around, near[0], near[0].centre + Exact(step))
-        if not converges_absolutely(around, self.k):
+        slope = derivative(self.summand, x)
+        if not converges_absolutely(around(slope), self.k):
             raise Undecided(
                 "a series in it could not be differentiated term by term, as no bound shows that "
                 "the result converges uniformly near that point"
             )
         return self.termwise(lambda term: derivative(term, x), slope)
+
+
+def around(f: Exact) -> Exact:
+    """f on a small disc, or interval, about each point at which it is differentiated."""
+    while near := [v for v in f.variables if isinstance(v, Near)]:
+        step = Region(lambda: disc(arb(2) ** -30), real=near[0].real)
+        f = substitute(f, near[0], near[0].centre + Exact(step))
+    return f
 
 
 def summed(summand: Exact, k: Index, first: int, any_order: bool = False) -> Exact:

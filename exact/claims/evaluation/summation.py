@@ -22,6 +22,7 @@ from exact.claims.evaluation.functions import ONE, ZERO
 from exact.claims.evaluation.integration import between
 from exact.claims.evaluation.laguerre_sums import laguerre_sum
 from exact.claims.evaluation.nested import InnerSeries, summed
+from exact.claims.evaluation.poles import pass_hidden_poles
 from exact.claims.evaluation.quadrature import Dependent, added
 from exact.claims.evaluation.series import tends_to_zero
 from exact.claims.evaluation.variables import End, Index
@@ -102,6 +103,7 @@ def _moving(term: Term, k: Any, start: Exact, length: Exact) -> Exact:
     i, found = Index(), None
     try:
         summand = term(start + Exact(i))
+        pass_hidden_poles(i, summand)
         first = i.start
         found = partial_sum(summand, i, first, length) if F.sign(length - first) > 0 else None
     except Undecided:
@@ -151,6 +153,7 @@ def general_term(term: Term, start: Exact, step: int, width: int) -> tuple[Index
     j = Index()
     j.start = max(1, skipped)
     parts = [term((Exact(j) * width + i) * step + origin) for i in range(width)]
+    pass_hidden_poles(j, Exact.sum(parts))
 
     def head() -> list[Exact]:
         limits.check("terms", width * j.start - skipped, "the length of a sum")
@@ -239,8 +242,16 @@ def _of_integrals(
         general.is_real  # noqa: B018 (asking may raise the start of j, which the head must know)
         for index in head():
             evaluate(inner, point | {k: index})  # each of these must converge by itself
-        if general.variables == {j}:
+        if general.variables - {j}:
+            return Exact.sum(map(term, head())) + Exact(InnerSeries(general, j, j.start))
+        if general:
             raise Undecided("an integral in a series has no closed form here")
-        return Exact.sum(map(term, head())) + Exact(InnerSeries(general, j, j.start))
+        _, (alone,), _ = general_term(lambda i: evaluate(f, at | {k: i}), Exact(first), 1, 1)
+        if alone:
+            raise Undecided(
+                "the later integrals of a series in it are multiplied by 0, and may diverge: end "
+                "the sum where its terms end"
+            )
+        return Exact.sum(map(term, head()))
 
     return between(*peeled(inner, point, evaluate), point, integrand, False)

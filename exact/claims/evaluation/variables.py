@@ -37,6 +37,7 @@ class Index(Variable):
     def __init__(self, is_whole: bool = True) -> None:
         super().__init__()
         self.is_whole, self.start = is_whole, 1
+        self.parts: list[Exact] = []  # the powers and function values that were made of it
 
     def sign_of(self, x: Exact) -> int | None:
         if len(x.variables) > 1:
@@ -151,6 +152,14 @@ class Near(Variable):
 def _is_continuous(atom: Any) -> bool:
     """Whether it is, along the real axis and wherever it is finite."""
     return atom.name in ("variable", "exp") or (bool(atom.args) and atom.args[0].is_real)
+
+
+def noted(part: Exact) -> Exact:
+    """The same number. Its indices keep it, as it may have a pole and then cancel."""
+    for k in part.variables:
+        if isinstance(k, Index):
+            k.parts.append(part)
+    return part
 
 
 def fresh(kind: Any, taken: Iterable[Exact], *data: Any) -> Any:
