@@ -96,11 +96,12 @@ def _derived(
                     result = _with(replace(result, expr=form), claim, proved)
                     break
             for left, right in _recurrences(problem, work, head) if recurring else ():
-                # A closed form that is proved for all indices is easier to work with.
-                easy = result.expr is not None and not result.conditions
-                formula = result.expr if easy else claim.left
-                sides = [x.replace(head.func, partial(_at, formula, head)) for x in (left, right)]
-                if (proved := _proof(claim, sides[0], sides[1], effort)) and _fits(result, proved):
+                shifted = (
+                    [x.replace(head.func, partial(_at, formula, head)) for x in (left, right)]
+                    for formula in _equal_forms(claim, result)
+                )
+                proofs = (_proof(claim, sides[0], sides[1], effort) for sides in shifted)
+                if (proved := next(filter(None, proofs), None)) and _fits(result, proved):
                     found = (*result.recurrences, sympy.Eq(left, right, evaluate=False))
                     result = replace(result, recurrences=found)
                     result = result if result.status == "proved" else _with(result, claim, proved)
@@ -110,6 +111,17 @@ def _derived(
         except OutOfTime:
             reason = "the search ran out of time; raise the timeout"
     return result if result.status == "proved" else replace(result, reason=reason)
+
+
+def _equal_forms(claim: Identity, result: Derivation) -> list[Any]:
+    """What a recurrence may be proved of. A closed form is easier to work with, but it is known
+    only where `given` holds, and a shifted index may leave that."""
+    if result.expr is None or result.conditions:
+        return [claim.left]
+    moving = [c for c in claim.given if c.free_symbols & result.head.free_symbols]
+    if not moving:
+        return [result.expr]
+    return [sympy.Piecewise((result.expr, sympy.And(*moving)), evaluate=False), claim.left]
 
 
 def _at(formula: Any, head: Any, *values: Any) -> Any:

@@ -119,3 +119,16 @@ def test_the_command(cli):
     assert json.loads(cli("derive", text, "--json").out)["expr"] == "2**n"
     assert cli("derive", "Sum(1/k^2, (k,1,oo))").status == 1
     assert cli("derive", text, "--timeout", "0").status == 2
+
+
+def test_a_closed_form_proves_no_recurrence_that_leaves_its_domain(monkeypatch):
+    """The sum is 2ⁿ for m ≥ n, yet S(0, 1) is C(1, 0) = 1, and not 2·S(0, 0)."""
+
+    def doubling(problem, work, head):
+        m, n = head.args
+        yield head.func(m, n + 1) - 2 * head, sp.S.Zero
+        yield head.func(m + 1, n) - head, sp.S.Zero
+
+    monkeypatch.setattr("exact.claims.deriving._recurrences", doubling)
+    found = exact.derive("Sum(binomial(n,k), (k,0,m))", given="m >= n")
+    assert [str(x.lhs) for x in found.recurrences] == ["-S(m, n) + S(m + 1, n)"]
