@@ -118,7 +118,7 @@ def _equal_forms(claim: Identity, result: Derivation) -> list[Any]:
     only where `given` holds, and a shifted index may leave that."""
     if result.expr is None or result.conditions:
         return [claim.left]
-    moving = [c for c in claim.given if c.free_symbols & result.head.free_symbols]
+    moving = [c for c in claim.given if any(x.is_integer for x in c.free_symbols)]
     if not moving:
         return [result.expr]
     return [sympy.Piecewise((result.expr, sympy.And(*moving)), evaluate=False), claim.left]

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exact
-from exact.numbers import EXACT, PI, Exact, I, number
+from exact.numbers import EXACT, PI, Exact, I, number, working_precision
 
 
 @pytest.mark.parametrize(
@@ -65,8 +65,10 @@ def test_a_sum_of_roots_of_unity_is_zero_only_if_it_is(terms):
 def test_a_power_is_the_principal_one(text, exponent):
     x = number(text)
     power = x.power(mpq(exponent))
-    assert complex(power) == pytest.approx(complex(x) ** float(exponent), rel=1e-12)
-    assert complex(power.to_sympy()) == pytest.approx(complex(power), rel=1e-12)
+    with working_precision(80):  # a part may be 0 for a reason that the algebra does not know
+        value = complex(power.ball())
+    assert value == pytest.approx(complex(x) ** float(exponent), rel=1e-12)
+    assert complex(power.to_sympy()) == pytest.approx(value, rel=1e-12)
     assert pickle.loads(pickle.dumps(power)) == power
     if exponent.denominator in (1, 2, 4) and x.is_real:
         assert number(str(power)) == power

@@ -34,6 +34,7 @@ def warnings_of(*data, **options):
     return "\n".join(result.warnings)
 
 
+@pytest.mark.filterwarnings("ignore:the grid is too coarse in places")  # random points leave gaps
 @settings(max_examples=15)
 @given(
     st.sampled_from(list(drawn.VALUES)),

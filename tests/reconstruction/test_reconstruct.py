@@ -114,6 +114,7 @@ def test_finite_method_for_even_and_odd_sizes(p):
     st.integers(1, 40),
 )
 def test_any_finite_state_size_and_digits(amplitudes, method, size, digits):
+    amplitudes = amplitudes + [0] * (len(amplitudes) == 1)  # a 1 × 1 array would be read as a ket
     ket = np.array(amplitudes) / np.linalg.norm(amplitudes)
     assert_certified(np.outer(ket, ket.conj()).tolist(), method[0], size, method[1], digits)
 
