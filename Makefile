@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test lint wheel-check docs certificates
+.PHONY: verify test lint wheel-check docs certificates mutate
 
 verify: .venv/has-package
 	$(BIN)/exact verify
@@ -26,6 +26,10 @@ docs: .venv/has-package
 # Search again for the proofs of the paper's claims. It takes some minutes.
 certificates: .venv/has-package
 	$(BIN)/python -m exact.claims.renewing proofs/certificates.json
+
+# Spoil every formula of the ledger, in a minute or two: no mutant may pass.
+mutate: .venv/has-package
+	$(BIN)/exact verify --mutate --timeout 600
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
